@@ -1,0 +1,1 @@
+//! The RuleScript rule library as DataFusion optimizer rules

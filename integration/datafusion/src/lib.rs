@@ -1,0 +1,1 @@
+//! Runs the generated rules in DataFusion and compares the rows

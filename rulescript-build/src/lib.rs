@@ -1,0 +1,1 @@
+//! Proves query rewrite rules with Z3 and compiles them for query engines

@@ -1,0 +1,1 @@
+//! Runs RuleScript rules in DataFusion's optimizer
