@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Aggregate, Expr, Lambda, Symbol, SymbolId, Type, TypeSymbol};
+use super::{Aggregate, Expr, Lambda, Signature, Symbol, SymbolId, Type, TypeSymbol};
 
 /// A plan with the type of its rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -98,4 +98,12 @@ pub struct Operator {
     pub parameters: Vec<Symbol>,
     /// Its definition, which holds no [`PlanKind::Call`].
     pub body: Plan,
+}
+
+impl Operator {
+    /// Whether it takes two plans and yields their kind of row, so that it can fold over more.
+    pub fn is_set_operation(&self) -> bool {
+        let same_rows = Signature::Plan(self.body.row.clone());
+        self.parameters.len() == 2 && self.parameters.iter().all(|p| p.signature == same_rows)
+    }
 }

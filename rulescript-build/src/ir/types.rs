@@ -31,7 +31,9 @@ impl Type {
     pub fn substitute(&self, replace: &mut impl FnMut(TypeId) -> Type) -> Type {
         match self {
             Type::Bool | Type::Num => self.clone(),
-            Type::Tuple(parts) => Type::Tuple(parts.iter().map(|p| p.substitute(replace)).collect()),
+            Type::Tuple(parts) => {
+                Type::Tuple(parts.iter().map(|p| p.substitute(replace)).collect())
+            }
             Type::Symbol(id) => replace(*id),
         }
     }

@@ -24,7 +24,9 @@ impl<'a> Part<'a> {
             P(plan) => match &plan.kind {
                 PlanKind::Symbol(_) | PlanKind::Empty => vec![],
                 PlanKind::Values(rows) => rows.iter().map(E).collect(),
-                PlanKind::Filter(f, input) | PlanKind::Project(f, input) | PlanKind::Sort(f, input) => {
+                PlanKind::Filter(f, input)
+                | PlanKind::Project(f, input)
+                | PlanKind::Sort(f, input) => {
                     vec![E(&f.body), P(input)]
                 }
                 PlanKind::Distinct(input) => vec![P(input)],
@@ -41,9 +43,15 @@ impl<'a> Part<'a> {
                 PlanKind::Call(call) => call.arguments.iter().map(Argument::part).collect(),
             },
             E(expr) => match &expr.kind {
-                ExprKind::Variable(_) | ExprKind::Bool(_) | ExprKind::Number(_) | ExprKind::Null => vec![],
+                ExprKind::Variable(_)
+                | ExprKind::Bool(_)
+                | ExprKind::Number(_)
+                | ExprKind::Null => vec![],
                 ExprKind::Tuple(parts) => parts.iter().map(E).collect(),
-                ExprKind::Field(a, _) | ExprKind::Apply(_, a) | ExprKind::Not(a) | ExprKind::Is(_, a) => {
+                ExprKind::Field(a, _)
+                | ExprKind::Apply(_, a)
+                | ExprKind::Not(a)
+                | ExprKind::Is(_, a) => {
                     vec![E(a)]
                 }
                 ExprKind::And(a, b)
@@ -79,9 +87,18 @@ impl<'a> Part<'a> {
     /// The symbol at the root of this part, if there is one.
     pub fn symbol(self) -> Option<SymbolId> {
         match self {
-            Part::Plan(Plan { kind: PlanKind::Symbol(id), .. })
-            | Part::Expr(Expr { kind: ExprKind::Apply(id, _), .. })
-            | Part::Aggregate(Aggregate { kind: AggregateKind::Apply(id, _), .. }) => Some(*id),
+            Part::Plan(Plan {
+                kind: PlanKind::Symbol(id),
+                ..
+            })
+            | Part::Expr(Expr {
+                kind: ExprKind::Apply(id, _),
+                ..
+            })
+            | Part::Aggregate(Aggregate {
+                kind: AggregateKind::Apply(id, _),
+                ..
+            }) => Some(*id),
             _ => None,
         }
     }

@@ -1,0 +1,409 @@
+//! Copies a rule with types filled in, and with operators replaced by their definitions.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::ir::{
+    Aggregate, AggregateKind, Argument, Call, Constraint, Expr, ExprKind, Lambda, Part, Pattern,
+    Plan, PlanKind, Rewrite, Type, Variable,
+};
+
+/// The most nodes that copying one rule or operator may make.
+pub const MAX_NODES: usize = 200_000;
+/// The deepest that they may nest.
+pub const MAX_DEPTH: usize = 400;
+
+/// What the names in the text being copied stand for. What has no entry stands for itself.
+#[derive(Default)]
+struct Bindings<'a> {
+    types: &'a [Type],
+    parameters: &'a [Argument],
+    variables: HashMap<usize, Expr>,
+}
+
+impl Bindings<'_> {
+    fn ty(&self, ty: &Type) -> Type {
+        ty.substitute(&mut |id| self.types.get(id.0).cloned().unwrap_or(Type::Symbol(id)))
+    }
+
+    fn bind(&mut self, pattern: &Pattern, value: Expr) {
+        match pattern {
+            Pattern::Ignore => {}
+            Pattern::Variable(variable) => drop(self.variables.insert(variable.id, value)),
+            Pattern::Tuple(parts) => {
+                for (index, part) in parts.iter().enumerate() {
+                    self.bind(part, field(value.clone(), index));
+                }
+            }
+        }
+    }
+}
+
+fn field(tuple: Expr, index: usize) -> Expr {
+    match (tuple.kind, tuple.ty) {
+        (ExprKind::Tuple(mut parts), _) => parts.swap_remove(index),
+        (kind, Type::Tuple(types)) => {
+            let ty = types[index].clone();
+            let tuple = Expr {
+                kind,
+                ty: Type::Tuple(types),
+            };
+            Expr {
+                kind: ExprKind::Field(Box::new(tuple), index),
+                ty,
+            }
+        }
+        _ => unreachable!("only a tuple is taken apart"),
+    }
+}
+
+/// Each method gives `None` once the copy is too large.
+pub struct Copier {
+    expand: bool,
+    nodes: usize,
+    depth: usize,
+    next_variable: usize,
+}
+
+impl Copier {
+    /// Leaves calls as they are.
+    pub fn keeping_calls() -> Copier {
+        Copier {
+            expand: false,
+            nodes: 0,
+            depth: 0,
+            next_variable: 0,
+        }
+    }
+
+    pub fn expanding_calls() -> Copier {
+        Copier {
+            expand: true,
+            ..Copier::keeping_calls()
+        }
+    }
+
+    pub fn body(mut self, body: &Plan, types: &[Type]) -> Option<Plan> {
+        self.plan(
+            body,
+            &mut Bindings {
+                types,
+                ..Bindings::default()
+            },
+        )
+    }
+
+    pub fn rewrite(mut self, rewrite: &Rewrite, types: &[Type]) -> Option<Rewrite> {
+        let b = &mut Bindings {
+            types,
+            ..Bindings::default()
+        };
+        Some(Rewrite {
+            from: self.plan(&rewrite.from, b)?,
+            to: self.plan(&rewrite.to, b)?,
+            constraints: rewrite
+                .constraints
+                .iter()
+                .map(|c| self.constraint(c, b))
+                .collect::<Option<_>>()?,
+        })
+    }
+
+    fn constraint(&mut self, constraint: &Constraint, b: &mut Bindings) -> Option<Constraint> {
+        Some(match constraint {
+            Constraint::Key(f, plan) => Constraint::Key(self.function(f, b)?, self.plan(plan, b)?),
+            Constraint::Unique(f, plan) => {
+                Constraint::Unique(self.function(f, b)?, self.plan(plan, b)?)
+            }
+            Constraint::Every(f, plan) => {
+                Constraint::Every(self.function(f, b)?, self.plan(plan, b)?)
+            }
+            Constraint::References(sides) => {
+                let [child, parent] = (**sides)
+                    .each_ref()
+                    .map(|(f, plan)| self.function(f, b).zip(self.plan(plan, b)));
+                Constraint::References(Box::new([child?, parent?]))
+            }
+            Constraint::Injective(f) => Constraint::Injective(self.function(f, b)?),
+            Constraint::Forall(f) => Constraint::Forall(self.function(f, b)?),
+            Constraint::Holds(predicate) => Constraint::Holds(self.expr(predicate, b)?),
+        })
+    }
+
+    fn nested<T>(&mut self, copy: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.nodes += 1;
+        self.depth += 1;
+        let within_limits = self.nodes <= MAX_NODES && self.depth <= MAX_DEPTH;
+        let copied = if within_limits { copy(self) } else { None };
+        self.depth -= 1;
+        copied
+    }
+
+    /// Gives each variable a new id, so that no substitution can capture it.
+    fn pattern(&mut self, pattern: &Pattern, ty: &Type, b: &mut Bindings) -> Pattern {
+        match (pattern, ty) {
+            (Pattern::Variable(old), _) => {
+                let new = Variable {
+                    id: self.next_variable,
+                    name: old.name.clone(),
+                };
+                self.next_variable += 1;
+                b.variables.insert(
+                    old.id,
+                    Expr {
+                        kind: ExprKind::Variable(new.clone()),
+                        ty: ty.clone(),
+                    },
+                );
+                Pattern::Variable(new)
+            }
+            (Pattern::Tuple(parts), Type::Tuple(types)) => Pattern::Tuple(
+                parts
+                    .iter()
+                    .zip(types)
+                    .map(|(part, ty)| self.pattern(part, ty, b))
+                    .collect(),
+            ),
+            _ => Pattern::Ignore,
+        }
+    }
+
+    fn lambda<T>(
+        &mut self,
+        lambda: &Lambda<T>,
+        b: &mut Bindings,
+        body: fn(&mut Self, &T, &mut Bindings) -> Option<T>,
+    ) -> Option<Lambda<T>> {
+        let parameter = b.ty(&lambda.parameter);
+        let pattern = self.pattern(&lambda.pattern, &parameter, b);
+        Some(Lambda {
+            pattern,
+            parameter,
+            body: body(self, &lambda.body, b)?,
+        })
+    }
+
+    fn function(&mut self, function: &Lambda<Expr>, b: &mut Bindings) -> Option<Lambda<Expr>> {
+        self.lambda(function, b, Self::expr)
+    }
+
+    fn applied<T>(
+        &mut self,
+        lambda: &Lambda<T>,
+        value: Expr,
+        body: fn(&mut Self, &T, &mut Bindings) -> Option<T>,
+    ) -> Option<T> {
+        let mut bindings = Bindings::default();
+        bindings.bind(&lambda.pattern, value);
+        body(self, &lambda.body, &mut bindings)
+    }
+
+    fn input(&mut self, plan: &Plan, b: &mut Bindings) -> Option<Box<Plan>> {
+        self.plan(plan, b).map(Box::new)
+    }
+
+    fn plan(&mut self, plan: &Plan, b: &mut Bindings) -> Option<Plan> {
+        let kind = self.nested(|this| this.plan_kind(&plan.kind, b))?;
+        Some(Plan {
+            kind,
+            row: b.ty(&plan.row),
+        })
+    }
+
+    fn plan_kind(&mut self, kind: &PlanKind, b: &mut Bindings) -> Option<PlanKind> {
+        Some(match kind {
+            PlanKind::Symbol(symbol) => match b.parameters.get(symbol.0) {
+                Some(Argument::Plan(plan)) => {
+                    self.plan_kind(&plan.kind, &mut Bindings::default())?
+                }
+                _ => PlanKind::Symbol(*symbol),
+            },
+            PlanKind::Empty => PlanKind::Empty,
+            PlanKind::Values(rows) => PlanKind::Values(self.exprs(rows, b)?),
+            PlanKind::Filter(f, input) => {
+                PlanKind::Filter(self.function(f, b)?, self.input(input, b)?)
+            }
+            PlanKind::Project(f, input) => {
+                PlanKind::Project(self.function(f, b)?, self.input(input, b)?)
+            }
+            PlanKind::Sort(f, input) => PlanKind::Sort(self.function(f, b)?, self.input(input, b)?),
+            PlanKind::Distinct(input) => PlanKind::Distinct(self.input(input, b)?),
+            PlanKind::Join(f, left, right) => PlanKind::Join(
+                self.function(f, b)?,
+                self.input(left, b)?,
+                self.input(right, b)?,
+            ),
+            PlanKind::Set(operation, inputs) => PlanKind::Set(
+                *operation,
+                inputs
+                    .iter()
+                    .map(|input| self.plan(input, b))
+                    .collect::<Option<_>>()?,
+            ),
+            PlanKind::Aggregate(key, value, input) => PlanKind::Aggregate(
+                self.function(key, b)?,
+                self.lambda(value, b, Self::aggregate)?,
+                self.input(input, b)?,
+            ),
+            PlanKind::Window(key, value, input) => PlanKind::Window(
+                self.function(key, b)?,
+                self.lambda(value, b, Self::aggregate)?,
+                self.input(input, b)?,
+            ),
+            PlanKind::ScalarAggregate(value, input) => PlanKind::ScalarAggregate(
+                self.lambda(value, b, Self::aggregate)?,
+                self.input(input, b)?,
+            ),
+            PlanKind::Apply(inner, input) => PlanKind::Apply(
+                Box::new(self.lambda(inner, b, Self::plan)?),
+                self.input(input, b)?,
+            ),
+            PlanKind::Limit(count, input) => {
+                PlanKind::Limit(self.expr(count, b)?, self.input(input, b)?)
+            }
+            PlanKind::Offset(count, input) => {
+                PlanKind::Offset(self.expr(count, b)?, self.input(input, b)?)
+            }
+            PlanKind::Call(call) => self.call(call, b)?,
+        })
+    }
+
+    fn call(&mut self, call: &Call, b: &mut Bindings) -> Option<PlanKind> {
+        let types: Vec<Type> = call.types.iter().map(|ty| b.ty(ty)).collect();
+        let arguments = call.arguments.iter().map(|argument| {
+            Some(match argument {
+                Argument::Plan(plan) => Argument::Plan(self.plan(plan, b)?),
+                Argument::Function(f) => Argument::Function(self.function(f, b)?),
+                Argument::Aggregate(a) => {
+                    Argument::Aggregate(self.lambda(a, b, Self::aggregate)?)
+                }
+                Argument::Value(value) => Argument::Value(self.expr(value, b)?),
+            })
+        });
+        let mut arguments: Vec<Argument> = arguments.collect::<Option<_>>()?;
+        if !self.expand {
+            return Some(PlanKind::Call(Call {
+                operator: Arc::clone(&call.operator),
+                types,
+                arguments,
+            }));
+        }
+        let mut further = arguments
+            .split_off(call.operator.parameters.len())
+            .into_iter();
+        loop {
+            let bindings = &mut Bindings {
+                types: &types,
+                parameters: &arguments,
+                ..Bindings::default()
+            };
+            let expanded = self.plan(&call.operator.body, bindings)?;
+            match further.next() {
+                Some(next) => arguments = vec![Argument::Plan(expanded), next],
+                None => return Some(expanded.kind),
+            }
+        }
+    }
+
+    fn exprs(&mut self, exprs: &[Expr], b: &mut Bindings) -> Option<Vec<Expr>> {
+        exprs.iter().map(|expr| self.expr(expr, b)).collect()
+    }
+
+    fn expr(&mut self, expr: &Expr, b: &mut Bindings) -> Option<Expr> {
+        let kind = self.nested(|this| this.expr_kind(&expr.kind, b))?;
+        Some(Expr {
+            kind,
+            ty: b.ty(&expr.ty),
+        })
+    }
+
+    fn expr_kind(&mut self, kind: &ExprKind, b: &mut Bindings) -> Option<ExprKind> {
+        let mut copy = |expr: &Expr| self.expr(expr, b).map(Box::new);
+        Some(match kind {
+            ExprKind::Bool(_) | ExprKind::Number(_) | ExprKind::Null => kind.clone(),
+            ExprKind::Field(tuple, index) => field(*copy(tuple)?, *index).kind,
+            ExprKind::And(x, y) => ExprKind::And(copy(x)?, copy(y)?),
+            ExprKind::Or(x, y) => ExprKind::Or(copy(x)?, copy(y)?),
+            ExprKind::Not(x) => ExprKind::Not(copy(x)?),
+            ExprKind::Is(test, x) => ExprKind::Is(*test, copy(x)?),
+            ExprKind::Compare(comparison, x, y) => {
+                ExprKind::Compare(*comparison, copy(x)?, copy(y)?)
+            }
+            ExprKind::Arithmetic(arithmetic, x, y) => {
+                ExprKind::Arithmetic(*arithmetic, copy(x)?, copy(y)?)
+            }
+            ExprKind::If(test, x, y) => ExprKind::If(copy(test)?, copy(x)?, copy(y)?),
+            ExprKind::Coalesce(x, y) => ExprKind::Coalesce(copy(x)?, copy(y)?),
+            ExprKind::Tuple(parts) => ExprKind::Tuple(self.exprs(parts, b)?),
+            ExprKind::Exists(plan) => ExprKind::Exists(self.input(plan, b)?),
+            ExprKind::Variable(variable) => match b.variables.get(&variable.id) {
+                Some(value) => self.expr_kind(&value.kind, &mut Bindings::default())?,
+                None => kind.clone(),
+            },
+            ExprKind::Apply(symbol, argument) => {
+                let argument = copy(argument)?;
+                match b.parameters.get(symbol.0) {
+                    Some(Argument::Function(function)) => {
+                        self.applied(function, *argument, Self::expr)?.kind
+                    }
+                    Some(Argument::Value(value)) => {
+                        self.expr_kind(&value.kind, &mut Bindings::default())?
+                    }
+                    _ => ExprKind::Apply(*symbol, argument),
+                }
+            }
+        })
+    }
+
+    fn aggregate(&mut self, aggregate: &Aggregate, b: &mut Bindings) -> Option<Aggregate> {
+        let kind = match &aggregate.kind {
+            AggregateKind::CountRows => AggregateKind::CountRows,
+            AggregateKind::Count(e) => AggregateKind::Count(self.expr(e, b)?),
+            AggregateKind::Sum(e) => AggregateKind::Sum(self.expr(e, b)?),
+            AggregateKind::Min(e) => AggregateKind::Min(self.expr(e, b)?),
+            AggregateKind::Max(e) => AggregateKind::Max(self.expr(e, b)?),
+            AggregateKind::Tuple(parts) => {
+                let parts = parts
+                    .iter()
+                    .map(|part| self.nested(|this| this.aggregate(part, b)));
+                AggregateKind::Tuple(parts.collect::<Option<_>>()?)
+            }
+            AggregateKind::Apply(symbol, argument) => {
+                let argument = self.expr(argument, b)?;
+                match b.parameters.get(symbol.0) {
+                    Some(Argument::Aggregate(given)) => {
+                        self.applied(given, argument, Self::aggregate)?.kind
+                    }
+                    _ => AggregateKind::Apply(*symbol, argument),
+                }
+            }
+        };
+        Some(Aggregate {
+            kind,
+            ty: b.ty(&aggregate.ty),
+        })
+    }
+}
+
+/// Whether a `Limit` or an `Offset` among these parts has a count that depends on a row.
+pub fn has_row_dependent_count<'a>(mut parts: impl Iterator<Item = Part<'a>>) -> bool {
+    parts.any(|part| match part {
+        Part::Plan(Plan {
+            kind: PlanKind::Limit(count, _) | PlanKind::Offset(count, _),
+            ..
+        }) => {
+            let reads = |inner| {
+                matches!(
+                    inner,
+                    Part::Plan(_)
+                        | Part::Expr(Expr {
+                            kind: ExprKind::Variable(_),
+                            ..
+                        })
+                )
+            };
+            Part::Expr(count).descendants().any(reads)
+        }
+        _ => false,
+    })
+}
