@@ -1,0 +1,252 @@
+//! Makes a counterexample as small and as plain as it can.
+
+use std::collections::BTreeSet;
+
+use super::instance::{Instance, Read};
+use super::number::Number;
+use super::trial::{Bench, Trial};
+use super::value::{Columns, Value};
+use crate::ir::{SymbolId, TypeId};
+
+/// How often each edit is tried, since an edit can call for new results, which are drawn at random.
+const ATTEMPTS: usize = 3;
+
+/// A change that may make an instance simpler.
+enum Edit {
+    RemoveRow(SymbolId, usize),
+    SetRow(SymbolId, usize, Value),
+    SetResult(SymbolId, Value, Value),
+    /// Gives a type symbol these of its columns; one that it lacks is filled with the first atom.
+    Reshape(TypeId, Vec<usize>),
+    /// Puts the second leaf wherever the first stands.
+    Replace(Value, Value),
+    /// Exchanges two leaves, which keeps whatever does not depend on order or arithmetic.
+    Swap(Value, Value),
+}
+
+/// What a reader must take in, the most burdensome first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Size {
+    input_rows: usize,
+    odd_widths: usize,
+    values: u64,
+}
+
+impl Size {
+    pub fn of(trial: &Trial) -> Size {
+        const PER_LINE: u64 = 4;
+        let instance = &trial.instance;
+        let calls = trial.calls();
+        let results = calls.iter().map(|(_, _, result)| *result);
+        let lines = instance.tables.iter().flatten().chain(results);
+        Size {
+            input_rows: instance.row_count(),
+            odd_widths: instance
+                .domains
+                .iter()
+                .map(|domain| domain.width.abs_diff(1))
+                .sum(),
+            values: lines
+                .map(|value| PER_LINE + value.complexity())
+                .sum::<u64>()
+                + (trial.from.len() + trial.to.len()) as u64,
+        }
+    }
+}
+
+/// Applies edits that leave a smaller counterexample, until none does or the fuel is gone.
+pub fn shrink(bench: &mut Bench<'_>, mut best: Trial) -> Trial {
+    loop {
+        let before = Size::of(&best);
+        let mut size = before;
+        let mut pending = edits(&best);
+        let mut next = 0;
+        while let Some(edit) = pending.get(next).filter(|_| bench.fuel > 0) {
+            let edited = edit.apply(best.instance.clone());
+            let smaller = (0..ATTEMPTS)
+                .filter_map(|_| bench.trial(edited.clone()))
+                .find(|trial| trial.refutes() && Size::of(trial) < size);
+            match smaller {
+                Some(trial) => {
+                    best = trial.without_unread_results();
+                    (size, pending) = (Size::of(&best), edits(&best));
+                }
+                None => next += 1,
+            }
+        }
+        if size == before {
+            return best;
+        }
+    }
+}
+
+fn edits(trial: &Trial) -> Vec<Edit> {
+    let instance = &trial.instance;
+    let rows = (instance.tables.iter().enumerate()).flat_map(|(table, rows)| {
+        rows.iter()
+            .enumerate()
+            .map(move |(index, row)| (SymbolId(table), index, row))
+    });
+    let mut edits: Vec<_> = rows
+        .clone()
+        .map(|(table, index, _)| Edit::RemoveRow(table, index))
+        .collect();
+
+    for (id, domain) in instance.domains.iter().enumerate() {
+        let without = |dropped| {
+            (0..domain.width)
+                .filter(|&column| column != dropped)
+                .collect()
+        };
+        match domain.width {
+            0 => edits.push(Edit::Reshape(TypeId(id), vec![0])),
+            1 => {}
+            width => {
+                edits.extend((0..width).map(|dropped| Edit::Reshape(TypeId(id), without(dropped))))
+            }
+        }
+    }
+
+    let calls = trial.calls();
+    let mut leaves = BTreeSet::new();
+    for value in instance
+        .tables
+        .iter()
+        .flatten()
+        .chain(calls.iter().map(|(_, _, result)| *result))
+    {
+        value.for_each_leaf(&mut |leaf| leaves.extend([leaf.clone()]));
+    }
+    for leaf in leaves
+        .into_iter()
+        .filter(|leaf| !matches!(leaf, Value::Bool(_)))
+    {
+        for simpler in simpler(&leaf, instance) {
+            edits.extend([
+                Edit::Swap(leaf.clone(), simpler.clone()),
+                Edit::Replace(leaf.clone(), simpler),
+            ]);
+        }
+    }
+
+    for (table, index, row) in rows {
+        edits.extend(
+            simpler(row, instance)
+                .into_iter()
+                .map(|row| Edit::SetRow(table, index, row)),
+        );
+    }
+    for (symbol, argument, result) in calls {
+        let set = |result| Edit::SetResult(symbol, argument.clone(), result);
+        edits.extend(simpler(result, instance).into_iter().map(set));
+    }
+    edits
+}
+
+/// Values of the same type that are simpler in one column.
+fn simpler(value: &Value, instance: &Instance) -> Vec<Value> {
+    let mut options = match value {
+        Value::Bool(_) => vec![Value::Bool(Some(true)), Value::Bool(Some(false))],
+        Value::Num(_) => {
+            let integers = [0, 1, 2, 3, -1].map(|integer| Some(Number::integer(integer)));
+            integers
+                .into_iter()
+                .chain([Number::fraction(1, 2)])
+                .map(Value::Num)
+                .collect()
+        }
+        Value::Columns(columns) => {
+            let atoms = 1..=instance.domains[columns.ty.0].atoms.min(6);
+            let changed = variations(columns.cells(), |_| atoms.clone().collect());
+            changed
+                .into_iter()
+                .map(|cells| Value::Columns(Columns::new(columns.ty, cells)))
+                .collect()
+        }
+        Value::Tuple(parts) => {
+            let changed = variations(parts, |part| simpler(part, instance));
+            changed
+                .into_iter()
+                .map(|parts| Value::Tuple(parts.into()))
+                .collect()
+        }
+        Value::Bag(_) => Vec::new(),
+    };
+    options.retain(|option| option.complexity() < value.complexity());
+    options
+}
+
+/// The list with one item replaced by one of its alternatives, in every way.
+fn variations<T: Clone>(items: &[T], alternatives: impl Fn(&T) -> Vec<T>) -> Vec<Vec<T>> {
+    let mut variations = Vec::new();
+    for (index, item) in items.iter().enumerate() {
+        for alternative in alternatives(item) {
+            let mut changed = items.to_vec();
+            changed[index] = alternative;
+            variations.push(changed);
+        }
+    }
+    variations
+}
+
+impl Edit {
+    fn apply(&self, mut instance: Instance) -> Instance {
+        match self {
+            Edit::RemoveRow(table, index) => drop(instance.tables[table.0].remove(*index)),
+            Edit::SetRow(table, index, row) => instance.tables[table.0][*index] = row.clone(),
+            Edit::SetResult(symbol, argument, result) => {
+                instance.define(*symbol, argument, result.clone())
+            }
+            Edit::Reshape(ty, kept) => {
+                instance.domains[ty.0].width = kept.len();
+                return instance.map_leaves(&|leaf| match leaf {
+                    Value::Columns(columns) if columns.ty == *ty => {
+                        let cells = kept
+                            .iter()
+                            .map(|&column| columns.cells().get(column).map_or(1, |&cell| cell));
+                        Value::Columns(Columns::new(*ty, cells))
+                    }
+                    _ => leaf.clone(),
+                });
+            }
+            Edit::Replace(old, new) => {
+                return instance.map_leaves(&|leaf| if leaf == old { new } else { leaf }.clone());
+            }
+            Edit::Swap(a, b) => {
+                return instance.map_leaves(&|leaf| {
+                    if leaf == a {
+                        b
+                    } else if leaf == b {
+                        a
+                    } else {
+                        leaf
+                    }
+                    .clone()
+                });
+            }
+        }
+        instance
+    }
+}
+
+impl Trial {
+    /// Each call that the sides or the constraints on rows make, once, with its result.
+    pub fn calls(&self) -> BTreeSet<(SymbolId, &Value, &Value)> {
+        let calls = self.reads.iter().filter_map(|read| match read {
+            Read::Call(symbol, argument) => {
+                Some((*symbol, argument, self.instance.result(*symbol, argument)?))
+            }
+            _ => None,
+        });
+        calls.collect()
+    }
+
+    /// Forgets results left over from earlier forms of the instance, so that edits draw afresh.
+    pub fn without_unread_results(self) -> Trial {
+        let reads = [&self.reads[..], &self.exhaustive_reads].concat();
+        Trial {
+            instance: self.instance.restricted_to(&reads),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! What the search works out about a rule before it tries any instance.
+
+use std::collections::BTreeSet;
+
+use super::landmarks::Landmarks;
+use crate::ir::{
+    Constraint, Expr, ExprKind, Lambda, Part, Pattern, PlanKind, Rule, SymbolId, Type, TypeId,
+};
+
+/// A rule that the search can handle, with the facts that steer it.
+///
+/// `forall` and `injective` range over all values, so an instance must say what all values are.
+/// It gives the types that they range over a few values each, as an enum has, and tries them all.
+/// The other types have as many values as it takes.
+pub struct Survey<'r> {
+    pub rule: &'r Rule,
+    pub landmarks: Landmarks,
+    /// How many times more than usual a step costs, on account of wide rows.
+    pub step_cost: usize,
+    /// The constraints that are checked on every value: `forall`, and some `injective`.
+    pub exhaustive: Vec<&'r Constraint>,
+    /// The type symbols that those range over.
+    pub finite: BTreeSet<TypeId>,
+    /// The symbols under a constraint that ranges over all numbers.
+    pub stepped: BTreeSet<SymbolId>,
+    /// The injective symbols that have an unused result for each argument not yet met, so that
+    /// only the calls made need checking.
+    pub one_to_one: Vec<(SymbolId, &'r Type)>,
+}
+
+impl<'r> Survey<'r> {
+    /// `None` if no instance could be shown to refute the rule: it depends on order, or a
+    /// constraint computes with all numbers.
+    pub fn of(rule: &'r Rule) -> Option<Survey<'r>> {
+        if rule.expanded.descendants().any(depends_on_order) {
+            return None;
+        }
+        let universal: Vec<_> = rule
+            .expanded
+            .constraints
+            .iter()
+            .filter(|c| ranging(c).is_some())
+            .collect();
+        let uses = |symbol| {
+            universal
+                .iter()
+                .filter(|c| symbols_in(c).any(|s| s == symbol))
+                .count()
+        };
+        let (mut lazy, mut exhaustive): (Vec<&Constraint>, Vec<_>) = universal
+            .iter()
+            .partition(|c| injective_symbol(c).is_some_and(|(symbol, _)| uses(symbol) == 1));
+
+        // A symbol with finitely many results must be checked on all its arguments, which makes
+        // their types finite in turn.
+        let finite = loop {
+            let finite = types_ranged_over(&exhaustive);
+            let cramped = |c: &&Constraint| {
+                injective_symbol(c)
+                    .is_some_and(|(_, result)| !is_unbounded(result, &|id| !finite.contains(&id)))
+            };
+            match lazy.iter().position(cramped) {
+                Some(index) => exhaustive.push(lazy.remove(index)),
+                None => break finite,
+            }
+        };
+
+        let mut stepped = BTreeSet::new();
+        for constraint in exhaustive.iter().filter(|c| ranges_over_numbers(c)) {
+            if parts_of(constraint).any(makes_numbers) {
+                return None;
+            }
+            stepped.extend(symbols_in(constraint));
+        }
+        let widest = rule
+            .expanded
+            .descendants()
+            .map(|part| size(type_of(part)))
+            .max();
+        Some(Survey {
+            rule,
+            landmarks: Landmarks::of(&rule.expanded),
+            step_cost: 1 + widest.unwrap_or(0) / 16,
+            exhaustive,
+            finite,
+            stepped,
+            one_to_one: lazy.into_iter().filter_map(injective_symbol).collect(),
+        })
+    }
+}
+
+/// Whether the type has infinitely many values, given which type symbols do.
+pub fn is_unbounded(ty: &Type, symbol_is: &impl Fn(TypeId) -> bool) -> bool {
+    match ty {
+        Type::Bool => false,
+        Type::Num => true,
+        Type::Tuple(parts) => parts.iter().any(|part| is_unbounded(part, symbol_is)),
+        Type::Symbol(id) => symbol_is(*id),
+    }
+}
+
+/// The function of a constraint that ranges over all values.
+fn ranging(constraint: &Constraint) -> Option<&Lambda<Expr>> {
+    match constraint {
+        Constraint::Forall(function) | Constraint::Injective(function) => Some(function),
+        _ => None,
+    }
+}
+
+fn ranges_over_numbers(constraint: &Constraint) -> bool {
+    ranging(constraint).is_some_and(|function| function.parameter.leaves().contains(&&Type::Num))
+}
+
+fn types_ranged_over(constraints: &[&Constraint]) -> BTreeSet<TypeId> {
+    let leaves = constraints
+        .iter()
+        .filter_map(|c| ranging(c))
+        .flat_map(|f| f.parameter.leaves());
+    leaves
+        .filter_map(|leaf| {
+            if let Type::Symbol(id) = leaf {
+                Some(*id)
+            } else {
+                None
+            }
+        })
+        .collect()
+}
+
+/// The symbol and its result type, if the constraint is `injective(F)`.
+fn injective_symbol(constraint: &Constraint) -> Option<(SymbolId, &Type)> {
+    let Constraint::Injective(Lambda { pattern, body, .. }) = constraint else {
+        return None;
+    };
+    match &body.kind {
+        ExprKind::Apply(symbol, argument) if rebuilds(argument, pattern) => {
+            Some((*symbol, &body.ty))
+        }
+        _ => None,
+    }
+}
+
+/// Whether the expression is the very value that the pattern took apart.
+fn rebuilds(expr: &Expr, pattern: &Pattern) -> bool {
+    match (&expr.kind, pattern) {
+        (ExprKind::Variable(used), Pattern::Variable(bound)) => used.id == bound.id,
+        (ExprKind::Tuple(parts), Pattern::Tuple(patterns)) => {
+            parts.len() == patterns.len() && parts.iter().zip(patterns).all(|(e, p)| rebuilds(e, p))
+        }
+        _ => false,
+    }
+}
+
+fn parts_of(constraint: &Constraint) -> impl Iterator<Item = Part<'_>> {
+    constraint.parts().into_iter().flat_map(Part::descendants)
+}
+
+fn symbols_in(constraint: &Constraint) -> impl Iterator<Item = SymbolId> {
+    parts_of(constraint).filter_map(Part::symbol)
+}
+
+fn depends_on_order(part: Part<'_>) -> bool {
+    let Part::Plan(plan) = part else { return false };
+    matches!(
+        plan.kind,
+        PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..)
+    )
+}
+
+/// Whether the part can yield a number that is off the grid.
+fn makes_numbers(part: Part<'_>) -> bool {
+    matches!(
+        part,
+        Part::Aggregate(_)
+            | Part::Expr(Expr {
+                kind: ExprKind::Arithmetic(..),
+                ..
+            })
+    )
+}
+
+fn type_of(part: Part<'_>) -> &Type {
+    match part {
+        Part::Plan(plan) => &plan.row,
+        Part::Expr(expr) => &expr.ty,
+        Part::Aggregate(aggregate) => &aggregate.ty,
+    }
+}
+
+fn size(ty: &Type) -> usize {
+    match ty {
+        Type::Tuple(parts) => 1 + parts.iter().map(size).sum::<usize>(),
+        _ => 1,
+    }
+}

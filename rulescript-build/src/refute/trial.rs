@@ -1,0 +1,198 @@
+//! Tries a rule on one instance, first mending the instance where it breaks a constraint.
+
+use super::constraints::Violation;
+use super::eval::{Evaluated, Evaluator, GaveUp};
+use super::instance::{Instance, Read};
+use super::sampler::Sampler;
+use super::survey::Survey;
+use super::value::Value;
+use crate::ir::{Plan, Signature};
+
+/// The most steps that one instance may take, its repairs included.
+const FUEL_PER_TRIAL: usize = 100_000;
+
+/// The most rounds of repair for one instance.
+const ROUNDS: usize = 40;
+
+/// What it costs to set up a round, in steps, beside a step for each row, symbol and type.
+const OVERHEAD: usize = 30;
+
+/// Both sides' rows on an instance that meets the constraints.
+pub struct Trial {
+    pub instance: Instance,
+    /// Flattened and sorted, as is `to`.
+    pub from: Vec<Value>,
+    pub to: Vec<Value>,
+    /// What the two sides and the constraints on rows depend on.
+    pub reads: Vec<Read>,
+    /// What the constraints on all values depend on.
+    pub exhaustive_reads: Vec<Read>,
+}
+
+/// Runs trials until its fuel is gone.
+pub struct Bench<'a> {
+    pub survey: &'a Survey<'a>,
+    pub sampler: Sampler<'a>,
+    pub fuel: usize,
+}
+
+struct Run {
+    from: Vec<Value>,
+    to: Vec<Value>,
+    exhaustive_reads: Vec<Read>,
+}
+
+/// Why an instance yields no trial.
+enum Failure {
+    Violates(Vec<Violation>),
+    GaveUp,
+}
+
+impl Trial {
+    pub fn refutes(&self) -> bool {
+        self.from != self.to
+    }
+
+    /// Runs a finished instance from scratch, with no way to choose or mend anything.
+    pub fn replay(survey: &Survey<'_>, mut instance: Instance) -> Option<Trial> {
+        let mut evaluator = Evaluator::new(survey.rule, &mut instance, None, FUEL_PER_TRIAL);
+        let Run {
+            from,
+            to,
+            exhaustive_reads,
+        } = run(survey, &mut evaluator).ok()?;
+        Some(Trial {
+            from,
+            to,
+            exhaustive_reads,
+            reads: evaluator.reads,
+            instance,
+        })
+    }
+}
+
+impl Bench<'_> {
+    pub fn random_trial(&mut self, rows: usize) -> Option<Trial> {
+        let instance = self.sampler.instance(rows);
+        self.trial(instance)
+    }
+
+    /// Redraws something that each violation depends on, until none is left. That finds instances
+    /// that drawing everything again until it fits never would.
+    pub fn trial(&mut self, mut instance: Instance) -> Option<Trial> {
+        let mut allowance = self.fuel.min(FUEL_PER_TRIAL);
+        for _ in 0..ROUNDS {
+            let overhead =
+                OVERHEAD + instance.row_count() + instance.tables.len() + instance.domains.len();
+            let mut evaluator = Evaluator::new(
+                self.survey.rule,
+                &mut instance,
+                Some(&mut self.sampler),
+                allowance,
+            );
+            let outcome = run(self.survey, &mut evaluator);
+            let Evaluator { fuel, reads, .. } = evaluator;
+            self.fuel = self
+                .fuel
+                .saturating_sub((allowance - fuel + overhead) * self.survey.step_cost);
+            allowance = fuel;
+            match outcome {
+                Ok(Run {
+                    from,
+                    to,
+                    exhaustive_reads,
+                }) => {
+                    return Some(Trial {
+                        instance,
+                        from,
+                        to,
+                        reads,
+                        exhaustive_reads,
+                    });
+                }
+                Err(Failure::Violates(violations)) => {
+                    for violation in violations {
+                        self.mend(&mut instance, &violation)?;
+                    }
+                }
+                Err(Failure::GaveUp) => return None,
+            }
+        }
+        None
+    }
+
+    fn mend(&mut self, instance: &mut Instance, violation: &Violation) -> Option<()> {
+        let culprit = self.sampler.rng.choice(violation)?;
+        let (Read::Table(symbol) | Read::Row(symbol, _) | Read::Call(symbol, _)) = *culprit;
+        let (Signature::Plan(ty)
+        | Signature::Value(ty)
+        | Signature::Function(_, ty)
+        | Signature::Aggregate(_, ty)
+        | Signature::Window(_, ty)) = &self.survey.rule.symbol(symbol).signature;
+        let fresh = self.sampler.unusual_value(symbol, ty, instance);
+        let (rng, table) = (&mut self.sampler.rng, &mut instance.tables[symbol.0]);
+        let position = match culprit {
+            Read::Call(_, argument) => {
+                instance.define(symbol, argument, fresh);
+                return Some(());
+            }
+            // An earlier repair in this round may have taken the row already.
+            Read::Row(_, row) => table.iter().position(|other| other == row),
+            Read::Table(_) if table.is_empty() || rng.u8(..3) == 0 => {
+                table.push(fresh);
+                return Some(());
+            }
+            Read::Table(_) => Some(rng.usize(..table.len())),
+        };
+        match position {
+            Some(position) if rng.u8(..3) == 0 => drop(table.swap_remove(position)),
+            Some(position) => table[position] = fresh,
+            None => {}
+        }
+        Some(())
+    }
+}
+
+fn run(survey: &Survey<'_>, evaluator: &mut Evaluator<'_, '_>) -> Result<Run, Failure> {
+    let rewrite = &survey.rule.expanded;
+    let mut violations = Vec::new();
+    for constraint in &survey.exhaustive {
+        violations.extend(evaluator.violations_on_all_values(constraint)?);
+    }
+    let exhaustive_reads = std::mem::take(&mut evaluator.reads);
+    for constraint in &rewrite.constraints {
+        violations.extend(evaluator.violations_on_rows(constraint)?);
+    }
+    if !violations.is_empty() {
+        return Err(Failure::Violates(violations));
+    }
+    let (from, to) = (
+        bag_of(evaluator, &rewrite.from)?,
+        bag_of(evaluator, &rewrite.to)?,
+    );
+    // Only now has each symbol met all its arguments.
+    for (symbol, result) in &survey.one_to_one {
+        violations.extend(evaluator.violations_on_calls(*symbol, result)?);
+    }
+    if !violations.is_empty() {
+        return Err(Failure::Violates(violations));
+    }
+    Ok(Run {
+        from,
+        to,
+        exhaustive_reads,
+    })
+}
+
+fn bag_of(evaluator: &mut Evaluator<'_, '_>, plan: &Plan) -> Evaluated<Vec<Value>> {
+    let mut rows: Vec<_> = evaluator.plan(plan)?.iter().map(Value::flatten).collect();
+    evaluator.spend(2 * rows.len())?;
+    rows.sort_unstable();
+    Ok(rows)
+}
+
+impl From<GaveUp> for Failure {
+    fn from(_: GaveUp) -> Failure {
+        Failure::GaveUp
+    }
+}
