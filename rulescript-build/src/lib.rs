@@ -5,6 +5,7 @@ mod diagnostic;
 mod engine;
 mod error;
 pub mod ir;
+pub mod prove;
 pub mod refute;
 mod source;
 mod syntax;

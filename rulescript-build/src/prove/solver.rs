@@ -1,0 +1,191 @@
+//! Runs Z3 within a budget.
+
+use std::fmt::Write;
+
+use z3::{Params, SatResult, StatisticsValue};
+
+use super::axiom::Axiom;
+use super::encode::{Datatypes, Encoder};
+use super::proof::Strategy;
+use crate::ir::Rule;
+
+/// Why a query is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Can the two sides differ?
+    Goal(Strategy),
+    /// Can two values meet a guard?
+    Uniqueness,
+    /// Can the constraints hold?
+    Consistency,
+}
+
+impl Purpose {
+    fn question(self) -> String {
+        match self {
+            Purpose::Goal(strategy) => {
+                format!("Can the two sides differ? (strategy: {strategy:?})")
+            }
+            Purpose::Uniqueness => "Can two values of a variable meet its guard?".into(),
+            Purpose::Consistency => "Can the constraints hold together?".into(),
+        }
+    }
+
+    /// The most that one query may use of a rule's budget, so that some is left for the next.
+    fn share(self, budget: u32) -> u32 {
+        match self {
+            Purpose::Goal(Strategy::Direct) => budget / 8,
+            Purpose::Goal(Strategy::Keys) => budget / 3,
+            Purpose::Goal(Strategy::Thorough) => budget,
+            Purpose::Uniqueness | Purpose::Consistency => budget / 50,
+        }
+    }
+}
+
+/// What the solver made of a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// The axioms cannot all hold.
+    Contradiction,
+    /// It found no contradiction, and has nothing left to try.
+    Open,
+    /// It was stopped.
+    OverBudget,
+}
+
+/// The value of one of Z3's options.
+#[derive(Clone, Copy)]
+enum Setting {
+    Flag(bool),
+    Count(u32),
+    Cost(f64),
+}
+
+/// Z3, started when it is first needed, in the context of the current thread.
+pub struct Solver {
+    z3: Option<(z3::Solver, Datatypes)>,
+    budget: u32,
+    remaining: u32,
+    /// Z3's count of its steps after the last query.
+    steps: u32,
+    /// The queries so far in SMT-LIB, if they are wanted.
+    pub transcript: Option<String>,
+}
+
+impl Solver {
+    pub fn new(budget: u32) -> Solver {
+        Solver {
+            z3: None,
+            budget,
+            remaining: budget,
+            steps: 0,
+            transcript: None,
+        }
+    }
+
+    /// Starts on another question with this budget.
+    pub fn refill(&mut self, budget: u32) {
+        (self.budget, self.remaining) = (budget, budget);
+    }
+
+    pub fn check(&mut self, rule: &Rule, axioms: &[Axiom], purpose: Purpose) -> Answer {
+        if axioms
+            .iter()
+            .any(|axiom| axiom.body.as_bool() == Some(false))
+        {
+            let text = "; Simplification alone settles this.\n(assert false)\n";
+            self.record(purpose, &[], text, SatResult::Unsat);
+            return Answer::Contradiction;
+        }
+        // To Z3, a limit of 0 is no limit.
+        let limit = purpose.share(self.budget).min(self.remaining);
+        if limit == 0 {
+            return Answer::OverBudget;
+        }
+        let (solver, datatypes) = self
+            .z3
+            .get_or_insert_with(|| (z3::Solver::new(), Datatypes::new()));
+        let settings = settings(purpose, limit);
+        solver.set_params(&params(&settings));
+        solver.push();
+        let mut encoder = Encoder::new(rule, datatypes);
+        for axiom in axioms {
+            // Leaving an axiom out can lose a proof, but never make one.
+            let formula = encoder.axiom(axiom);
+            debug_assert!(formula.is_some(), "ill-sorted: {axiom:?}");
+            formula.inspect(|formula| solver.assert(formula));
+        }
+        let text = self.transcript.is_some().then(|| solver.to_string());
+        let result = solver.check();
+        let steps = match solver.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(steps)) => steps,
+            _ => self.steps.wrapping_add(limit),
+        };
+        solver.pop(1);
+        let used = steps.wrapping_sub(std::mem::replace(&mut self.steps, steps));
+        self.remaining = self.remaining.saturating_sub(used);
+        self.record(purpose, &settings, &text.unwrap_or_default(), result);
+        match result {
+            SatResult::Unsat => Answer::Contradiction,
+            SatResult::Unknown if used >= limit => Answer::OverBudget,
+            _ => Answer::Open,
+        }
+    }
+
+    fn record(
+        &mut self,
+        purpose: Purpose,
+        settings: &[(&str, Setting)],
+        text: &str,
+        result: SatResult,
+    ) {
+        if let Some(transcript) = &mut self.transcript {
+            transcript.push_str(&script(purpose, settings, text, result));
+        }
+    }
+}
+
+fn settings(purpose: Purpose, limit: u32) -> Vec<(&'static str, Setting)> {
+    vec![
+        ("rlimit", Setting::Count(limit)),
+        ("smt.auto_config", Setting::Flag(false)),
+        // A proof's axioms say when to use them. Constraints alone give the solver no term to start
+        // from, so there it must search for models.
+        ("smt.mbqi", Setting::Flag(purpose == Purpose::Consistency)),
+        // Axioms can feed each other for ever. This is how many times in a row they may.
+        ("smt.qi.eager_threshold", Setting::Cost(6.0)),
+        ("smt.qi.lazy_threshold", Setting::Cost(12.0)),
+        ("smt.arith.solver", Setting::Count(2)),
+        ("smt.relevancy", Setting::Count(2)),
+    ]
+}
+
+fn params(settings: &[(&str, Setting)]) -> Params {
+    let mut params = Params::new();
+    for &(name, setting) in settings {
+        match setting {
+            Setting::Flag(value) => params.set_bool(name, value),
+            Setting::Count(value) => params.set_u32(name, value),
+            Setting::Cost(value) => params.set_f64(name, value),
+        }
+    }
+    params
+}
+
+/// One query as input for the `z3` command.
+fn script(purpose: Purpose, settings: &[(&str, Setting)], text: &str, result: SatResult) -> String {
+    let answer = format!("{result:?}").to_lowercase();
+    let mut script = format!(
+        "; {}\n; The prover's answer: {answer}\n",
+        purpose.question()
+    );
+    for (name, setting) in settings {
+        let value = match setting {
+            Setting::Flag(value) => value.to_string(),
+            Setting::Count(value) => value.to_string(),
+            Setting::Cost(value) => format!("{value:?}"),
+        };
+        let _ = writeln!(script, "(set-option :{name} {value})");
+    }
+    script + "(push)\n" + text + "(check-sat)\n(reset)\n\n"
+}
