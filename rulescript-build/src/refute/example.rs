@@ -1,6 +1,6 @@
 //! A trial as a reader or a script sees it. The JSON form follows these types.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
@@ -36,6 +36,9 @@ pub struct Input {
 pub struct Function {
     pub name: String,
     pub calls: Vec<Call>,
+    /// The calls that only checking a `forall` or an `injective` on every value makes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub other_calls: Vec<Call>,
 }
 
 /// A function has an argument, an aggregate has a bag, and a window function has both.
@@ -85,7 +88,9 @@ impl Example {
                 values: domain.finite.then(|| atoms.collect()),
             });
         }
-        let all_calls = trial.calls();
+        let calls = trial.calls();
+        let other_calls =
+            &BTreeSet::from_iter(trial.instance.calls_in(&trial.exhaustive_reads)) - &calls;
         for (index, symbol) in rule.symbols.iter().enumerate() {
             let name = symbol.name.clone();
             if let Signature::Plan(_) = symbol.signature {
@@ -95,14 +100,15 @@ impl Example {
                     rows: rows(rule, &table),
                 });
             } else {
-                let own = all_calls
-                    .iter()
-                    .filter(|(called, ..)| *called == SymbolId(index));
-                let calls = own
-                    .map(|(_, argument, result)| call(rule, &symbol.signature, argument, result));
+                let own = |calls: &BTreeSet<(SymbolId, &Value, &Value)>| {
+                    let own = calls.iter().filter(|(called, ..)| called.0 == index);
+                    own.map(|(_, input, result)| call(rule, &symbol.signature, input, result))
+                        .collect()
+                };
                 example.symbols.push(Function {
                     name,
-                    calls: calls.collect(),
+                    calls: own(&calls),
+                    other_calls: own(&other_calls),
                 });
             }
         }

@@ -73,16 +73,25 @@ impl Instance {
         self.functions[symbol.0].insert(self.grid.key(symbol, argument), result);
     }
 
+    /// The symbol, argument and result of each call among these reads.
+    pub fn calls_in<'a>(
+        &'a self,
+        reads: &'a [Read],
+    ) -> impl Iterator<Item = (SymbolId, &'a Value, &'a Value)> {
+        reads.iter().filter_map(|read| match read {
+            Read::Call(symbol, argument) => {
+                Some((*symbol, argument, self.result(*symbol, argument)?))
+            }
+            _ => None,
+        })
+    }
+
     /// This instance with only the results that these reads depend on.
     pub fn restricted_to(&self, reads: &[Read]) -> Instance {
         let mut restricted = self.clone();
         restricted.functions.iter_mut().for_each(BTreeMap::clear);
-        for read in reads {
-            if let Read::Call(symbol, argument) = read
-                && let Some(result) = self.result(*symbol, argument)
-            {
-                restricted.define(*symbol, argument, result.clone());
-            }
+        for (symbol, argument, result) in self.calls_in(reads) {
+            restricted.define(symbol, argument, result.clone());
         }
         restricted
     }

@@ -78,7 +78,7 @@ fn inputs(inputs: &[Input]) -> Vec<String> {
 
 fn calls(symbols: &[Function]) -> Vec<String> {
     let mut lines = Vec::new();
-    for Function { name, calls } in symbols {
+    for Function { name, calls, .. } in symbols {
         for Call {
             argument,
             bag,

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::instance::{Instance, Read};
+use super::instance::{Domain, Instance};
 use super::number::Number;
 use super::trial::{Bench, Trial};
-use super::value::{Columns, Value};
+use super::value::{Atom, Columns, NULL, Value};
 use crate::ir::{SymbolId, TypeId};
 
 /// How often each edit is tried, since an edit can call for new results, which are drawn at random.
@@ -18,6 +18,10 @@ enum Edit {
     SetResult(SymbolId, Value, Value),
     /// Gives a type symbol these of its columns; one that it lacks is filled with the first atom.
     Reshape(TypeId, Vec<usize>),
+    /// Gives a type symbol one column, with an atom for each of these values.
+    Pack(TypeId, Vec<Columns>),
+    /// Takes the greatest atom from a finite type.
+    DropAtom(TypeId),
     /// Puts the second leaf wherever the first stands.
     Replace(Value, Value),
     /// Exchanges two leaves, which keeps whatever does not depend on order or arithmetic.
@@ -30,6 +34,7 @@ pub struct Size {
     input_rows: usize,
     odd_widths: usize,
     values: u64,
+    finite_atoms: usize,
 }
 
 impl Size {
@@ -50,6 +55,12 @@ impl Size {
                 .map(|value| PER_LINE + value.complexity())
                 .sum::<u64>()
                 + (trial.from.len() + trial.to.len()) as u64,
+            finite_atoms: instance
+                .domains
+                .iter()
+                .filter(|d| d.finite)
+                .map(|d| usize::from(d.atoms))
+                .sum(),
         }
     }
 }
@@ -92,30 +103,14 @@ fn edits(trial: &Trial) -> Vec<Edit> {
         .map(|(table, index, _)| Edit::RemoveRow(table, index))
         .collect();
 
-    for (id, domain) in instance.domains.iter().enumerate() {
-        let without = |dropped| {
-            (0..domain.width)
-                .filter(|&column| column != dropped)
-                .collect()
-        };
-        match domain.width {
-            0 => edits.push(Edit::Reshape(TypeId(id), vec![0])),
-            1 => {}
-            width => {
-                edits.extend((0..width).map(|dropped| Edit::Reshape(TypeId(id), without(dropped))))
-            }
-        }
-    }
-
     let calls = trial.calls();
     let mut leaves = BTreeSet::new();
-    for value in instance
-        .tables
-        .iter()
-        .flatten()
-        .chain(calls.iter().map(|(_, _, result)| *result))
-    {
+    let results = calls.iter().map(|(_, _, result)| *result);
+    for value in instance.tables.iter().flatten().chain(results) {
         value.for_each_leaf(&mut |leaf| leaves.extend([leaf.clone()]));
+    }
+    for (id, domain) in instance.domains.iter().enumerate() {
+        edits.extend(type_edits(TypeId(id), *domain, &leaves));
     }
     for leaf in leaves
         .into_iter()
@@ -139,6 +134,26 @@ fn edits(trial: &Trial) -> Vec<Edit> {
     for (symbol, argument, result) in calls {
         let set = |result| Edit::SetResult(symbol, argument.clone(), result);
         edits.extend(simpler(result, instance).into_iter().map(set));
+    }
+    edits
+}
+
+fn type_edits(ty: TypeId, domain: Domain, leaves: &BTreeSet<Value>) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    if domain.width == 0 {
+        edits.push(Edit::Reshape(ty, vec![0]));
+    }
+    if domain.width > 1 {
+        let without = |dropped| (0..domain.width).filter(|&c| c != dropped).collect();
+        edits.extend((0..domain.width).map(|dropped| Edit::Reshape(ty, without(dropped))));
+        let values = leaves.iter().filter_map(|leaf| match leaf {
+            Value::Columns(columns) if columns.ty == ty && !leaf.is_null() => Some(*columns),
+            _ => None,
+        });
+        edits.push(Edit::Pack(ty, values.take(Atom::MAX.into()).collect()));
+    }
+    if domain.finite && domain.atoms > 2 {
+        edits.push(Edit::DropAtom(ty));
     }
     edits
 }
@@ -199,14 +214,23 @@ impl Edit {
             }
             Edit::Reshape(ty, kept) => {
                 instance.domains[ty.0].width = kept.len();
-                return instance.map_leaves(&|leaf| match leaf {
-                    Value::Columns(columns) if columns.ty == *ty => {
-                        let cells = kept
-                            .iter()
-                            .map(|&column| columns.cells().get(column).map_or(1, |&cell| cell));
-                        Value::Columns(Columns::new(*ty, cells))
-                    }
-                    _ => leaf.clone(),
+                let cell = |old: &Columns, column: usize| *old.cells().get(column).unwrap_or(&1);
+                return map_columns(&instance, *ty, |old| {
+                    kept.iter().map(|&c| cell(old, c)).collect()
+                });
+            }
+            Edit::Pack(ty, values) => {
+                let domain = &mut instance.domains[ty.0];
+                (domain.width, domain.atoms) = (1, domain.atoms.max(values.len() as Atom));
+                let atom =
+                    |old: &Columns| values.binary_search(old).map_or(NULL, |at| at as Atom + 1);
+                return map_columns(&instance, *ty, |old| vec![atom(old)]);
+            }
+            Edit::DropAtom(ty) => {
+                instance.domains[ty.0].atoms -= 1;
+                let last = instance.domains[ty.0].atoms;
+                return map_columns(&instance, *ty, |old| {
+                    old.cells().iter().map(|&cell| cell.min(last)).collect()
                 });
             }
             Edit::Replace(old, new) => {
@@ -229,24 +253,13 @@ impl Edit {
     }
 }
 
-impl Trial {
-    /// Each call that the sides or the constraints on rows make, once, with its result.
-    pub fn calls(&self) -> BTreeSet<(SymbolId, &Value, &Value)> {
-        let calls = self.reads.iter().filter_map(|read| match read {
-            Read::Call(symbol, argument) => {
-                Some((*symbol, argument, self.instance.result(*symbol, argument)?))
-            }
-            _ => None,
-        });
-        calls.collect()
-    }
-
-    /// Forgets results left over from earlier forms of the instance, so that edits draw afresh.
-    pub fn without_unread_results(self) -> Trial {
-        let reads = [&self.reads[..], &self.exhaustive_reads].concat();
-        Trial {
-            instance: self.instance.restricted_to(&reads),
-            ..self
-        }
-    }
+fn map_columns(
+    instance: &Instance,
+    ty: TypeId,
+    change: impl Fn(&Columns) -> Vec<Atom>,
+) -> Instance {
+    instance.map_leaves(&|leaf| match leaf {
+        Value::Columns(old) if old.ty == ty => Value::Columns(Columns::new(ty, change(old))),
+        _ => leaf.clone(),
+    })
 }

@@ -1,12 +1,14 @@
 //! Tries a rule on one instance, first mending the instance where it breaks a constraint.
 
+use std::collections::BTreeSet;
+
 use super::constraints::Violation;
 use super::eval::{Evaluated, Evaluator, GaveUp};
 use super::instance::{Instance, Read};
 use super::sampler::Sampler;
 use super::survey::Survey;
 use super::value::Value;
-use crate::ir::{Plan, Signature};
+use crate::ir::{Plan, Signature, SymbolId};
 
 /// The most steps that one instance may take, its repairs included.
 const FUEL_PER_TRIAL: usize = 100_000;
@@ -51,6 +53,20 @@ enum Failure {
 impl Trial {
     pub fn refutes(&self) -> bool {
         self.from != self.to
+    }
+
+    /// Each call that the sides or the constraints on rows make, once, with its result.
+    pub fn calls(&self) -> BTreeSet<(SymbolId, &Value, &Value)> {
+        self.instance.calls_in(&self.reads).collect()
+    }
+
+    /// Forgets results left over from earlier forms of the instance, so that edits draw afresh.
+    pub fn without_unread_results(self) -> Trial {
+        let reads = [&self.reads[..], &self.exhaustive_reads].concat();
+        Trial {
+            instance: self.instance.restricted_to(&reads),
+            ..self
+        }
     }
 
     /// Runs a finished instance from scratch, with no way to choose or mend anything.

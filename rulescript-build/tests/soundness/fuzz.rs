@@ -1,0 +1,102 @@
+//! No rule is both proved and refuted.
+
+use std::collections::{BTreeMap, HashSet};
+
+use fastrand::Rng;
+use rulescript_build::ir::Rule;
+use rulescript_build::prove::proves;
+use rulescript_build::refute::{Effort, refute, sample};
+
+use crate::families::{Family, seeds};
+use crate::setting;
+
+/// Ten times `Effort::Quick`. A full search of each proved rule would leave time for few rules.
+const EFFORT: Effort = Effort::Steps(200_000);
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    proved: u64,
+    refuted: u64,
+    unknown: u64,
+}
+
+#[test]
+fn no_rule_is_both_proved_and_refuted() {
+    let count = setting("RULESCRIPT_FUZZ_COUNT").unwrap_or(300);
+    let rng = &mut Rng::with_seed(setting("RULESCRIPT_FUZZ_SEED").unwrap_or(0));
+    let list_unknown = setting("RULESCRIPT_FUZZ_LIST_UNKNOWN").is_some();
+    let seeds = seeds();
+    let mut seen = HashSet::new();
+    let mut tallies = BTreeMap::<Family, Tally>::new();
+    let mut failures = 0;
+    while (seen.len() as u64) < count {
+        let family = Family::choose(rng);
+        let sketch = family.sketch(rng, &seeds);
+        let source = sketch.to_string();
+        let Some(rule) = rulescript_build::check_text(&source)
+            .ok()
+            .and_then(|mut rules| rules.pop())
+        else {
+            continue;
+        };
+        if !can_be_tested(&rule) || !seen.insert(rule.show(&rule.written).to_string()) {
+            continue;
+        }
+        let tally = tallies.entry(family).or_default();
+        match (proves(&rule), refute(&rule, EFFORT)) {
+            (true, Some(counterexample)) => {
+                println!("PROVED AND REFUTED\n{source}\n{counterexample}\n");
+                failures += 1;
+            }
+            (false, Some(counterexample)) if family == Family::Specialized => {
+                println!("REFUTED, THOUGH A CASE OF A RIGHT RULE\n{source}\n{counterexample}\n");
+                failures += 1;
+            }
+            (true, None) => tally.proved += 1,
+            (false, Some(_)) => tally.refuted += 1,
+            (false, None) => {
+                tally.unknown += 1;
+                if list_unknown {
+                    println!("// unknown: {family:?}\n{source}\n");
+                }
+            }
+        }
+    }
+
+    let total = report(&tallies);
+    assert_eq!(failures, 0, "the rules are printed above");
+    // A run in which nearly all rules go one way would show little.
+    if count >= 100 {
+        assert!(
+            total.proved >= count / 5 && total.refuted >= count / 5,
+            "the rules are lopsided"
+        );
+    }
+}
+
+/// A rule that changes nothing, or whose constraints nothing meets, would only pad the count.
+fn can_be_tested(rule: &Rule) -> bool {
+    let written = &rule.written;
+    rule.show(&written.from).to_string() != rule.show(&written.to).to_string()
+        && (0..4).any(|seed| sample(rule, seed).is_some())
+}
+
+/// Prints the tallies and returns their sum.
+fn report(tallies: &BTreeMap<Family, Tally>) -> Tally {
+    let line = |name: &str,
+                Tally {
+                    proved,
+                    refuted,
+                    unknown,
+                }| println!("{name:<18}{proved:>9}{refuted:>9}{unknown:>9}");
+    println!("{:<18}{:>9}{:>9}{:>9}", "", "proved", "refuted", "unknown");
+    let mut total = Tally::default();
+    for (family, tally) in tallies {
+        line(&format!("{family:?}"), *tally);
+        total.proved += tally.proved;
+        total.refuted += tally.refuted;
+        total.unknown += tally.unknown;
+    }
+    line("all", total);
+    total
+}

@@ -1,0 +1,186 @@
+//! One-step changes to a rule: the slips that a developer makes.
+
+use fastrand::Rng;
+
+use crate::generate::{JOINS, SET_OPERATIONS};
+use crate::sketch::{Phrase, Sketch, Token};
+
+/// Words that are easily taken for one another.
+const CONFUSABLE: &[&[&str]] = &[
+    JOINS,
+    SET_OPERATIONS,
+    &["SemiJoin", "AntiJoin"],
+    &["RightSemiJoin", "RightAntiJoin"],
+    &["and", "or"],
+    &["=", "!=", "<=>"],
+    &["=", "<", "<=", ">", ">="],
+    &["+", "-", "*"],
+    &["true", "false", "null"],
+    &["0", "1", "2", "null"],
+    &["count", "sum", "min", "max"],
+    &["key", "unique"],
+];
+
+/// What a plan, `$`, can become.
+const AROUND_PLANS: &[&str] = &[
+    "Distinct($)",
+    "Union($, $)",
+    "IntersectAll($, Distinct($))",
+    "ExceptAll($, Distinct($))",
+    "Filter(|row| row is not null, $)",
+    "Filter(|row| not (row is null), $)",
+    "Filter(|row| row = row, $)",
+    "Union($, Values(null))",
+    "SemiJoin(|_, _| true, $, $)",
+    "Project(|row, _| row, Join(|row, twin| row <=> twin, $, Distinct($)))",
+    "Project(|row, _| row, Join(|row, twin| row <=> twin, $, $))",
+    "Project(|row, _| row, Aggregate(|row| row, |_| count(), $))",
+    "Empty",
+];
+
+/// What an expression, `$`, can become.
+const AROUND_EXPRESSIONS: &[&str] = &[
+    "(not $)",
+    "($ is true)",
+    "($ is not false)",
+    "($ is not true)",
+    "($ or not $)",
+    "coalesce($, 0)",
+    "coalesce($, null)",
+    "(if $ is null then null else $)",
+    "(if $ is not null then $ else null)",
+    "($ + 1)",
+    "($ * $)",
+    "true",
+    "null",
+];
+
+/// The rule with one change, which may well leave it ill-typed.
+pub fn mutate(rng: &mut Rng, rule: &Sketch) -> Sketch {
+    let mut mutant = rule.clone();
+    let Sketch {
+        from,
+        to,
+        constraints,
+        ..
+    } = &mut mutant;
+    let constraint = rng.choice(0..constraints.len());
+    match (rng.u8(..20), constraint) {
+        (0, _) => std::mem::swap(from, to),
+        (1, Some(index)) => drop(constraints.remove(index)),
+        (2..7, Some(index)) => mutate_phrase(rng, &mut constraints[index]),
+        (..12, _) => mutate_phrase(rng, from),
+        _ => mutate_phrase(rng, to),
+    }
+    mutant
+}
+
+/// Changes one token somewhere in the phrase.
+pub fn mutate_phrase(rng: &mut Rng, root: &mut Phrase) {
+    let original = root.clone();
+    let phrases = original.descendants();
+    let names: Vec<_> = phrases
+        .iter()
+        .flat_map(|phrase| &phrase.0)
+        .map(Token::name)
+        .collect();
+    for _ in 0..50 {
+        let Phrase(tokens) = root
+            .descendant_mut(&mut rng.usize(..phrases.len()))
+            .expect("it was counted");
+        if let Some(index) = rng.choice(0..tokens.len()) {
+            change(rng, tokens, index, &names);
+        }
+        if *root != original {
+            return;
+        }
+    }
+}
+
+/// Tries one kind of change on a token, and does nothing where it does not apply.
+fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) -> Option<()> {
+    let token = tokens[index].clone();
+    let name = token.name();
+    match rng.u8(..12) {
+        0..4 => {
+            let classes: Vec<_> = CONFUSABLE
+                .iter()
+                .filter(|class| class.contains(&name))
+                .collect();
+            let class = *rng.choice(classes)?;
+            rename(&mut tokens[index], rng.choice(class)?);
+        }
+        4 | 5 => {
+            let case = case_of_chosen_name(name)?;
+            let others: Vec<_> = names
+                .iter()
+                .filter(|other| case_of_chosen_name(other) == Some(case))
+                .collect();
+            rename(&mut tokens[index], rng.choice(others)?);
+        }
+        6 => {
+            let inner = &rng.choice(token.arguments())?.0;
+            if !matches!(inner.first()?, Token::Binder(_)) {
+                tokens.splice(index..=index, inner.iter().cloned());
+            }
+        }
+        7 => {
+            let Token::Call(_, arguments) = &mut tokens[index] else {
+                return None;
+            };
+            let first = arguments.len().checked_sub(2)?;
+            arguments.swap(first, first + 1);
+        }
+        8..11 => match name {
+            "not" => drop(tokens.remove(index)),
+            "is" => tokens.insert(index + 1, Token::Word("not".into())),
+            "and" | "or" | "+" | "-" | "*" if rng.bool() => tokens.truncate(index),
+            "and" | "or" => {
+                let body = tokens
+                    .iter()
+                    .take_while(|token| matches!(token, Token::Binder(_)))
+                    .count();
+                tokens.drain(body..=index);
+            }
+            _ => {}
+        },
+        _ => {
+            let is_symbol = case_of_chosen_name(name) == Some(Case::Symbol);
+            let wrappers = match &token {
+                Token::Word(_) if is_symbol && tokens.len() == 1 => AROUND_PLANS,
+                Token::Call(..) if !is_symbol && name.starts_with(char::is_uppercase) => {
+                    AROUND_PLANS
+                }
+                Token::Call(..) => AROUND_EXPRESSIONS,
+                _ => return None,
+            };
+            let wrapped = rng.choice(wrappers)?.replace('$', &token.to_string());
+            tokens.splice(index..=index, Phrase::parse(&wrapped).0);
+        }
+    }
+    Some(())
+}
+
+fn rename(token: &mut Token, new: &str) {
+    if let Token::Word(name) | Token::Call(name, _) = token {
+        new.clone_into(name);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Case {
+    Symbol,
+    Variable,
+}
+
+/// Tells the names that a rule's author chose, which are a letter and perhaps digits, from the language's.
+fn case_of_chosen_name(name: &str) -> Option<Case> {
+    let mut chars = name.chars();
+    let first = chars.next().filter(char::is_ascii_alphabetic)?;
+    let case = if first.is_ascii_uppercase() {
+        Case::Symbol
+    } else {
+        Case::Variable
+    };
+    chars.all(|c| c.is_ascii_digit()).then_some(case)
+}
