@@ -1,0 +1,54 @@
+//! Terms written in the columns of the plan symbols, so that the two sides can be compared.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::program::Form;
+use super::shape::{Function, Slot, Term, TermKind};
+use crate::ir::SymbolId;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Value {
+    /// A row of a plan symbol. The number tells apart its occurrences within one product.
+    Row(SymbolId, usize),
+    Apply(Function, Vec<Value>),
+    Form(Form, Vec<Value>),
+    /// Anything else, which equals only what has the same label and parts.
+    Labelled(String, Vec<Value>),
+}
+
+impl Value {
+    pub fn labelled(label: impl ToString, parts: impl IntoIterator<Item = Value>) -> Value {
+        Value::Labelled(label.to_string(), parts.into_iter().collect())
+    }
+
+    /// Whether it depends on rows only by way of these values.
+    pub fn reads_through(&self, values: &[Value]) -> bool {
+        match self {
+            _ if values.contains(self) => true,
+            Value::Row(..) => false,
+            Value::Apply(_, parts) | Value::Form(_, parts) | Value::Labelled(_, parts) => {
+                parts.iter().all(|part| part.reads_through(values))
+            }
+        }
+    }
+}
+
+/// The value of each slot. A slot without one has no columns.
+pub type Slots = HashMap<Slot, Value>;
+
+/// The values of the terms, leaving out the functions taken to match nothing.
+pub fn evaluate<'t>(terms: impl IntoIterator<Item = &'t Term>, slots: &Slots, erased: &BTreeSet<Function>) -> Vec<Value> {
+    let value = |term: &Term| match &term.kind {
+        TermKind::Slot(slot) => slots.get(slot).cloned(),
+        TermKind::Apply(function, _) if erased.contains(function) => None,
+        TermKind::Apply(function, arguments) => Some(Value::Apply(*function, evaluate(arguments, slots, erased))),
+        TermKind::Form(form, operands) => Some(Value::Form(*form, evaluate(operands, slots, erased))),
+    };
+    terms.into_iter().filter_map(value).collect()
+}
+
+/// The conjuncts of a predicate, other than `true`.
+pub fn conjuncts(predicate: &Term, slots: &Slots, erased: &BTreeSet<Function>) -> BTreeSet<Value> {
+    let all = evaluate(predicate.split(Form::And), slots, erased).into_iter();
+    all.filter(|conjunct| !matches!(conjunct, Value::Form(Form::True, _))).collect()
+}
