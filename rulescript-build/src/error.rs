@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use crate::Diagnostic;
+use crate::{Diagnostic, Engine, Location};
 
 /// Why a compilation failed. `Debug` prints the same text as `Display`, since that is what a
 /// build script's `main` shows.
@@ -27,6 +27,26 @@ pub enum Error {
     /// Some rules or operators are ill-typed, or name something undefined.
     #[error("{}", paragraphs(.0))]
     Invalid(Vec<Diagnostic>),
+    /// Some rules are not proved. Each message names a file and a line.
+    #[error("{}", .0.join("\n\n"))]
+    NotProved(Vec<String>),
+    /// A rule's name cannot be used in generated code.
+    #[error("{location}: {message}")]
+    Name {
+        /// Where the rule is.
+        location: Location,
+        /// What is wrong with its name.
+        message: String,
+    },
+    /// Writing the output would overwrite someone else's file.
+    #[error("{}: RuleScript did not generate this file, so it will not overwrite it", .0.display())]
+    NotOurs(PathBuf),
+    /// There is no emitter for an engine.
+    #[error("there is no emitter for {0}")]
+    NoEmitter(Engine),
+    /// [`Config::compile`](crate::Config::compile) was called outside a build script.
+    #[error("`OUT_DIR` is not set: call `compile` from a build script")]
+    NotInBuildScript,
 }
 
 impl Error {

@@ -16,15 +16,21 @@ const MAX_CASES: usize = 256;
 
 /// The functions that must not be able to fail.
 pub fn exposed(from: &Node, to: &Node) -> BTreeSet<Function> {
-    let (before, after) = (Tracer::trace(from), Tracer::trace(to));
+    let (before, after) = (Tracer::trace(from, true), Tracer::trace(to, false));
     let is_covered = |new: &Use| {
         before.uses.iter().any(|old| {
             old.call == new.call
                 && old.facts.is_subset(&new.facts)
-                && old.neighbours.iter().all(|fact| new.facts.contains(fact) || new.neighbours.contains(fact))
+                && old
+                    .neighbours
+                    .iter()
+                    .all(|fact| new.facts.contains(fact) || new.neighbours.contains(fact))
         })
     };
-    let exposed = after.uses.iter().filter(|new| before.overflowed || after.overflowed || !is_covered(new));
+    let exposed = after
+        .uses
+        .iter()
+        .filter(|new| before.overflowed || after.overflowed || !is_covered(new));
     exposed.map(|new| new.function).collect()
 }
 
@@ -35,6 +41,8 @@ struct Case {
     facts: BTreeSet<Value>,
     /// The plan symbols that have a row in it so far.
     rows: Vec<SymbolId>,
+    /// Whether it only restates other cases, with some columns left unknown.
+    restates: bool,
 }
 
 struct Use {
@@ -50,34 +58,61 @@ struct Use {
 struct Tracer {
     uses: Vec<Use>,
     overflowed: bool,
+    is_pattern: bool,
 }
 
 fn values<'t>(terms: impl IntoIterator<Item = &'t Term>, case: &Case) -> Vec<Value> {
     evaluate(terms, &case.slots, &BTreeSet::new())
 }
 
-/// All that there is to know of a node's rows, as one value.
-fn summary(label: &str, node: &Node, cases: &[Case]) -> Value {
+/// All that the cases say of a node's rows beyond what `outer` says, as one value.
+fn summary(label: &str, node: &Node, cases: &[Case], outer: &Case) -> Value {
     let describe = |case: &Case| {
-        let row = node.row.iter().filter_map(|slot| case.slots.get(slot).cloned());
-        Value::labelled("case", row.chain(case.facts.iter().cloned()))
+        let row = node
+            .row
+            .iter()
+            .filter_map(|slot| case.slots.get(slot).cloned());
+        Value::labelled(
+            "case",
+            row.chain(case.facts.difference(&outer.facts).cloned()),
+        )
     };
-    Value::labelled(label, cases.iter().map(describe))
+    Value::labelled(
+        label,
+        cases
+            .iter()
+            .filter(|case| case.restates == outer.restates)
+            .map(describe),
+    )
 }
 
 impl Tracer {
-    fn trace(plan: &Node) -> Tracer {
-        let mut tracer = Tracer::default();
+    fn trace(plan: &Node, is_pattern: bool) -> Tracer {
+        let mut tracer = Tracer {
+            is_pattern,
+            ..Tracer::default()
+        };
         tracer.node(plan, &Case::default());
         tracer
     }
 
-    fn record(&mut self, term: &Term, case: &Case, facts: &BTreeSet<Value>, neighbours: &BTreeSet<Value>) {
+    fn record(
+        &mut self,
+        term: &Term,
+        case: &Case,
+        facts: &BTreeSet<Value>,
+        neighbours: &BTreeSet<Value>,
+    ) {
         let mut facts = facts.clone();
         match &term.kind {
             TermKind::Apply(function, _) => {
                 let call = values([term], case);
-                self.uses.push(Use { function: *function, call, facts: facts.clone(), neighbours: neighbours.clone() });
+                self.uses.push(Use {
+                    function: *function,
+                    call,
+                    facts: facts.clone(),
+                    neighbours: neighbours.clone(),
+                });
             }
             // These may skip an operand, so an operand is safe only in the very same expression.
             TermKind::Form(Form::And | Form::Or | Form::If | Form::Coalesce, _) => {
@@ -99,7 +134,11 @@ impl Tracer {
         case
     }
 
-    fn compute<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term> + Clone, case: &Case) -> Vec<Value> {
+    fn compute<'t>(
+        &mut self,
+        terms: impl IntoIterator<Item = &'t Term> + Clone,
+        case: &Case,
+    ) -> Vec<Value> {
         for term in terms.clone() {
             self.record(term, case, &case.facts, &BTreeSet::new());
         }
@@ -107,7 +146,10 @@ impl Tracer {
     }
 
     fn product(&mut self, node: &Node, cases: &[Case]) -> Vec<Case> {
-        cases.iter().flat_map(|case| self.node(node, case)).collect()
+        cases
+            .iter()
+            .flat_map(|case| self.node(node, case))
+            .collect()
     }
 
     /// The cases of a node's rows, each of which extends `outer`.
@@ -117,29 +159,48 @@ impl Tracer {
             case
         };
         let opaque = |whole: Value| {
-            let mut case = with_row(outer.clone(), (0..node.row.len()).map(|leaf| Value::labelled(leaf, [whole.clone()])).collect());
+            let mut case = with_row(
+                outer.clone(),
+                (0..node.row.len())
+                    .map(|leaf| Value::labelled(leaf, [whole.clone()]))
+                    .collect(),
+            );
             case.facts.insert(whole);
             case
         };
         let mut cases = match &node.operator {
             Operator::Symbol(symbol) => {
-                let mut case = opaque(Value::Row(*symbol, outer.rows.iter().filter(|row| *row == symbol).count()));
+                let mut case = opaque(Value::Row(
+                    *symbol,
+                    outer.rows.iter().filter(|row| *row == symbol).count(),
+                ));
                 case.rows.push(*symbol);
                 vec![case]
             }
             Operator::Empty => vec![opaque(Value::labelled("empty", []))],
             Operator::Values(terms) => vec![with_row(outer.clone(), self.compute(terms, outer))],
             Operator::Distinct => self.node(&node.inputs[0], outer),
-            Operator::Filter(predicate) => self.node(&node.inputs[0], outer).into_iter().map(|case| self.filter(predicate, case)).collect(),
+            Operator::Filter(predicate) => self
+                .node(&node.inputs[0], outer)
+                .into_iter()
+                .map(|case| self.filter(predicate, case))
+                .collect(),
             Operator::Project(terms) => {
                 let cases = self.node(&node.inputs[0], outer).into_iter();
-                cases.map(|case| with_row(case.clone(), self.compute(terms, &case))).collect()
+                cases
+                    .map(|case| with_row(case.clone(), self.compute(terms, &case)))
+                    .collect()
             }
             Operator::Aggregate(keys, calls) => {
                 let cases = self.node(&node.inputs[0], outer);
-                let (rows, results) = self.aggregate(keys.as_deref().unwrap_or_default(), calls, &cases);
+                let (rows, results) =
+                    self.aggregate(keys.as_deref().unwrap_or_default(), calls, &cases);
                 match keys {
-                    Some(_) => cases.into_iter().zip(rows).map(|(case, key)| with_row(case, [key, results.clone()].concat())).collect(),
+                    Some(_) => cases
+                        .into_iter()
+                        .zip(rows)
+                        .map(|(case, key)| with_row(case, [key, results.clone()].concat()))
+                        .collect(),
                     None => vec![with_row(outer.clone(), results)],
                 }
             }
@@ -154,7 +215,7 @@ impl Tracer {
                 let mut parts = Vec::new();
                 for input in &node.inputs {
                     cases = self.product(input, &cases);
-                    parts.push(summary("input", input, &cases));
+                    parts.push(summary("input", input, &cases, outer));
                 }
                 // Nothing says on which rows the operator evaluates its arguments.
                 for case in &mut cases {
@@ -172,14 +233,31 @@ impl Tracer {
     }
 
     /// The key in each case, and the aggregates' results.
-    fn aggregate(&mut self, keys: &[Term], calls: &[Term], cases: &[Case]) -> (Vec<Vec<Value>>, Vec<Value>) {
+    fn aggregate(
+        &mut self,
+        keys: &[Term],
+        calls: &[Term],
+        cases: &[Case],
+    ) -> (Vec<Vec<Value>>, Vec<Value>) {
         let rows: Vec<_> = cases.iter().map(|case| self.compute(keys, case)).collect();
         // A fact about the key alone keeps or drops whole groups, so it changes no result.
-        let is_about_group = |fact: &Value, key: &[Value]| cases.len() == 1 && !key.is_empty() && fact.reads_through(key);
+        let is_about_group = |fact: &Value, key: &[Value]| {
+            cases.len() == 1 && !key.is_empty() && fact.reads_through(key)
+        };
         let results = calls.iter().map(|call| {
             let inputs = cases.iter().zip(&rows).map(|(case, key)| {
-                let facts = case.facts.iter().filter(|fact| !is_about_group(fact, key)).cloned();
-                Value::labelled("over", self.compute([call], case).into_iter().chain(key.clone()).chain(facts))
+                let facts = case
+                    .facts
+                    .iter()
+                    .filter(|fact| !is_about_group(fact, key))
+                    .cloned();
+                Value::labelled(
+                    "over",
+                    self.compute([call], case)
+                        .into_iter()
+                        .chain(key.clone())
+                        .chain(facts),
+                )
             });
             Value::labelled("aggregate", inputs)
         });
@@ -198,13 +276,38 @@ impl Tracer {
         for &side in sides {
             let other = &node.inputs[1 - side];
             for mut case in self.node(&node.inputs[side], outer) {
-                let pairs: Vec<Case> = self.node(other, &case).into_iter().map(|pair| self.filter(predicate, pair)).collect();
-                let has_match = summary("has a match", other, &pairs);
+                let pairs: Vec<Case> = self
+                    .node(other, &case)
+                    .into_iter()
+                    .map(|pair| self.filter(predicate, pair))
+                    .collect();
+                let has_match = summary("has a match", other, &pairs, &case);
+                if self.is_pattern
+                    && matches!(kind, Kind::LeftJoin | Kind::RightJoin | Kind::FullJoin)
+                {
+                    // Matched or not, each row of this side comes out.
+                    let mut either = Case {
+                        restates: true,
+                        ..case.clone()
+                    };
+                    either.slots.extend(
+                        other
+                            .row
+                            .iter()
+                            .map(|slot| (*slot, Value::labelled("unknown", []))),
+                    );
+                    unmatched.push(either);
+                }
                 if let (Kind::MarkJoin, Some(mark)) = (kind, node.row.last()) {
                     case.slots.insert(*mark, has_match);
                 } else {
                     case.facts.insert(Value::labelled("not", [has_match]));
-                    case.slots.extend(other.row.iter().map(|slot| (*slot, Value::Form(Form::Null, Vec::new()))));
+                    case.slots.extend(
+                        other
+                            .row
+                            .iter()
+                            .map(|slot| (*slot, Value::Form(Form::Null, Vec::new()))),
+                    );
                 }
                 unmatched.push(case);
                 if side == sides[0] {
@@ -225,16 +328,21 @@ impl Tracer {
             let mut others = self.node(input, outer);
             if matches!(kind, Kind::Union | Kind::UnionDistinct) {
                 for case in &mut others {
-                    let row: Vec<Value> = input.row.iter().map(|slot| case.slots[slot].clone()).collect();
+                    let row: Vec<Value> = input
+                        .row
+                        .iter()
+                        .map(|slot| case.slots[slot].clone())
+                        .collect();
                     case.slots.extend(node.row.iter().copied().zip(row));
                 }
                 cases.extend(others);
                 continue;
             }
-            let compared_with = summary(&format!("{kind:?}"), input, &others);
+            let compared_with = summary(&format!("{kind:?}"), input, &others, outer);
             for case in &mut cases {
-                let row = summary("row", node, std::slice::from_ref(case));
-                case.facts.insert(Value::labelled("survives", [row, compared_with.clone()]));
+                let row = summary("row", node, std::slice::from_ref(case), case);
+                case.facts
+                    .insert(Value::labelled("survives", [row, compared_with.clone()]));
             }
         }
         cases

@@ -33,10 +33,20 @@ pub fn lower(proved: &ProvedRule) -> Result<Program, String> {
     let from = flattener.plan(&rule.written.from)?;
     flattener.is_pattern = false;
     let to = flattener.plan(&rule.written.to)?;
-    let constraints = rule.written.constraints.iter().map(|c| flattener.constraint(c)).collect::<Lowered<Vec<_>>>()?;
+    let constraints = rule
+        .written
+        .constraints
+        .iter()
+        .map(|c| flattener.constraint(c))
+        .collect::<Lowered<Vec<_>>>()?;
 
-    let mut out = Writer::new(rule, &flattener.slots, hazards::compared_types(&rule.expanded));
-    let (optional, taken): (BTreeSet<_>, Vec<_>) = pattern::match_plan(&mut out, &from)?.into_iter().unzip();
+    let mut out = Writer::new(
+        rule,
+        &flattener.slots,
+        hazards::compared_types(&rule.expanded),
+    );
+    let (optional, taken): (BTreeSet<_>, Vec<_>) =
+        pattern::match_plan(&mut out, &from)?.into_iter().unzip();
     if !optional.is_empty() && progress::is_idle(&from, &to, &optional) {
         out.comment("There must be something to move.");
         let moved = out.concat("moved", taken);
@@ -51,7 +61,12 @@ pub fn lower(proved: &ProvedRule) -> Result<Program, String> {
     }
 
     out.comment(format!("Build {}", to.text));
-    let plan = build::build(&mut out, &to, &shared, &progress::additions(&from, &to, rule.explore))?;
+    let plan = build::build(
+        &mut out,
+        &to,
+        &shared,
+        &progress::additions(&from, &to, rule.explore),
+    )?;
     let (row, matched) = (out.row(&to.row), out.row(&from.row));
     out.check(Op::Finish { plan, row, matched });
     Ok(out.finish())
@@ -59,6 +74,9 @@ pub fn lower(proved: &ProvedRule) -> Result<Program, String> {
 
 /// The plan symbols that share their column numbers with another.
 fn under_set_operations(from: &Node) -> BTreeSet<crate::ir::SymbolId> {
-    let sets = from.descendants().into_iter().filter(|node| matches!(node.operator, Operator::Set(_)));
+    let sets = from
+        .descendants()
+        .into_iter()
+        .filter(|node| matches!(node.operator, Operator::Set(_)));
     sets.flat_map(Node::symbols).collect()
 }

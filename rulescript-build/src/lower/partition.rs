@@ -24,10 +24,20 @@ struct Readers<'a> {
 
 impl<'m> Matcher<'m, '_> {
     pub fn partition(&mut self, site: Site<'m>) -> Lowered<()> {
-        let mut shares: Vec<Share> =
-            site.slots.iter().enumerate().map(|(index, slot)| Share { slot: *slot, term: site.terms.get(index) }).collect();
+        let mut shares: Vec<Share> = site
+            .slots
+            .iter()
+            .enumerate()
+            .map(|(index, slot)| Share {
+                slot: *slot,
+                term: site.terms.get(index),
+            })
+            .collect();
         let mut pool = Some(self.columns(site));
-        while let (Some(rest), Some(next)) = (pool, (0..shares.len()).min_by_key(|index| self.rank(shares[*index]))) {
+        while let (Some(rest), Some(next)) = (
+            pool,
+            (0..shares.len()).min_by_key(|index| self.rank(shares[*index])),
+        ) {
             let share = shares.remove(next);
             let columns = self.take_columns(site, share, rest, shares.is_empty())?;
             self.define(share.slot, columns);
@@ -51,16 +61,31 @@ impl<'m> Matcher<'m, '_> {
 
     fn readers(&self, slot: Slot) -> Readers<'m> {
         let twins = self.twins_of(slot);
-        let is_slot = |term: &Term| matches!(term.kind, TermKind::Slot(slot) if twins.contains(&slot));
-        let sees = |node: &Node| node.inputs.iter().any(|input| input.row.iter().any(|slot| twins.contains(slot)));
+        let is_slot =
+            |term: &Term| matches!(term.kind, TermKind::Slot(slot) if twins.contains(&slot));
+        let sees = |node: &Node| {
+            node.inputs
+                .iter()
+                .any(|input| input.row.iter().any(|slot| twins.contains(slot)))
+        };
         let mut readers = Readers::default();
-        for site in self.sites.iter().filter(|site| site.role != Role::Columns && sees(site.node)) {
-            if site.terms.iter().all(|term| term.slots().is_disjoint(&twins)) {
+        for site in self
+            .sites
+            .iter()
+            .filter(|site| site.role != Role::Columns && sees(site.node))
+        {
+            if site
+                .terms
+                .iter()
+                .all(|term| term.slots().is_disjoint(&twins))
+            {
                 readers.blind.push(*site);
             }
             for term in site.terms.iter().flat_map(|term| term.split(Form::And)) {
                 match &term.kind {
-                    TermKind::Form(form, operands) if operands.iter().any(is_slot) => readers.total = Some((*site, Some(*form))),
+                    TermKind::Form(form, operands) if operands.iter().any(is_slot) => {
+                        readers.total = Some((*site, Some(*form)))
+                    }
                     _ if is_slot(term) => readers.total = readers.total.or(Some((*site, None))),
                     _ => {}
                 }
@@ -75,12 +100,21 @@ impl<'m> Matcher<'m, '_> {
         if let Some((site, form)) = total {
             let mut readers = self.expressions(site);
             if let Some(form) = form {
-                readers = self.out.step("readers", Op::Having { list: readers, form });
+                readers = self.out.step(
+                    "readers",
+                    Op::Having {
+                        list: readers,
+                        form,
+                    },
+                );
             }
             list = self.out.step("read", Op::ReadBy { list, readers });
         }
         if !blind.is_empty() {
-            let readers = blind.into_iter().map(|site| self.expressions(site)).collect();
+            let readers = blind
+                .into_iter()
+                .map(|site| self.expressions(site))
+                .collect();
             let readers = self.out.concat("readers", readers);
             let taken = self.out.step("read", Op::ReadBy { list, readers });
             list = self.out.step("unread", Op::Without { list, taken });
@@ -94,21 +128,42 @@ impl<'m> Matcher<'m, '_> {
         let twins = self.twins_of(share.slot);
         let agrees = |other: &Site| {
             let mut shares = other.slots.iter().zip(other.terms);
-            other.node.id != site.node.id && shares.any(|(slot, term)| twins.contains(slot) && Some(term) == share.term)
+            other.node.id != site.node.id
+                && shares.any(|(slot, term)| twins.contains(slot) && Some(term) == share.term)
         };
         for other in self.sites.clone().into_iter().filter(agrees) {
-            let [first, second] = [site, other].map(|site| self.definitions(site, list));
-            list = self.out.step("agreed", Op::Agreeing { list, first, second });
+            let [first, second] =
+                [site, other].map(|site| self.definitions(site, list, "definitions"));
+            list = self.out.step(
+                "agreed",
+                Op::Agreeing {
+                    list,
+                    first,
+                    second,
+                },
+            );
         }
         list
     }
 
-    fn definitions(&mut self, site: Site, columns: Register) -> Register {
-        self.out.step("definitions", Op::Definitions { node: self.register(site.node), columns })
+    fn definitions(&mut self, site: Site, columns: Register, name: &str) -> Register {
+        self.out.step(
+            name,
+            Op::Definitions {
+                node: self.register(site.node),
+                columns,
+            },
+        )
     }
 
     /// Chooses the columns of one slot, and matches what computes them.
-    fn take_columns(&mut self, site: Site, share: Share, pool: Register, is_last: bool) -> Lowered<Register> {
+    fn take_columns(
+        &mut self,
+        site: Site,
+        share: Share,
+        pool: Register,
+        is_last: bool,
+    ) -> Lowered<Register> {
         let name = self.out.slot_name(share.slot);
         let is_single = self.out.is_single(&self.out.slot_info[share.slot.0].ty);
         let known = self.out.slots.get(&share.slot).copied();
@@ -122,9 +177,13 @@ impl<'m> Matcher<'m, '_> {
         };
         let Some(term) = share.term else {
             let takes_one = is_single && !is_last && known.is_none();
-            return Ok(if takes_one { self.out.step(name, Op::First { list: offered }) } else { offered });
+            return Ok(if takes_one {
+                self.out.step(name, Op::First { list: offered })
+            } else {
+                offered
+            });
         };
-        let definitions = self.definitions(site, offered);
+        let definitions = self.definitions(site, offered, &self.body_name_of(term));
         if known.is_some() || (is_last && !self.is_fixed(term)) {
             self.match_term(definitions, term)?;
             return Ok(offered);
@@ -143,6 +202,13 @@ impl<'m> Matcher<'m, '_> {
         } else {
             self.take_form(definitions, term, false)?
         };
-        Ok(self.out.step(name, Op::Translate { items, from: definitions, to: offered }))
+        Ok(self.out.step(
+            name,
+            Op::Translate {
+                items,
+                from: definitions,
+                to: offered,
+            },
+        ))
     }
 }

@@ -30,7 +30,12 @@ pub struct Site<'a> {
 }
 
 fn sites(node: &Node) -> Vec<Site<'_>> {
-    let site = |role, terms, slots| Site { node, role, terms, slots };
+    let site = |role, terms, slots| Site {
+        node,
+        role,
+        terms,
+        slots,
+    };
     let own = match &node.operator {
         Operator::Symbol(_) | Operator::Empty => vec![site(Role::Columns, &[], &node.row)],
         Operator::Values(terms) | Operator::Project(terms) | Operator::Aggregate(None, terms) => {
@@ -38,7 +43,10 @@ fn sites(node: &Node) -> Vec<Site<'_>> {
         }
         Operator::Aggregate(Some(keys), values) => {
             let (key_slots, value_slots) = node.row.split_at(keys.len());
-            vec![site(Role::Keys, keys, key_slots), site(Role::Outputs, values, value_slots)]
+            vec![
+                site(Role::Keys, keys, key_slots),
+                site(Role::Outputs, values, value_slots),
+            ]
         }
         Operator::Join(Kind::MarkJoin, predicate) => vec![
             site(Role::Condition, std::slice::from_ref(predicate), &[]),
@@ -58,8 +66,15 @@ fn sites(node: &Node) -> Vec<Site<'_>> {
 
 /// The functions that a term applies to make another function's argument.
 pub fn nested_functions(term: &Term) -> BTreeSet<Function> {
-    let arguments = term.descendants().into_iter().filter(|t| t.function().is_some()).flat_map(Term::operands);
-    arguments.flat_map(Term::descendants).filter_map(Term::function).collect()
+    let arguments = term
+        .descendants()
+        .into_iter()
+        .filter(|t| t.function().is_some())
+        .flat_map(Term::operands);
+    arguments
+        .flat_map(Term::descendants)
+        .filter_map(Term::function)
+        .collect()
 }
 
 /// The functions that matching a term binds directly.
@@ -107,19 +122,32 @@ impl<'m> Matcher<'m, '_> {
     fn test(&mut self, node: &Node, at: Place) {
         self.places.insert(node.id, at);
         let register = match (&node.operator, node.kind()) {
-            (Operator::User(name, _), _) => self.out.step(name, Op::Operator { at, name: name.clone() }),
+            (Operator::User(name, _), _) => self.out.step(
+                name,
+                Op::Operator {
+                    at,
+                    name: name.clone(),
+                },
+            ),
             (_, Some(kind)) => self.out.step(&format!("{kind:?}"), Op::Node { at, kind }),
             (_, None) => return,
         };
         self.nodes.insert(node.id, register);
         if let Operator::Set(kind) = node.operator {
             for (leaf, _) in node.row.iter().enumerate() {
-                let together = node.inputs.iter().flat_map(|input| self.twins_of(input.row[leaf])).collect();
+                let together = node
+                    .inputs
+                    .iter()
+                    .flat_map(|input| self.twins_of(input.row[leaf]))
+                    .collect();
                 self.twins.push(together);
             }
             if matches!(kind, Kind::Union | Kind::UnionDistinct) {
                 let inputs = node.inputs.iter().map(Node::kind).collect();
-                self.out.check(Op::Arrange { union: register, inputs });
+                self.out.check(Op::Arrange {
+                    union: register,
+                    inputs,
+                });
             }
         }
         for (index, input) in node.inputs.iter().enumerate() {
@@ -130,7 +158,11 @@ impl<'m> Matcher<'m, '_> {
     /// The slots that stand for the same columns as this one, itself included.
     pub fn twins_of(&self, slot: Slot) -> BTreeSet<Slot> {
         let mut found = BTreeSet::from([slot]);
-        while let Some(more) = self.twins.iter().find(|set| !set.is_disjoint(&found) && !set.is_subset(&found)) {
+        while let Some(more) = self
+            .twins
+            .iter()
+            .find(|set| !set.is_disjoint(&found) && !set.is_subset(&found))
+        {
             found.extend(more);
         }
         found
@@ -145,7 +177,8 @@ impl<'m> Matcher<'m, '_> {
         if let Some(&known) = self.out.slots.get(&slot) {
             return self.out.same(known, columns);
         }
-        self.out.require_type(columns, &self.out.slot_info[slot.0].ty);
+        self.out
+            .require_type(columns, &self.out.slot_info[slot.0].ty);
         for twin in self.twins_of(slot) {
             self.out.slots.insert(twin, columns);
         }
@@ -154,19 +187,29 @@ impl<'m> Matcher<'m, '_> {
     /// How much guessing a site needs now; `None` while it reads a slot that has no columns yet.
     fn difficulty(&self, site: &Site) -> Option<u8> {
         let is_open = |slot: &Slot| !self.out.slots.contains_key(slot);
-        if site.terms.iter().flat_map(Term::slots).any(|slot| is_open(&slot)) {
+        if site
+            .terms
+            .iter()
+            .flat_map(Term::slots)
+            .any(|slot| is_open(&slot))
+        {
             return None;
         }
         let own: Vec<Function> = site.terms.iter().flat_map(outer_functions).collect();
         let mut nested = site.terms.iter().flat_map(nested_functions);
-        let is_user_row = site.role == Role::Columns && matches!(site.node.operator, Operator::User(..));
+        let is_user_row =
+            site.role == Role::Columns && matches!(site.node.operator, Operator::User(..));
         Some(if is_user_row {
             3
         } else if nested.any(|f| !self.out.functions.contains_key(&f) && !own.contains(&f)) {
             2
         } else {
             // A projection divides columns better than their readers alone can.
-            u8::from(site.role == Role::Columns && site.slots.len() > 1 && site.slots.iter().any(is_open))
+            u8::from(
+                site.role == Role::Columns
+                    && site.slots.len() > 1
+                    && site.slots.iter().any(is_open),
+            )
         })
     }
 
@@ -174,8 +217,13 @@ impl<'m> Matcher<'m, '_> {
         let mut pending = self.sites.clone();
         let mut current = None;
         while !pending.is_empty() {
-            let ranked = pending.iter().enumerate().filter_map(|(index, site)| Some((self.difficulty(site)?, index)));
-            let (_, index) = ranked.min().ok_or("its pattern has no order in which to bind the symbols")?;
+            let ranked = pending
+                .iter()
+                .enumerate()
+                .filter_map(|(index, site)| Some((self.difficulty(site)?, index)));
+            let (_, index) = ranked
+                .min()
+                .ok_or("its pattern has no order in which to bind the symbols")?;
             let site = pending.remove(index);
             if current.replace(site.node.id) != Some(site.node.id) {
                 self.out.comment(format!("Match {}", site.node.text));
@@ -196,7 +244,14 @@ impl<'m> Matcher<'m, '_> {
             return self.out.step(name, Op::Columns { plan });
         }
         let node = self.register(site.node);
-        self.out.step(name, if site.role == Role::Keys { Op::Keys { node } } else { Op::Outputs { node } })
+        self.out.step(
+            name,
+            if site.role == Role::Keys {
+                Op::Keys { node }
+            } else {
+                Op::Outputs { node }
+            },
+        )
     }
 
     /// All the concrete expressions at a site.
@@ -204,19 +259,35 @@ impl<'m> Matcher<'m, '_> {
         let node = self.register(site.node);
         match (site.role, &site.node.operator) {
             (Role::Condition, _) => self.out.step("conjuncts", Op::Condition { node }),
-            (Role::Argument(index), Operator::User(_, arguments)) => {
-                self.out.step("argument", Op::Argument { node, index, inputs: arguments[index].inputs.clone() })
-            }
+            (Role::Argument(index), Operator::User(_, arguments)) => self.out.step(
+                "argument",
+                Op::Argument {
+                    node,
+                    index,
+                    inputs: arguments[index].inputs.clone(),
+                },
+            ),
             _ => {
                 let columns = self.columns(site);
-                self.out.step("definitions", Op::Definitions { node, columns })
+                let name = match site.terms {
+                    [only] => self.body_name_of(only),
+                    _ => "definitions".to_owned(),
+                };
+                self.out.step(&name, Op::Definitions { node, columns })
             }
         }
     }
 
     fn plan(&mut self, node: &Node) -> Register {
-        let name = node.symbol().map_or("input", |symbol| self.out.symbol_name(symbol));
-        self.out.step(name, Op::Plan { at: self.places[&node.id] })
+        let name = node
+            .symbol()
+            .map_or("input", |symbol| self.out.symbol_name(symbol));
+        self.out.step(
+            name,
+            Op::Plan {
+                at: self.places[&node.id],
+            },
+        )
     }
 
     fn bind(&mut self, site: Site<'m>) -> Lowered<()> {
@@ -253,11 +324,21 @@ impl<'m> Matcher<'m, '_> {
 
     /// A later occurrence of a plan symbol divides its columns as the first one did.
     fn repeat(&mut self, site: Site, first: &Matched, plan: Register) {
-        self.out.check(Op::SamePlan { first: first.plan, second: plan });
-        let (from, to) = (self.out.step("columns", Op::Columns { plan: first.plan }), self.columns(site));
+        self.out.check(Op::SamePlan {
+            first: first.plan,
+            second: plan,
+        });
+        let (from, to) = (
+            self.out.step("columns", Op::Columns { plan: first.plan }),
+            self.columns(site),
+        );
         for (slot, &items) in site.slots.iter().zip(&first.row) {
             let name = self.out.slot_name(*slot);
-            let columns = if items == from { to } else { self.out.step(name, Op::Translate { items, from, to }) };
+            let columns = if items == from {
+                to
+            } else {
+                self.out.step(name, Op::Translate { items, from, to })
+            };
             self.define(*slot, columns);
         }
     }
@@ -269,10 +350,17 @@ impl<'m> Matcher<'m, '_> {
         if !is_user && !matches!(node.operator, Operator::Distinct | Operator::Set(_)) {
             return;
         }
-        for input in node.inputs.iter().filter(|input| is_user || input.symbol().is_none()) {
+        for input in node
+            .inputs
+            .iter()
+            .filter(|input| is_user || input.symbol().is_none())
+        {
             self.out.comment("No column is dropped on the way up.");
             let plan = self.plan(input);
-            let (visible, row) = (self.out.step("columns", Op::Columns { plan }), self.out.row(&input.row));
+            let (visible, row) = (
+                self.out.step("columns", Op::Columns { plan }),
+                self.out.row(&input.row),
+            );
             if is_user {
                 self.out.same(visible, row);
             } else {

@@ -184,7 +184,16 @@ macro_rules! operands {
     )*};
 }
 
-operands!(Register(Register), Place(Place), Kind(Kind), MaybeKind(Option<Kind>), Form(Form), Property(Property), Index(usize), Name(String));
+operands!(
+    Register(Register),
+    Place(Place),
+    Kind(Kind),
+    MaybeKind(Option<Kind>),
+    Form(Form),
+    Property(Property),
+    Index(usize),
+    Name(String)
+);
 
 impl<T: Into<Operand>> From<Vec<T>> for Operand {
     fn from(items: Vec<T>) -> Operand {
@@ -389,7 +398,9 @@ ops! {
 impl Operand {
     fn collect_registers(&self, found: &mut Vec<Register>) {
         match self {
-            Operand::Register(register) | Operand::Place(Place::Input(register, _)) => found.push(*register),
+            Operand::Register(register) | Operand::Place(Place::Input(register, _)) => {
+                found.push(*register)
+            }
             Operand::List(items) => items.iter().for_each(|item| item.collect_registers(found)),
             _ => {}
         }
@@ -417,7 +428,9 @@ impl Program {
     /// The kinds of node that it tests or builds as a join or a set operation.
     pub fn kinds(&self) -> BTreeSet<Kind> {
         let kinds = self.steps.iter().filter_map(|step| match step.op {
-            Op::Node { kind, .. } | Op::Join { kind, .. } | Op::SetOperation { kind, .. } => Some(kind),
+            Op::Node { kind, .. } | Op::Join { kind, .. } | Op::SetOperation { kind, .. } => {
+                Some(kind)
+            }
             _ => None,
         });
         kinds.collect()

@@ -34,7 +34,10 @@ pub enum TermKind {
 
 impl Term {
     pub fn form(form: Form, operands: Vec<Term>, ty: &Type) -> Term {
-        Term { kind: TermKind::Form(form, operands), ty: ty.clone() }
+        Term {
+            kind: TermKind::Form(form, operands),
+            ty: ty.clone(),
+        }
     }
 
     pub fn all(mut conjuncts: Vec<Term>) -> Term {
@@ -54,14 +57,19 @@ impl Term {
 
     /// This term and all inside it.
     pub fn descendants(&self) -> Vec<&Term> {
-        std::iter::once(self).chain(self.operands().iter().flat_map(Term::descendants)).collect()
+        std::iter::once(self)
+            .chain(self.operands().iter().flat_map(Term::descendants))
+            .collect()
     }
 
     pub fn slots(&self) -> BTreeSet<Slot> {
-        let slots = self.descendants().into_iter().filter_map(|term| match term.kind {
-            TermKind::Slot(slot) => Some(slot),
-            _ => None,
-        });
+        let slots = self
+            .descendants()
+            .into_iter()
+            .filter_map(|term| match term.kind {
+                TermKind::Slot(slot) => Some(slot),
+                _ => None,
+            });
         slots.collect()
     }
 
@@ -75,9 +83,10 @@ impl Term {
     /// The operands of a chain of `And` or of `Or`.
     pub fn split(&self, connective: Form) -> Vec<&Term> {
         match &self.kind {
-            TermKind::Form(form, operands) if *form == connective => {
-                operands.iter().flat_map(|operand| operand.split(connective)).collect()
-            }
+            TermKind::Form(form, operands) if *form == connective => operands
+                .iter()
+                .flat_map(|operand| operand.split(connective))
+                .collect(),
             _ => vec![self],
         }
     }
@@ -122,7 +131,9 @@ pub struct UserArgument {
 impl Node {
     /// This node and all below it, parents first.
     pub fn descendants(&self) -> Vec<&Node> {
-        std::iter::once(self).chain(self.inputs.iter().flat_map(Node::descendants)).collect()
+        std::iter::once(self)
+            .chain(self.inputs.iter().flat_map(Node::descendants))
+            .collect()
     }
 
     pub fn symbol(&self) -> Option<SymbolId> {
@@ -133,7 +144,10 @@ impl Node {
     }
 
     pub fn symbols(&self) -> Vec<SymbolId> {
-        self.descendants().into_iter().filter_map(Node::symbol).collect()
+        self.descendants()
+            .into_iter()
+            .filter_map(Node::symbol)
+            .collect()
     }
 
     pub fn kind(&self) -> Option<Kind> {
@@ -151,4 +165,3 @@ impl Node {
         })
     }
 }
-

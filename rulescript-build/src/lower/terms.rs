@@ -12,18 +12,25 @@ use crate::ir::Type;
 
 /// Whether the form, over rows, is the conjunction of itself over their columns.
 fn is_columnwise(form: Form) -> bool {
-    matches!(form, Form::Equal | Form::NullSafeEqual | Form::IsNull | Form::IsNotNull)
+    matches!(
+        form,
+        Form::Equal | Form::NullSafeEqual | Form::IsNull | Form::IsNotNull
+    )
 }
 
 fn is_comparison(form: Form) -> bool {
     use Form::*;
-    matches!(form, Equal | NotEqual | NullSafeEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
+    matches!(
+        form,
+        Equal | NotEqual | NullSafeEqual | Less | LessOrEqual | Greater | GreaterOrEqual
+    )
 }
 
 impl Matcher<'_, '_> {
     /// Whether the term is a function that is still free to stand for anything.
     pub fn is_free(&self, term: &Term) -> bool {
-        term.function().is_some_and(|function| !self.out.functions.contains_key(&function))
+        term.function()
+            .is_some_and(|function| !self.out.functions.contains_key(&function))
     }
 
     /// Whether the term's expressions are known, and are matched by comparing with them.
@@ -34,21 +41,51 @@ impl Matcher<'_, '_> {
     /// Terms that are fixed choose first, then those with a form, then the free functions from the
     /// narrowest to the widest.
     pub fn precedence(&self, term: &Term) -> (bool, bool, usize, bool, bool) {
-        let reads_directly = term.operands().iter().any(|operand| matches!(operand.kind, TermKind::Slot(_)));
-        let must_guess = nested_functions(term).iter().any(|f| !self.out.functions.contains_key(f));
-        (!self.is_fixed(term), self.is_free(term), term.slots().len(), must_guess, reads_directly)
+        let reads_directly = term
+            .operands()
+            .iter()
+            .any(|operand| matches!(operand.kind, TermKind::Slot(_)));
+        let must_guess = nested_functions(term)
+            .iter()
+            .any(|f| !self.out.functions.contains_key(f));
+        (
+            !self.is_fixed(term),
+            self.is_free(term),
+            term.slots().len(),
+            must_guess,
+            reads_directly,
+        )
     }
 
     /// Binds each free function inside an argument to what the pattern reads of its own argument.
     fn guess(&mut self, argument: &Term) -> Lowered<()> {
-        argument.operands().iter().try_for_each(|operand| self.guess(operand))?;
-        let Some(function) = argument.function().filter(|_| self.is_free(argument)) else { return Ok(()) };
-        let mentions = |terms: &[Term]| terms.iter().any(|term| term.descendants().contains(&argument));
-        let sites: Vec<_> = self.sites.iter().copied().filter(|site| mentions(site.terms)).collect();
-        let readers = sites.into_iter().map(|site| self.expressions(site)).collect();
+        argument
+            .operands()
+            .iter()
+            .try_for_each(|operand| self.guess(operand))?;
+        let Some(function) = argument.function().filter(|_| self.is_free(argument)) else {
+            return Ok(());
+        };
+        let mentions = |terms: &[Term]| {
+            terms
+                .iter()
+                .any(|term| term.descendants().contains(&argument))
+        };
+        let sites: Vec<_> = self
+            .sites
+            .iter()
+            .copied()
+            .filter(|site| mentions(site.terms))
+            .collect();
+        let readers = sites
+            .into_iter()
+            .map(|site| self.expressions(site))
+            .collect();
         let readers = self.out.concat("readers", readers);
         let list = self.out.values("arguments", argument.operands())?;
-        let body = self.out.step(&self.body_name(function), Op::ReadBy { list, readers });
+        let body = self
+            .out
+            .step(&self.body_name(function), Op::ReadBy { list, readers });
         self.out.require_type(body, &argument.ty);
         self.bind_function(function, argument.operands(), body)
     }
@@ -57,22 +94,53 @@ impl Matcher<'_, '_> {
         format!("{}_body", self.out.symbol_name(function.symbol))
     }
 
-    fn arguments(&mut self, arguments: &[Term]) -> Lowered<Vec<Register>> {
-        arguments.iter().try_for_each(|argument| self.guess(argument))?;
-        arguments.iter().map(|argument| self.out.value(argument)).collect()
+    pub fn body_name_of(&self, term: &Term) -> String {
+        term.function()
+            .map_or("candidates".to_owned(), |function| self.body_name(function))
     }
 
-    fn bind_function(&mut self, function: Function, arguments: &[Term], body: Register) -> Lowered<()> {
+    fn arguments(&mut self, arguments: &[Term]) -> Lowered<Vec<Register>> {
+        arguments
+            .iter()
+            .try_for_each(|argument| self.guess(argument))?;
+        arguments
+            .iter()
+            .map(|argument| self.out.value(argument))
+            .collect()
+    }
+
+    fn bind_function(
+        &mut self,
+        function: Function,
+        arguments: &[Term],
+        body: Register,
+    ) -> Lowered<()> {
         let parameters = self.arguments(arguments)?;
         let arguments = self.out.concat("arguments", parameters.clone());
         if let Some(bound) = self.out.functions.get(&function) {
             // As in `F(F(x))`: finding the argument has bound the function itself.
-            let applied = self.out.step("expected", Op::Apply { function: bound.function, arguments });
+            let applied = self.out.step(
+                "expected",
+                Op::Apply {
+                    function: bound.function,
+                    arguments,
+                },
+            );
             self.out.same(body, applied);
             return Ok(());
         }
-        let bound = self.out.step(self.out.symbol_name(function.symbol), Op::Bind { body, arguments });
-        self.out.functions.insert(function, Bound { function: bound, body, parameters });
+        let bound = self.out.step(
+            self.out.symbol_name(function.symbol),
+            Op::Bind { body, arguments },
+        );
+        self.out.functions.insert(
+            function,
+            Bound {
+                function: bound,
+                body,
+                parameters,
+            },
+        );
         Ok(())
     }
 
@@ -81,7 +149,11 @@ impl Matcher<'_, '_> {
         let lists = match &term.kind {
             _ if self.is_fixed(term) => vec![self.out.value(term)?],
             TermKind::Apply(_, arguments) => self.arguments(arguments)?,
-            _ => term.operands().iter().map(|operand| self.inputs(operand)).collect::<Lowered<_>>()?,
+            _ => term
+                .operands()
+                .iter()
+                .map(|operand| self.inputs(operand))
+                .collect::<Lowered<_>>()?,
         };
         Ok(self.out.concat("arguments", lists))
     }
@@ -89,27 +161,45 @@ impl Matcher<'_, '_> {
     /// The expressions of the list that a free function could stand for.
     pub fn within_reach(&mut self, list: Register, term: &Term) -> Lowered<Register> {
         let arguments = self.inputs(term)?;
-        let name = term.function().map_or("candidates".to_owned(), |function| self.body_name(function));
+        let name = self.body_name_of(term);
         Ok(self.out.step(&name, Op::Reading { list, arguments }))
     }
 
     fn operand(&mut self, list: Register, form: Form, index: usize, pattern: &Term) -> Register {
         let list = self.out.step("operand", Op::Operands { list, form, index });
         // The engine widens numbers before it adds or compares them.
-        if pattern.ty == Type::Num { self.out.step("operand", Op::Uncast { list }) } else { list }
+        if pattern.ty == Type::Num {
+            self.out.step("operand", Op::Uncast { list })
+        } else {
+            list
+        }
     }
 
     /// Takes from the list what a term with a form stands for: one expression or, if `many` and
     /// the form allows, one for each column.
     pub fn take_form(&mut self, list: Register, term: &Term, many: bool) -> Lowered<Register> {
-        let TermKind::Form(form, operands) = &term.kind else { unreachable!("the caller has a form") };
+        let TermKind::Form(form, operands) = &term.kind else {
+            unreachable!("the caller has a form")
+        };
         let (form, name) = (*form, form_name(*form));
         let mut taken = if is_comparison(form) {
             let (left, right) = (self.inputs(&operands[0])?, self.inputs(&operands[1])?);
-            self.out.step(&name, Op::Comparing { list, form, left, right })
+            self.out.step(
+                &name,
+                Op::Comparing {
+                    list,
+                    form,
+                    left,
+                    right,
+                },
+            )
         } else {
             let list = self.out.step(&name, Op::Having { list, form });
-            if operands.is_empty() { list } else { self.within_reach(list, term)? }
+            if operands.is_empty() {
+                list
+            } else {
+                self.within_reach(list, term)?
+            }
         };
         let is_wide = match operands.first() {
             Some(operand) => many && is_columnwise(form) && !self.out.is_single(&operand.ty),
@@ -117,8 +207,18 @@ impl Matcher<'_, '_> {
         };
         match operands.iter().position(|operand| self.is_fixed(operand)) {
             Some(index) if is_wide => {
-                let (items, from) = (self.out.value(&operands[index])?, self.operand(taken, form, index, &operands[index]));
-                taken = self.out.step(&name, Op::Translate { items, from, to: taken });
+                let (items, from) = (
+                    self.out.value(&operands[index])?,
+                    self.operand(taken, form, index, &operands[index]),
+                );
+                taken = self.out.step(
+                    &name,
+                    Op::Translate {
+                        items,
+                        from,
+                        to: taken,
+                    },
+                );
             }
             _ if is_wide => {}
             _ => taken = self.out.step(&name, Op::First { list: taken }),
@@ -126,7 +226,14 @@ impl Matcher<'_, '_> {
         match form {
             Form::And | Form::Or => self.match_chain(taken, term, form)?,
             Form::Count => {
-                let counted = self.out.step("counted", Op::Operands { list: taken, form, index: 0 });
+                let counted = self.out.step(
+                    "counted",
+                    Op::Operands {
+                        list: taken,
+                        form,
+                        index: 0,
+                    },
+                );
                 self.match_in_order(counted, operands)?;
             }
             _ => {
@@ -167,8 +274,12 @@ impl Matcher<'_, '_> {
     /// Matches the whole list against one term.
     pub fn match_term(&mut self, list: Register, term: &Term) -> Lowered<()> {
         match &term.kind {
-            TermKind::Apply(function, arguments) if self.is_free(term) => self.bind_function(*function, arguments, list),
-            TermKind::Form(form, _) if *form == Form::And || is_columnwise(*form) => self.match_chain(list, term, Form::And),
+            TermKind::Apply(function, arguments) if self.is_free(term) => {
+                self.bind_function(*function, arguments, list)
+            }
+            TermKind::Form(form, _) if *form == Form::And || is_columnwise(*form) => {
+                self.match_chain(list, term, Form::And)
+            }
             TermKind::Form(..) => {
                 let taken = self.take_form(list, term, false)?;
                 self.out.same(list, taken);
@@ -184,14 +295,26 @@ impl Matcher<'_, '_> {
     }
 
     fn match_chain(&mut self, list: Register, term: &Term, connective: Form) -> Lowered<()> {
-        let pool = self.out.step("operands", Op::Split { list, form: connective });
+        let pool = self.out.step(
+            "operands",
+            Op::Split {
+                list,
+                form: connective,
+            },
+        );
         self.share_out(pool, term.split(connective), connective)
     }
 
     /// Matches the conjuncts of a node's predicate.
     pub fn match_conjuncts(&mut self, conjuncts: Register, predicate: &Term) -> Lowered<()> {
         if let TermKind::Form(Form::True, _) = predicate.kind {
-            let literals = self.out.step("literals", Op::Having { list: conjuncts, form: Form::True });
+            let literals = self.out.step(
+                "literals",
+                Op::Having {
+                    list: conjuncts,
+                    form: Form::True,
+                },
+            );
             self.out.same(conjuncts, literals);
             return Ok(());
         }
@@ -199,7 +322,12 @@ impl Matcher<'_, '_> {
     }
 
     /// Gives each conjunct, or each disjunct, to the narrowest term that can take it.
-    fn share_out(&mut self, mut pool: Register, mut terms: Vec<&Term>, connective: Form) -> Lowered<()> {
+    fn share_out(
+        &mut self,
+        mut pool: Register,
+        mut terms: Vec<&Term>,
+        connective: Form,
+    ) -> Lowered<()> {
         while let Some(next) = (0..terms.len()).min_by_key(|index| self.precedence(terms[*index])) {
             let term = terms.remove(next);
             // What can fail stays together with the last term, in its order.
@@ -210,8 +338,18 @@ impl Matcher<'_, '_> {
             let taken = match &term.kind {
                 TermKind::Form(..) => self.take_form(offered, term, connective == Form::And)?,
                 TermKind::Apply(function, arguments) if self.is_free(term) => {
-                    let taken = if terms.is_empty() { pool } else { self.take_free(offered, term, *function, &terms)? };
-                    let body = self.out.step(&self.body_name(*function), Op::Make { form: connective, operands: vec![taken] });
+                    let taken = if terms.is_empty() {
+                        pool
+                    } else {
+                        self.take_free(offered, term, *function, &terms)?
+                    };
+                    let body = self.out.step(
+                        &format!("{}_predicate", self.out.symbol_name(function.symbol)),
+                        Op::Make {
+                            form: connective,
+                            operands: vec![taken],
+                        },
+                    );
                     self.bind_function(*function, arguments, body)?;
                     if terms.is_empty() {
                         return Ok(());
@@ -221,7 +359,13 @@ impl Matcher<'_, '_> {
                 _ => {
                     self.arguments(term.operands())?;
                     let list = self.out.value(term)?;
-                    let taken = self.out.step("expected", Op::Split { list, form: connective });
+                    let taken = self.out.step(
+                        "expected",
+                        Op::Split {
+                            list,
+                            form: connective,
+                        },
+                    );
                     self.out.without(offered, taken);
                     taken
                 }
@@ -232,9 +376,18 @@ impl Matcher<'_, '_> {
         Ok(())
     }
 
-    fn take_free(&mut self, offered: Register, term: &Term, function: Function, later: &[&Term]) -> Lowered<Register> {
+    fn take_free(
+        &mut self,
+        offered: Register,
+        term: &Term,
+        function: Function,
+        later: &[&Term],
+    ) -> Lowered<Register> {
         let taken = self.within_reach(offered, term)?;
-        if later.iter().any(|other| other.operands() == term.operands()) {
+        if later
+            .iter()
+            .any(|other| other.operands() == term.operands())
+        {
             // It would leave nothing for its equal.
             return Ok(self.out.step("first", Op::First { list: taken }));
         }

@@ -37,12 +37,20 @@ impl Value {
 pub type Slots = HashMap<Slot, Value>;
 
 /// The values of the terms, leaving out the functions taken to match nothing.
-pub fn evaluate<'t>(terms: impl IntoIterator<Item = &'t Term>, slots: &Slots, erased: &BTreeSet<Function>) -> Vec<Value> {
+pub fn evaluate<'t>(
+    terms: impl IntoIterator<Item = &'t Term>,
+    slots: &Slots,
+    erased: &BTreeSet<Function>,
+) -> Vec<Value> {
     let value = |term: &Term| match &term.kind {
         TermKind::Slot(slot) => slots.get(slot).cloned(),
         TermKind::Apply(function, _) if erased.contains(function) => None,
-        TermKind::Apply(function, arguments) => Some(Value::Apply(*function, evaluate(arguments, slots, erased))),
-        TermKind::Form(form, operands) => Some(Value::Form(*form, evaluate(operands, slots, erased))),
+        TermKind::Apply(function, arguments) => {
+            Some(Value::Apply(*function, evaluate(arguments, slots, erased)))
+        }
+        TermKind::Form(form, operands) => {
+            Some(Value::Form(*form, evaluate(operands, slots, erased)))
+        }
     };
     terms.into_iter().filter_map(value).collect()
 }
@@ -50,5 +58,6 @@ pub fn evaluate<'t>(terms: impl IntoIterator<Item = &'t Term>, slots: &Slots, er
 /// The conjuncts of a predicate, other than `true`.
 pub fn conjuncts(predicate: &Term, slots: &Slots, erased: &BTreeSet<Function>) -> BTreeSet<Value> {
     let all = evaluate(predicate.split(Form::And), slots, erased).into_iter();
-    all.filter(|conjunct| !matches!(conjunct, Value::Form(Form::True, _))).collect()
+    all.filter(|conjunct| !matches!(conjunct, Value::Form(Form::True, _)))
+        .collect()
 }

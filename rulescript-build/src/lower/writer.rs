@@ -41,7 +41,11 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(rule: &'a Rule, slot_info: &'a [SlotInfo], compared: BTreeSet<TypeId>) -> Writer<'a> {
+    pub fn new(
+        rule: &'a Rule,
+        slot_info: &'a [SlotInfo],
+        compared: BTreeSet<TypeId>,
+    ) -> Writer<'a> {
         Writer {
             rule,
             slot_info,
@@ -65,14 +69,22 @@ impl<'a> Writer<'a> {
     pub fn step(&mut self, name: &str, op: Op) -> Register {
         let numbers_columns = matches!(
             op,
-            Op::Fresh { .. } | Op::Define { .. } | Op::Renumber { .. } | Op::Join { .. } | Op::BuildOperator { .. }
+            Op::Fresh { .. }
+                | Op::Define { .. }
+                | Op::Renumber { .. }
+                | Op::Join { .. }
+                | Op::BuildOperator { .. }
         );
         if let Some(earlier) = self.written.get(&op).filter(|_| !numbers_columns) {
             return *earlier;
         }
         let register = Register(self.steps.len());
         self.written.insert(op.clone(), register);
-        self.steps.push(Step { op, name: Some(name.to_snake_case()), comment: self.comment.take() });
+        self.steps.push(Step {
+            op,
+            name: Some(name.to_snake_case()),
+            comment: self.comment.take(),
+        });
         register
     }
 
@@ -129,7 +141,10 @@ impl<'a> Writer<'a> {
         };
         match self.examples.get(&id) {
             Some(&example) if example == list => {}
-            Some(&example) => self.check(Op::SameTypes { first: example, second: list }),
+            Some(&example) => self.check(Op::SameTypes {
+                first: example,
+                second: list,
+            }),
             None => {
                 self.examples.insert(id, list);
                 match self.rule.type_symbol(id).width {
@@ -150,12 +165,19 @@ impl<'a> Writer<'a> {
             Type::Bool => Form::True,
             Type::Symbol(id) => {
                 let name = &self.rule.type_symbol(*id).name;
-                let unknown = || format!("nothing in the pattern says which columns the type `{name}` has");
+                let unknown =
+                    || format!("nothing in the pattern says which columns the type `{name}` has");
                 return self.examples.get(id).copied().ok_or_else(unknown);
             }
             _ => Form::Number(0),
         };
-        Ok(self.step("example", Op::Make { form, operands: Vec::new() }))
+        Ok(self.step(
+            "example",
+            Op::Make {
+                form,
+                operands: Vec::new(),
+            },
+        ))
     }
 
     /// Gives each slot new columns of its type.
@@ -186,12 +208,18 @@ impl<'a> Writer<'a> {
     }
 
     pub fn is_known(&self, term: &Term) -> bool {
-        let is_bound = |term: &&Term| term.function().is_none_or(|f| self.functions.contains_key(&f));
+        let is_bound = |term: &&Term| {
+            term.function()
+                .is_none_or(|f| self.functions.contains_key(&f))
+        };
         term.descendants().iter().all(is_bound)
     }
 
     pub fn values(&mut self, name: &str, terms: &[Term]) -> Lowered<Register> {
-        let lists = terms.iter().map(|term| self.value(term)).collect::<Lowered<_>>()?;
+        let lists = terms
+            .iter()
+            .map(|term| self.value(term))
+            .collect::<Lowered<_>>()?;
         Ok(self.concat(name, lists))
     }
 
@@ -207,10 +235,23 @@ impl<'a> Writer<'a> {
             TermKind::Form(form, operands) => {
                 let operands = match form {
                     Form::Count => vec![self.values("counted", operands)?],
-                    Form::And | Form::Or => term.split(*form).into_iter().map(|t| self.value(t)).collect::<Lowered<_>>()?,
-                    _ => operands.iter().map(|operand| self.value(operand)).collect::<Lowered<_>>()?,
+                    Form::And | Form::Or => term
+                        .split(*form)
+                        .into_iter()
+                        .map(|t| self.value(t))
+                        .collect::<Lowered<_>>()?,
+                    _ => operands
+                        .iter()
+                        .map(|operand| self.value(operand))
+                        .collect::<Lowered<_>>()?,
                 };
-                self.step(&form_name(*form), Op::Make { form: *form, operands })
+                self.step(
+                    &form_name(*form),
+                    Op::Make {
+                        form: *form,
+                        operands,
+                    },
+                )
             }
         })
     }
@@ -233,12 +274,22 @@ impl<'a> Writer<'a> {
             return Ok(body);
         }
         let arguments = self.concat("arguments", lists);
-        Ok(self.step(&format!("new_{name}"), Op::Apply { function, arguments }))
+        Ok(self.step(
+            &format!("new_{name}"),
+            Op::Apply {
+                function,
+                arguments,
+            },
+        ))
     }
 
     /// Drops the names that no step uses.
     pub fn finish(mut self) -> Program {
-        let used: BTreeSet<Register> = self.steps.iter().flat_map(|step| step.op.registers()).collect();
+        let used: BTreeSet<Register> = self
+            .steps
+            .iter()
+            .flat_map(|step| step.op.registers())
+            .collect();
         for (index, step) in self.steps.iter_mut().enumerate() {
             if step.op.holds() == Holds::Nothing || !used.contains(&Register(index)) {
                 step.name = None;

@@ -1,0 +1,88 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use rulescript_build::Engine;
+
+/// Proves query rewrite rules and generates code from them.
+///
+/// Exits with 0 for success, 1 for a rule that is not proved or output that is stale, and 2 for a
+/// usage, I/O or syntax error.
+#[derive(Parser)]
+#[command(name = "cargo-rulescript", bin_name = "cargo rulescript", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Prove the rules, or show why they are wrong
+    Verify(Verify),
+    /// Show which engines run each rule
+    List(List),
+    /// Prove the rules and write each engine's code
+    Generate(Generate),
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// Rule files and directories [default: the Cargo project's rule directory]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Prove every rule again
+    #[arg(long)]
+    pub no_cache: bool,
+    /// How many steps Z3 may take on one rule
+    #[arg(long, value_name = "STEPS")]
+    pub budget: Option<u32>,
+    /// How many rules to prove at once
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    #[command(flatten)]
+    pub input: Input,
+    /// Prove only the rules with this name, in which `*` and `?` are wildcards
+    #[arg(long, value_name = "GLOB")]
+    pub rule: Vec<String>,
+    /// How to print the result
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+    /// Write each rule's solver queries to this directory
+    #[arg(long, value_name = "DIR")]
+    pub emit_smt: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct List {
+    #[command(flatten)]
+    pub input: Input,
+    /// How to print the result
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    #[command(flatten)]
+    pub input: Input,
+    /// The engine to generate for [default: the project's, or datafusion]
+    #[arg(long, value_name = "E")]
+    pub engine: Vec<Engine>,
+    /// Write to a directory for each engine in this one [default: generated]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Write nothing, and fail if the files on disk are stale
+    #[arg(long)]
+    pub check: bool,
+}

@@ -1,0 +1,46 @@
+//! `cargo rulescript generate`
+
+use crate::arguments::Generate;
+use crate::{Succeeded, project, say};
+
+pub fn run(arguments: &Generate) -> Succeeded {
+    let mut config = project::config(&arguments.input)?;
+    if !arguments.engine.is_empty() {
+        config = config.engines(arguments.engine.iter().copied());
+    }
+    if let Some(directory) = &arguments.out {
+        config = config.out(directory);
+    }
+    let report = config.verify()?;
+    let mut is_current = true;
+    for output in config.generate(&report)? {
+        let (engine, directory) = (output.engine(), output.directory().display());
+        if arguments.check {
+            let stale = output.stale()?;
+            for path in &stale {
+                eprintln!(
+                    "error: {} is stale; run `cargo rulescript generate`",
+                    path.display()
+                );
+            }
+            if stale.is_empty() {
+                say(format_args!("{engine}: {directory} is up to date"));
+            }
+            is_current &= stale.is_empty();
+            continue;
+        }
+        let changed = output.write()?.len();
+        for (proved, reason) in output.undeployed() {
+            eprintln!(
+                "note: {} is not deployed on {engine}: {reason}",
+                proved.rule().name
+            );
+        }
+        let deployed = report.rules.len() - output.undeployed().len();
+        say(format_args!(
+            "{engine}: {deployed} of {} rules in {directory}; files changed: {changed}",
+            report.rules.len()
+        ));
+    }
+    Ok(is_current)
+}

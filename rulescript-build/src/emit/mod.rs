@@ -1,0 +1,76 @@
+//! Prints match programs as each engine's source code.
+
+mod datafusion;
+mod names;
+mod output;
+
+use std::path::PathBuf;
+
+pub use output::{File, Output};
+
+use crate::lower::{self, Program};
+use crate::prove::ProvedRule;
+use crate::{Config, Engine, Error};
+
+/// A proved rule with the program that an engine runs for it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Deployed {
+    /// The rule.
+    pub proved: ProvedRule,
+    /// Its match program.
+    pub program: Program,
+}
+
+/// What differs between engines.
+trait Emitter {
+    /// Says why the engine cannot run a program, if it cannot.
+    fn supports(&self, program: &Program) -> Result<(), String>;
+
+    /// The engine's source files. Each has [`output::MARKER`] at the start of a comment line.
+    fn emit(&self, rules: &[Deployed], config: &Config) -> Result<Vec<File>, Error>;
+}
+
+fn emitter(engine: Engine) -> Result<&'static dyn Emitter, Error> {
+    match engine {
+        Engine::DataFusion => Ok(&datafusion::DataFusion),
+        Engine::Calcite => Err(Error::NoEmitter(engine)),
+        Engine::Cockroach => Err(Error::NoEmitter(engine)),
+    }
+}
+
+/// Prepares a rule for an engine, or says why the engine cannot run it.
+pub fn deploy(proved: &ProvedRule, engine: Engine) -> Result<Deployed, String> {
+    if !proved.rule().engines.contains(&engine) {
+        return Err("its `#[engines]` attribute leaves this engine out".to_owned());
+    }
+    let emitter = emitter(engine).map_err(|error| error.to_string())?;
+    let program = lower::lower(proved)?;
+    emitter.supports(&program)?;
+    Ok(Deployed {
+        proved: proved.clone(),
+        program,
+    })
+}
+
+pub(crate) fn generate(
+    engine: Engine,
+    rules: &[ProvedRule],
+    config: &Config,
+    directory: PathBuf,
+) -> Result<Output, Error> {
+    let (mut deployed, mut undeployed) = (Vec::new(), Vec::new());
+    for rule in rules {
+        match deploy(rule, engine) {
+            Ok(rule) => deployed.push(rule),
+            Err(reason) => undeployed.push((rule.clone(), reason)),
+        }
+    }
+    let files = emitter(engine)?.emit(&deployed, config)?;
+    Ok(Output {
+        engine,
+        directory,
+        files,
+        undeployed,
+    })
+}
