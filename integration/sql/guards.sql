@@ -1,0 +1,237 @@
+-- For each way in which a DataFusion plan can break a proof's assumptions, queries on which a
+-- library rule must decline, or must fire and keep the answer. hazards.sql has more of them.
+
+-- include: ../../rules/cases/schema.sql
+
+CREATE TABLE raw (id INT, txt VARCHAR, den INT);
+INSERT INTO raw VALUES (1, '12', 4), (2, '3', 2), (2, '3', 2), (8, 'pear', 0), (9, NULL, NULL);
+CREATE TABLE num (id INT, i BIGINT, d DECIMAL(6, 2), e DECIMAL(6, 1), f DOUBLE);
+INSERT INTO num VALUES (1, 0, 0.00, 0.0, 0.0), (2, 3, 3.00, 3.0, CAST('-0.0' AS DOUBLE)), (3, 9007199254740992, 2.25, 2.3, 9007199254740992.0), (4, 9007199254740993, NULL, NULL, 3.0);
+CREATE TABLE odd (n INT, "N" INT, "odd.n" INT);
+INSERT INTO odd VALUES (1, 2, 3), (2, 1, 3), (2, 1, 3), (3, NULL, 1), (NULL, 2, 2);
+
+-- == A join's NULL mode, and its keys, are part of its predicate ==
+
+-- fires: FilterIntoJoin
+-- rows: 4
+SELECT a.k, a.v FROM a JOIN b ON a.v IS NOT DISTINCT FROM b.v WHERE a.k = b.k OR a.k IS NULL;
+
+-- fires: JoinCommute, JoinExtractFilter, JoinAddRedundantSemiJoin
+SELECT a.k, b.v FROM a JOIN b ON a.k IS NOT DISTINCT FROM b.k;
+
+-- never: JoinOnUniqueToSemiJoin
+SELECT a.v FROM a JOIN dept ON a.k IS NOT DISTINCT FROM dept.code;
+
+-- never: NotInToAntiJoin
+-- rows: 0
+SELECT k FROM a WHERE k > 2 AND k NOT IN (SELECT k FROM b);
+
+-- == A fetch is no plain sort or scan ==
+
+-- never: FilterMerge
+-- rows: 1
+SELECT id FROM (SELECT * FROM emp WHERE pay > 10 ORDER BY pay DESC LIMIT 3) s WHERE dept = 1;
+
+-- never: RemoveForeignKeyJoin
+-- rows: 3
+SELECT e.id FROM emp e JOIN (SELECT * FROM dept LIMIT 1) d ON e.dept = d.id;
+
+-- == Grouping sets, DISTINCT ON and keyless aggregates are not Aggregate ==
+
+-- never: FilterAggregateTranspose
+SELECT dept, boss, sum(pay) FROM emp GROUP BY CUBE (dept, boss) HAVING dept IS NULL;
+
+-- never: RemoveAggregateOnKey
+-- rows: 8
+SELECT id, count(*), min(pay) FROM emp GROUP BY ROLLUP (id);
+
+-- never: RemoveDistinctOnKey
+-- rows: 4
+SELECT DISTINCT ON (dept) id, dept FROM emp ORDER BY dept, id;
+
+-- never: FilterAggregateTranspose
+-- rows: 0
+SELECT count(*) FROM a HAVING 2 < 1;
+
+-- never: SemiJoinAggregateTranspose
+-- rows: 0
+SELECT n FROM (SELECT count(*) AS n FROM a) s LEFT SEMI JOIN b ON b.v > 99;
+
+-- The early aggregate would have no key, and so a row even when its input has none.
+-- never: EagerSum
+-- rows: 0
+SELECT b.k, sum(s.v) FROM (SELECT * FROM a WHERE v > 99) s CROSS JOIN b GROUP BY b.k;
+
+-- == DISTINCT, FILTER and ORDER BY in a call: fine for a symbol, but not sum or count ==
+
+-- fires: AggregateProjectMerge
+SELECT k, sum(DISTINCT w), count(*) FILTER (WHERE w > 20) FROM (SELECT k, v * 2 AS w FROM a) s GROUP BY k;
+
+-- fires: AggregateExtractProject
+SELECT k + 1, sum(k * 2) FILTER (WHERE v > 10), first_value(k ORDER BY v) FROM a GROUP BY k + 1;
+
+-- never: MergeSums
+SELECT k, sum(DISTINCT part) FROM (SELECT k, v, sum(k) AS part FROM b GROUP BY k, v) s GROUP BY k;
+
+-- never: CountUnionTranspose
+SELECT k, count(*) FILTER (WHERE v > 10) FROM (SELECT * FROM a UNION ALL SELECT * FROM b) s GROUP BY k;
+
+-- never: CountNotNull
+SELECT dept, count(DISTINCT pay) FROM emp GROUP BY dept;
+
+-- == An aggregate that depends on input order is no function of the bag ==
+
+-- rows: 5
+SELECT k, array_agg(w) FROM (SELECT k, v + 1 AS w FROM a ORDER BY v DESC LIMIT 99) s GROUP BY k;
+
+-- rows: 4
+SELECT k, array_agg(v) FROM (SELECT * FROM b ORDER BY v DESC LIMIT 99) s GROUP BY k HAVING k IS NULL OR k > 0;
+
+-- == Window calls, subqueries and outer references are no function of the row ==
+
+-- rows: 1
+SELECT id FROM (SELECT id, pay, 1 + rank() OVER (ORDER BY pay DESC) AS place FROM emp) s WHERE pay < 65 AND place <= 4;
+
+-- rows: 2
+SELECT k FROM (SELECT k + 1 AS k, v FROM a) a WHERE v >= (SELECT min(b.v) FROM b WHERE b.k = a.k);
+
+-- never: JoinConditionPush
+SELECT a.k, b.v FROM a JOIN b ON a.k = b.k AND a.v > (SELECT min(v) FROM c);
+
+-- == Volatile functions and arbitrary limits are never copied or moved ==
+
+-- never: ProjectMerge
+-- rows: 1
+SELECT DISTINCT r - r FROM (SELECT random() AS r FROM a) s;
+
+-- never: FilterProjectTranspose
+-- rows: 8
+SELECT k FROM (SELECT k, random() AS r FROM a) s WHERE r - r = 0;
+
+-- never: JoinConditionPush
+SELECT a.k FROM a JOIN b ON a.k = b.k AND a.v + random() > 0;
+
+-- never: UnionPullUpConstants
+-- rows: 16
+SELECT count(*) FROM (SELECT k, random() AS r FROM a UNION ALL SELECT k, random() FROM b) s GROUP BY r;
+
+-- never: JoinAddRedundantSemiJoin
+SELECT a.k FROM a JOIN (SELECT * FROM b WHERE random() < 2) s ON a.k = s.k;
+
+-- never: JoinAddRedundantSemiJoin, ExpandOrToUnion
+SELECT a.k FROM a JOIN (SELECT * FROM b LIMIT 99) s ON a.k = s.k OR a.v = s.v;
+
+-- never: ExceptToFilter
+SELECT * FROM (SELECT * FROM a LIMIT 99) s EXCEPT SELECT * FROM (SELECT * FROM a LIMIT 99) s WHERE v > 10;
+
+-- == What can fail never moves to rows that were kept from it ==
+
+-- never: ProjectFilterTranspose
+-- rows: 3
+SELECT den, 100 / den FROM raw WHERE den <> 0;
+
+-- rows: 3
+SELECT id FROM (SELECT * FROM raw WHERE den <> 0) s WHERE 100 % den = 0;
+
+-- never: JoinConditionPush
+-- after: FilterIntoJoin
+-- rows: 1
+SELECT r.id FROM raw r JOIN dept d ON r.id = d.id WHERE CAST(r.txt AS INT) > 5;
+
+-- never: EagerSum
+SELECT d.budget, sum(CAST(r.txt AS INT)) FROM raw r JOIN dept d ON r.id = d.id GROUP BY d.budget;
+
+-- never: SemiJoinFilterTranspose
+SELECT id FROM (SELECT * FROM raw WHERE den <> 0) s LEFT SEMI JOIN a ON 8 / s.den = a.k;
+
+-- never: JoinPushTransitivePredicates
+SELECT s.k FROM (SELECT * FROM a WHERE 8 / k > 1) s JOIN raw ON s.k = raw.den;
+
+-- == Equal values may be distinguishable ==
+
+-- never: JoinPushTransitivePredicates
+-- rows: 2
+SELECT x.id, y.id FROM (SELECT * FROM num WHERE CAST(f AS VARCHAR) LIKE '-%') x JOIN num y ON x.f = y.f;
+
+-- never: FilterAggregateTranspose
+SELECT count(*) FROM num GROUP BY f HAVING CAST(f AS VARCHAR) NOT LIKE '-%';
+
+-- never: ExceptToFilter
+SELECT f FROM num EXCEPT SELECT f FROM num WHERE atan2(f, -1.0) < 0;
+
+-- rows: 1
+SELECT x.id FROM (SELECT * FROM num WHERE CAST(d AS VARCHAR) = '3.00') x JOIN num y ON x.d = y.e;
+
+-- never: JoinOnUniqueToSemiJoin
+-- rows: 2
+SELECT x.id FROM (SELECT * FROM num WHERE id = 3) x JOIN (SELECT DISTINCT i FROM num) y ON x.f = y.i;
+
+-- == Floats are not Num, and sums and counts keep their types ==
+
+-- never: MergeSums
+SELECT id, sum(part) FROM (SELECT id, i, sum(f) AS part FROM num GROUP BY id, i) s GROUP BY id;
+
+-- fires: MergeSums
+SELECT id, sum(part) FROM (SELECT id, i, sum(d) AS part FROM num GROUP BY id, i) s GROUP BY id;
+
+-- fires: EagerSum
+SELECT a.v, sum(num.d) FROM num JOIN a ON num.id = a.k GROUP BY a.v;
+
+-- The count is NOT NULL, and an aggregate above checks that against what it is given.
+-- fires: CountUnionTranspose
+SELECT n, count(*) FROM (SELECT k, count(*) AS n FROM (SELECT * FROM a UNION ALL SELECT * FROM b) s GROUP BY k) t GROUP BY n;
+
+-- == Columns are identified by position ==
+
+-- fires: FilterProjectTranspose
+-- rows: 4
+SELECT k, v FROM (SELECT v + 0 AS k, k AS v FROM a) a WHERE k > 5 AND v IS NOT NULL;
+
+-- fires: FilterMerge
+-- rows: 2
+SELECT n, "N", "odd.n" FROM (SELECT * FROM odd WHERE "odd.n" = 3) odd WHERE "N" = 1;
+
+-- fires: FilterIntoJoin, JoinCommute
+-- rows: 4
+SELECT e.id, m.id, e.pay, m.pay FROM emp e JOIN emp m ON e.boss = m.id WHERE m.pay > 60;
+
+-- Below their aliases, both inputs have the same names.
+-- fires: PullProjectAboveLeftJoin
+SELECT a.k, s.w FROM a LEFT JOIN (SELECT k, v + 1 AS w FROM a) s ON a.k = s.k + 1;
+
+-- fires: FilterSetOpTranspose[Union]
+-- rows: 7
+SELECT * FROM (SELECT k, v FROM a UNION ALL SELECT v, k FROM b) s WHERE k > 6;
+
+-- == Metadata that is weaker than a key ==
+
+-- never: RemoveDistinctOnKey
+-- rows: 3
+SELECT DISTINCT code FROM dept;
+
+-- The primary key still determines budget, but the join repeats it.
+-- never: RemoveDistinctOnKey
+-- rows: 3
+SELECT DISTINCT d.id, d.budget FROM dept d JOIN emp e ON e.dept = d.id;
+
+-- Padding makes several NULLs of a primary key.
+-- never: RemoveDistinctOnKey
+SELECT DISTINCT d.id FROM emp e LEFT JOIN dept d ON e.id = d.id;
+
+-- never: RemoveDistinctOnKey
+-- rows: 4
+SELECT DISTINCT id FROM (SELECT id, unnest([1, 2]) AS n FROM dept) s;
+
+-- == Correlation is kept ==
+
+-- rows: 4
+SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM (SELECT k, v + 1 AS w FROM b WHERE v > 0) s JOIN c ON s.k = c.k WHERE s.k = a.k);
+
+-- The lateral input reads the outer row below its filter too.
+-- never: DecorrelateCount
+SELECT a.k, s.n FROM a CROSS JOIN LATERAL (SELECT count(*) AS n FROM (SELECT * FROM b WHERE b.v = a.v) t WHERE t.k = a.k) s;
+
+-- A lateral left join keeps the rows that have no match.
+-- never: DecorrelateFilter
+-- rows: 13
+SELECT a.k, s.v FROM a LEFT JOIN LATERAL (SELECT * FROM b WHERE b.k = a.k) s ON TRUE;
