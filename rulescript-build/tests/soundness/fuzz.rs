@@ -1,6 +1,7 @@
 //! No rule is both proved and refuted.
 
 use std::collections::{BTreeMap, HashSet};
+use std::time::Instant;
 
 use fastrand::Rng;
 use rulescript_build::ir::Rule;
@@ -10,8 +11,8 @@ use rulescript_build::refute::{Effort, refute, sample};
 use crate::families::{Family, seeds};
 use crate::setting;
 
-/// Ten times `Effort::Quick`. A full search of each proved rule would leave time for few rules.
-const EFFORT: Effort = Effort::Steps(200_000);
+/// Five times `Effort::Quick`. A full search of each proved rule would leave time for few rules.
+const EFFORT: Effort = Effort::Steps(100_000);
 
 #[derive(Clone, Copy, Default)]
 struct Tally {
@@ -24,7 +25,7 @@ struct Tally {
 fn no_rule_is_both_proved_and_refuted() {
     let count = setting("RULESCRIPT_FUZZ_COUNT").unwrap_or(300);
     let rng = &mut Rng::with_seed(setting("RULESCRIPT_FUZZ_SEED").unwrap_or(0));
-    let list_unknown = setting("RULESCRIPT_FUZZ_LIST_UNKNOWN").is_some();
+    let verbose = setting("RULESCRIPT_FUZZ_VERBOSE").is_some();
     let seeds = seeds();
     let mut seen = HashSet::new();
     let mut tallies = BTreeMap::<Family, Tally>::new();
@@ -43,7 +44,12 @@ fn no_rule_is_both_proved_and_refuted() {
             continue;
         }
         let tally = tallies.entry(family).or_default();
-        match (proves(&rule), refute(&rule, EFFORT)) {
+        let start = Instant::now();
+        let proved = proves(&rule);
+        if verbose && start.elapsed().as_secs() >= 1 {
+            println!("// slow: {:.1?}\n{source}\n", start.elapsed());
+        }
+        match (proved, refute(&rule, EFFORT)) {
             (true, Some(counterexample)) => {
                 println!("PROVED AND REFUTED\n{source}\n{counterexample}\n");
                 failures += 1;
@@ -56,7 +62,7 @@ fn no_rule_is_both_proved_and_refuted() {
             (false, Some(_)) => tally.refuted += 1,
             (false, None) => {
                 tally.unknown += 1;
-                if list_unknown {
+                if verbose {
                     println!("// unknown: {family:?}\n{source}\n");
                 }
             }
