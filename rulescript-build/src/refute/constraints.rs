@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::eval::{Evaluated, Evaluator, GaveUp};
 use super::instance::Read;
-use super::survey::is_unbounded;
+use super::survey::{inspects_all_numbers, is_unbounded};
 use super::value::{Columns, Value};
 use crate::ir::{Constraint, Expr, Lambda, Plan, PlanKind, SymbolId, Type};
 
@@ -62,8 +62,11 @@ impl Evaluator<'_, '_> {
         constraint: &Constraint,
     ) -> Evaluated<Vec<Violation>> {
         Ok(match constraint {
-            Constraint::Forall(predicate) => untrue(self.on_all_values(predicate, 1)?),
-            Constraint::Injective(function) => collisions(self.on_all_values(function, 2)?),
+            Constraint::Forall(predicate) if !inspects_all_numbers(constraint) => {
+                untrue(self.on_all_values(predicate, 1)?)
+            }
+            Constraint::Forall(predicate) => untrue(self.on_all_orders(predicate, 1)?),
+            Constraint::Injective(function) => collisions(self.on_all_orders(function, 2)?),
             _ => Vec::new(),
         })
     }
@@ -102,8 +105,9 @@ impl Evaluator<'_, '_> {
         Ok(images)
     }
 
-    /// The function's results on enough values to decide a claim about `copies` of its argument.
-    fn on_all_values(&mut self, function: &Lambda<Expr>, copies: usize) -> Evaluated<Vec<Image>> {
+    /// The function's results on enough values to put the numbers in `copies` of its argument in
+    /// every order.
+    fn on_all_orders(&mut self, function: &Lambda<Expr>, copies: usize) -> Evaluated<Vec<Image>> {
         let numbers = function
             .parameter
             .leaves()
@@ -111,15 +115,19 @@ impl Evaluator<'_, '_> {
             .filter(|leaf| ***leaf == Type::Num)
             .count();
         let start = self.reads.len();
-        let values = self.all_values(&function.parameter, copies * numbers)?;
-        let images = values
-            .iter()
-            .map(|value| self.image(function, value))
-            .collect::<Evaluated<_>>()?;
+        let images = self.on_all_values(function, copies * numbers)?;
         if numbers > 0 && !self.reads[start..].iter().all(|read| self.is_on_grid(read)) {
             return Err(GaveUp);
         }
         Ok(images)
+    }
+
+    fn on_all_values(&mut self, function: &Lambda<Expr>, per_gap: usize) -> Evaluated<Vec<Image>> {
+        let values = self.all_values(&function.parameter, per_gap)?;
+        values
+            .iter()
+            .map(|value| self.image(function, value))
+            .collect()
     }
 
     fn is_on_grid(&self, read: &Read) -> bool {
@@ -171,7 +179,7 @@ impl Evaluator<'_, '_> {
     fn product<T: Clone>(&mut self, lists: &[Vec<T>]) -> Evaluated<Vec<Vec<T>>> {
         let mut choices = vec![Vec::new()];
         for options in lists {
-            self.spend(2 * choices.len() * options.len())?;
+            self.spend(4 * choices.len() * options.len())?;
             let extend =
                 |chosen: &Vec<T>, option: &T| chosen.iter().chain([option]).cloned().collect();
             choices = choices

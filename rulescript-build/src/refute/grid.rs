@@ -1,10 +1,12 @@
 //! Decides constraints over all numbers by looking at finitely many.
 //!
 //! A few marked numbers cut the line into steps: each mark, and each gap between two. A symbol
-//! under such a constraint is made a step function whose results are marks. If the constraint's
-//! literals are marks too and it does no arithmetic, its truth depends only on which step each
-//! variable is in and on how the variables are ordered. So for `n` variables it is enough to try
-//! the marks and `n` numbers in each gap.
+//! under such a constraint is made a step function. Where the constraint only passes its numbers
+//! to symbols, one number from each step then stands for all.
+//!
+//! Where it also compares them, it must do no arithmetic, and every other number that it meets
+//! must be a mark. Its truth then depends only on which step each variable is in and on how the
+//! variables are ordered, so for `n` variables the marks and `n` numbers in each gap are enough.
 
 use std::collections::BTreeSet;
 
@@ -27,10 +29,6 @@ impl Grid {
         Grid { marks, stepped }
     }
 
-    pub fn is_stepped(&self, symbol: SymbolId) -> bool {
-        self.stepped.contains(&symbol)
-    }
-
     /// Whether each number in the value is a mark.
     pub fn marks_all_of(&self, value: &Value) -> bool {
         match value {
@@ -42,7 +40,7 @@ impl Grid {
     /// What a symbol's result on this argument is filed under. A step function files a number
     /// under the position of its step.
     pub fn key(&self, symbol: SymbolId, argument: &Value) -> Value {
-        if !self.is_stepped(symbol) {
+        if !self.stepped.contains(&symbol) {
             return argument.clone();
         }
         argument.map_leaves(&|leaf| match leaf {

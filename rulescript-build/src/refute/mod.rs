@@ -43,7 +43,7 @@ impl Effort {
     fn fuel(self) -> usize {
         match self {
             Effort::Quick => 20_000,
-            Effort::Full => 8_000_000,
+            Effort::Full => 6_000_000,
             Effort::Steps(steps) => steps,
         }
     }

@@ -29,6 +29,17 @@ pub struct Sampler<'a> {
     odds: Vec<Odds>,
 }
 
+/// What an instance is like as a whole.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// Like a well-kept database, in which many rows can meet the constraints at once.
+    Tidy,
+    /// Each type has one column.
+    Narrow,
+    /// Anything goes.
+    Wild,
+}
+
 /// How one symbol's rows or results are drawn.
 #[derive(Clone, Copy)]
 struct Odds {
@@ -38,6 +49,9 @@ struct Odds {
     truth: u8,
     /// How many different numbers, and atoms of each type, it draws from.
     variety: Atom,
+    /// If set, it takes the atoms and numbers in turn from this position instead. Symbols that
+    /// do so are one-to-one and agree with each other, as keys and foreign keys are.
+    turn: Option<usize>,
 }
 
 impl Odds {
@@ -46,7 +60,27 @@ impl Odds {
         null: 25,
         truth: 50,
         variety: Atom::MAX,
+        turn: None,
     };
+
+    fn wild(rng: &mut Rng) -> Odds {
+        Odds {
+            null: pick(rng, &[0, 0, 10, 25, 25, 50]),
+            truth: pick(rng, &[20, 50, 50, 80, 100, 100]),
+            variety: pick(rng, &[1, 2, 2, Atom::MAX, Atom::MAX]),
+            turn: None,
+        }
+    }
+
+    /// Never NULL, and mostly all different or all the same.
+    fn tidy(rng: &mut Rng) -> Odds {
+        Odds {
+            null: 0,
+            truth: pick(rng, &[50, 100, 100]),
+            variety: pick(rng, &[1, 1, Atom::MAX]),
+            turn: (rng.u8(..3) > 0).then_some(0),
+        }
+    }
 }
 
 impl<'a> Sampler<'a> {
@@ -61,29 +95,31 @@ impl<'a> Sampler<'a> {
 
     /// An instance with up to `rows` in each table. Its functions are filled in as they are called.
     pub fn instance(&mut self, rows: usize) -> Instance {
-        let Survey {
-            rule,
-            landmarks,
-            stepped,
-            ..
-        } = self.survey;
+        let rule = self.survey.rule;
         self.choose_numbers(rows);
-        self.choose_odds(rule.symbols.len());
-        let narrow = self.rng.bool();
+        let style = pick(
+            &mut self.rng,
+            &[
+                Style::Tidy,
+                Style::Narrow,
+                Style::Narrow,
+                Style::Wild,
+                Style::Wild,
+                Style::Wild,
+            ],
+        );
+        self.choose_odds(style);
         let mut instance = Instance {
             domains: (0..rule.types.len())
-                .map(|id| self.domain(TypeId(id), narrow, rows))
+                .map(|id| self.domain(TypeId(id), style, rows))
                 .collect(),
             tables: vec![Vec::new(); rule.symbols.len()],
             functions: vec![BTreeMap::new(); rule.symbols.len()],
-            grid: Grid::new(
-                self.numbers.iter().chain(&landmarks.literals).copied(),
-                stepped.clone(),
-            ),
+            grid: self.grid(),
         };
         for (index, symbol) in rule.symbols.iter().enumerate() {
             if let Signature::Plan(row) = &symbol.signature {
-                let length = if self.rng.bool() {
+                let length = if self.rng.bool() || style == Style::Tidy && self.rng.bool() {
                     rows
                 } else {
                     self.rng.usize(..=rows.min(6))
@@ -108,14 +144,16 @@ impl<'a> Sampler<'a> {
 
     /// A row or a result for the symbol, by the current instance's odds.
     pub fn value(&mut self, symbol: SymbolId, ty: &Type, instance: &Instance) -> Value {
-        self.draw(self.odds[symbol.0], ty, instance)
+        let odds = self.odds[symbol.0];
+        self.odds[symbol.0].turn = odds.turn.map(|turn| turn + 1);
+        self.draw(odds, ty, instance)
     }
 
     /// A value that may be any at all, for where the usual ones break a constraint.
-    pub fn unusual_value(&mut self, symbol: SymbolId, ty: &Type, instance: &Instance) -> Value {
+    pub fn unusual_value(&mut self, ty: &Type, instance: &Instance) -> Value {
         match self.rng.u8(..8) {
             0 => instance.null(ty),
-            1..4 if *ty == Type::Num && !instance.grid.is_stepped(symbol) => {
+            1..4 if *ty == Type::Num && !self.survey.compares_all_numbers => {
                 Value::Num(Some(self.survey.landmarks.draw(&mut self.rng)))
             }
             _ => self.draw(Odds::EVEN, ty, instance),
@@ -125,11 +163,14 @@ impl<'a> Sampler<'a> {
     fn draw(&mut self, odds: Odds, ty: &Type, instance: &Instance) -> Value {
         let rng = &mut self.rng;
         let present = |rng: &mut Rng| rng.u8(..100) >= odds.null;
+        let index = |rng: &mut Rng, options: usize| match odds.turn {
+            Some(turn) => turn % options,
+            None => rng.usize(..options.min(odds.variety.into())),
+        };
         match ty {
             Type::Bool => Value::Bool(present(rng).then(|| rng.u8(..100) < odds.truth)),
             Type::Num => {
-                let numbers = &self.numbers[..self.numbers.len().min(odds.variety.into())];
-                Value::Num(present(rng).then(|| pick(rng, numbers)))
+                Value::Num(present(rng).then(|| self.numbers[index(rng, self.numbers.len())]))
             }
             Type::Tuple(parts) => {
                 Value::Tuple(parts.iter().map(|p| self.draw(odds, p, instance)).collect())
@@ -138,7 +179,7 @@ impl<'a> Sampler<'a> {
                 let Domain { width, atoms, .. } = instance.domains[id.0];
                 let cell = |_| {
                     if present(rng) {
-                        rng.u8(1..=atoms.min(odds.variety))
+                        1 + index(rng, atoms.into()) as Atom
                     } else {
                         NULL
                     }
@@ -148,10 +189,10 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn domain(&mut self, id: TypeId, narrow: bool, rows: usize) -> Domain {
+    fn domain(&mut self, id: TypeId, style: Style, rows: usize) -> Domain {
         let widths: &[usize] = match self.survey.rule.type_symbol(id).width {
-            Width::Any if !narrow => &[0, 0, 1, 1, 1, 1, 2, 2, 2, 3],
-            Width::AtLeastOne if !narrow => &[1, 1, 1, 1, 2, 2, 2, 2, 2, 3],
+            Width::Any if style == Style::Wild => &[0, 0, 1, 1, 1, 1, 2, 2, 2, 3],
+            Width::AtLeastOne if style == Style::Wild => &[1, 1, 1, 1, 2, 2, 2, 2, 2, 3],
             _ => &[1],
         };
         let width = pick(&mut self.rng, widths);
@@ -168,20 +209,38 @@ impl<'a> Sampler<'a> {
                 finite: true,
             };
         }
-        let plenty = Atom::try_from(2 * rows + 2).unwrap_or(Atom::MAX);
+        let plenty = Atom::try_from(2 * rows + 8).unwrap_or(Atom::MAX);
+        let atoms = match style {
+            Style::Tidy => plenty,
+            _ => pick(&mut self.rng, &[2, 2, 3, 4, plenty, plenty]),
+        };
         Domain {
             width,
-            atoms: pick(&mut self.rng, &[2, 2, 3, 4, plenty, plenty]),
+            atoms,
             finite: false,
         }
     }
 
+    /// Each mark multiplies the work of checking a constraint, so there are no more than it needs.
+    fn grid(&mut self) -> Grid {
+        let Survey {
+            landmarks,
+            stepped,
+            compares_all_numbers,
+            ..
+        } = self.survey;
+        let marks = match compares_all_numbers {
+            true => [&self.numbers[..], &landmarks.literals].concat(),
+            false => self.numbers[..self.rng.usize(..=2)].to_vec(),
+        };
+        Grid::new(marks, stepped.clone())
+    }
+
     fn choose_numbers(&mut self, rows: usize) {
-        // Each number on a grid multiplies the work of checking a constraint on it.
-        let most = if self.survey.stepped.is_empty() {
-            rows.min(6) + 4
-        } else {
+        let most = if self.survey.compares_all_numbers {
             3
+        } else {
+            rows.min(6) + 4
         };
         let clustered = self.rng.u8(..4) == 0;
         self.numbers.clear();
@@ -193,20 +252,16 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn choose_odds(&mut self, symbols: usize) {
-        let draw = |rng: &mut Rng| Odds {
-            null: pick(rng, &[0, 0, 10, 25, 25, 50]),
-            truth: pick(rng, &[20, 50, 50, 80, 100, 100]),
-            variety: pick(rng, &[1, 2, 2, Atom::MAX, Atom::MAX]),
-        };
-        let shared = draw(&mut self.rng);
+    fn choose_odds(&mut self, style: Style) {
+        let shared = Odds::wild(&mut self.rng);
         let outliers = pick(&mut self.rng, &[0, 25, 50, 100]);
         self.odds.clear();
-        for _ in 0..symbols {
-            self.odds.push(if self.rng.u8(..100) < outliers {
-                draw(&mut self.rng)
-            } else {
-                shared
+        for _ in &self.survey.rule.symbols {
+            let rng = &mut self.rng;
+            self.odds.push(match style {
+                Style::Tidy if rng.u8(..8) > 0 => Odds::tidy(rng),
+                _ if rng.u8(..100) < outliers => Odds::wild(rng),
+                _ => shared,
             });
         }
     }

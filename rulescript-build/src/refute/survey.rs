@@ -23,6 +23,8 @@ pub struct Survey<'r> {
     pub finite: BTreeSet<TypeId>,
     /// The symbols under a constraint that ranges over all numbers.
     pub stepped: BTreeSet<SymbolId>,
+    /// Whether such a constraint does more with those numbers than pass them to symbols.
+    pub compares_all_numbers: bool,
     /// The injective symbols that have an unused result for each argument not yet met, so that
     /// only the calls made need checking.
     pub one_to_one: Vec<(SymbolId, &'r Type)>,
@@ -65,13 +67,18 @@ impl<'r> Survey<'r> {
             }
         };
 
-        let mut stepped = BTreeSet::new();
-        for constraint in exhaustive.iter().filter(|c| ranges_over_numbers(c)) {
-            if parts_of(constraint).any(makes_numbers) {
-                return None;
-            }
-            stepped.extend(symbols_in(constraint));
+        let compared: Vec<_> = exhaustive
+            .iter()
+            .filter(|c| inspects_all_numbers(c))
+            .collect();
+        if compared.iter().flat_map(|c| parts_of(c)).any(makes_numbers) {
+            return None;
         }
+        let compares_all_numbers = !compared.is_empty();
+        let over_numbers = exhaustive
+            .iter()
+            .filter(|c| ranging(c).is_some_and(|f| has_number(&f.parameter)));
+        let stepped = over_numbers.flat_map(|c| symbols_in(c)).collect();
         let widest = rule
             .expanded
             .descendants()
@@ -84,6 +91,7 @@ impl<'r> Survey<'r> {
             exhaustive,
             finite,
             stepped,
+            compares_all_numbers,
             one_to_one: lazy.into_iter().filter_map(injective_symbol).collect(),
         })
     }
@@ -107,8 +115,40 @@ fn ranging(constraint: &Constraint) -> Option<&Lambda<Expr>> {
     }
 }
 
-fn ranges_over_numbers(constraint: &Constraint) -> bool {
-    ranging(constraint).is_some_and(|function| function.parameter.leaves().contains(&&Type::Num))
+/// Whether the constraint ranges over all numbers and can tell two of them apart by itself, with
+/// no symbol's help.
+pub fn inspects_all_numbers(constraint: &Constraint) -> bool {
+    match constraint {
+        Constraint::Forall(p) => has_number(&p.parameter) && inspects_numbers(Part::Expr(&p.body)),
+        Constraint::Injective(f) => has_number(&f.parameter),
+        _ => false,
+    }
+}
+
+/// Whether a variable that holds a number stands anywhere but right under a symbol or a null test.
+fn inspects_numbers(part: Part<'_>) -> bool {
+    fn when_passed(expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Variable(_) => false,
+            ExprKind::Tuple(parts) => parts.iter().any(when_passed),
+            _ => inspects_numbers(Part::Expr(expr)),
+        }
+    }
+    match part {
+        Part::Expr(Expr {
+            kind: ExprKind::Variable(_),
+            ty,
+        }) => has_number(ty),
+        Part::Expr(Expr {
+            kind: ExprKind::Apply(_, operand) | ExprKind::Is(_, operand),
+            ..
+        }) => when_passed(operand),
+        _ => part.children().into_iter().any(inspects_numbers),
+    }
+}
+
+fn has_number(ty: &Type) -> bool {
+    ty.leaves().contains(&&Type::Num)
 }
 
 fn types_ranged_over(constraints: &[&Constraint]) -> BTreeSet<TypeId> {

@@ -8,7 +8,7 @@ use super::instance::{Instance, Read};
 use super::sampler::Sampler;
 use super::survey::Survey;
 use super::value::Value;
-use crate::ir::{Plan, Signature, SymbolId};
+use crate::ir::{Plan, Signature, SymbolId, Type};
 
 /// The most steps that one instance may take, its repairs included.
 const FUEL_PER_TRIAL: usize = 100_000;
@@ -87,7 +87,7 @@ impl Trial {
     }
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
     pub fn random_trial(&mut self, rows: usize) -> Option<Trial> {
         let instance = self.sampler.instance(rows);
         self.trial(instance)
@@ -137,15 +137,32 @@ impl Bench<'_> {
         None
     }
 
-    fn mend(&mut self, instance: &mut Instance, violation: &Violation) -> Option<()> {
-        let culprit = self.sampler.rng.choice(violation)?;
-        let (Read::Table(symbol) | Read::Row(symbol, _) | Read::Call(symbol, _)) = *culprit;
+    /// The type of a symbol's rows or results.
+    fn yield_type(&self, symbol: SymbolId) -> &'a Type {
         let (Signature::Plan(ty)
         | Signature::Value(ty)
         | Signature::Function(_, ty)
         | Signature::Aggregate(_, ty)
         | Signature::Window(_, ty)) = &self.survey.rule.symbol(symbol).signature;
-        let fresh = self.sampler.unusual_value(symbol, ty, instance);
+        ty
+    }
+
+    fn mend(&mut self, instance: &mut Instance, violation: &Violation) -> Option<()> {
+        let culprit = self.sampler.rng.choice(violation)?;
+        let lender = self.sampler.rng.choice(violation)?;
+        let (Read::Table(symbol) | Read::Row(symbol, _) | Read::Call(symbol, _)) = *culprit;
+        let ty = self.yield_type(symbol);
+        // A foreign key is mended by a value that another row has, which chance seldom finds.
+        let lends = |other: SymbolId| other != symbol && self.yield_type(other) == ty;
+        let borrowed = match lender {
+            Read::Row(other, row) if lends(*other) => Some(row),
+            Read::Call(other, argument) if lends(*other) => instance.result(*other, argument),
+            _ => None,
+        };
+        let fresh = match borrowed {
+            Some(value) if self.sampler.rng.bool() => value.clone(),
+            _ => self.sampler.unusual_value(ty, instance),
+        };
         let (rng, table) = (&mut self.sampler.rng, &mut instance.tables[symbol.0]);
         let position = match culprit {
             Read::Call(_, argument) => {

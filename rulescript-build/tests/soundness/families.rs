@@ -19,7 +19,7 @@ pub enum Family {
     Mutant,
     /// A right rule with random types, plans and expressions for its symbols, under random operators.
     Specialized,
-    /// One of those with one change.
+    /// One of those with one change, and sometimes a random constraint.
     SpecializedMutant,
     /// A random plan and a changed copy of it, under random constraints.
     Random,
@@ -55,8 +55,16 @@ impl Family {
             Family::Mutant => mutate(rng, &seed.sketch),
             Family::Specialized => specialize(&mut Generator::new(rng), seed),
             Family::SpecializedMutant => {
-                let specialized = specialize(&mut Generator::new(rng), seed);
-                mutate(rng, &specialized)
+                let generator = &mut Generator::new(rng);
+                let specialized = specialize(generator, seed);
+                let mut mutant = mutate(generator.rng, &specialized);
+                if generator.rng.u8(..3) == 0 {
+                    generator.frozen = true;
+                    mutant
+                        .constraints
+                        .extend(generator.constraint().map(|c| Phrase::parse(&c)));
+                }
+                mutant
             }
             Family::Random => random(&mut Generator::new(rng)),
         }

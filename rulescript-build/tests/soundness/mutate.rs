@@ -69,10 +69,55 @@ pub fn mutate(rng: &mut Rng, rule: &Sketch) -> Sketch {
         (0, _) => std::mem::swap(from, to),
         (1, Some(index)) => drop(constraints.remove(index)),
         (2..7, Some(index)) => mutate_phrase(rng, &mut constraints[index]),
-        (..12, _) => mutate_phrase(rng, from),
+        (7 | 8, _) => confuse_everywhere(rng, &mut mutant),
+        (..14, _) => mutate_phrase(rng, from),
         _ => mutate_phrase(rng, to),
     }
     mutant
+}
+
+/// Takes one word for another throughout, as when a rule is copied for a similar operator.
+fn confuse_everywhere(rng: &mut Rng, rule: &mut Sketch) {
+    let tokens = rule
+        .from
+        .descendants()
+        .into_iter()
+        .flat_map(|phrase| &phrase.0);
+    let mut names: Vec<_> = tokens.map(|token| token.name().to_owned()).collect();
+    rng.shuffle(&mut names);
+    if let Some((old, new)) = names
+        .iter()
+        .find_map(|name| Some((name, confusable_with(rng, name)?)))
+    {
+        for phrase in [&mut rule.from, &mut rule.to]
+            .into_iter()
+            .chain(&mut rule.constraints)
+        {
+            rename_everywhere(phrase, old, new);
+        }
+    }
+}
+
+fn rename_everywhere(phrase: &mut Phrase, old: &str, new: &str) {
+    for token in &mut phrase.0 {
+        if token.name() == old {
+            rename(token, new);
+        }
+        if let Token::Call(_, arguments) = token {
+            arguments
+                .iter_mut()
+                .for_each(|argument| rename_everywhere(argument, old, new));
+        }
+    }
+}
+
+fn confusable_with(rng: &mut Rng, name: &str) -> Option<&'static str> {
+    let classes: Vec<_> = CONFUSABLE
+        .iter()
+        .filter(|class| class.contains(&name))
+        .collect();
+    let class = *rng.choice(classes)?;
+    rng.choice(class).copied()
 }
 
 /// Changes one token somewhere in the phrase.
@@ -102,14 +147,7 @@ fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) 
     let token = tokens[index].clone();
     let name = token.name();
     match rng.u8(..12) {
-        0..4 => {
-            let classes: Vec<_> = CONFUSABLE
-                .iter()
-                .filter(|class| class.contains(&name))
-                .collect();
-            let class = *rng.choice(classes)?;
-            rename(&mut tokens[index], rng.choice(class)?);
-        }
+        0..4 => rename(&mut tokens[index], confusable_with(rng, name)?),
         4 | 5 => {
             let case = case_of_chosen_name(name)?;
             let others: Vec<_> = names

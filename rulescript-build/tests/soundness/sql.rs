@@ -5,8 +5,8 @@
 //! and then `unit`, which lets a row have no others.
 
 use rulescript_build::ir::{
-    Aggregate, AggregateKind, Argument, Arithmetic, Call, Comparison, Expr, ExprKind, Lambda,
-    Pattern, Plan, PlanKind, Rule, SetOperation, Signature, Test, Type,
+    Aggregate, AggregateKind, Argument, Arithmetic, Call, Comparison, Constraint, Expr, ExprKind,
+    Lambda, Pattern, Plan, PlanKind, Rule, SetOperation, Signature, Test, Type,
 };
 
 use crate::sketch::joined;
@@ -106,6 +106,45 @@ impl<'a> Writer<'a> {
                 unreachable!("no sample has order")
             }
         }
+    }
+
+    /// A query for the rows that break a constraint, unless it is one on all values.
+    pub fn violations(&mut self, constraint: &Constraint) -> Option<String> {
+        let mut images = |function: &Lambda<Expr>, plan: &Plan| {
+            let Source { sql, row } = self.source(plan);
+            let image = self.call(function, &row);
+            (
+                format!("{} FROM {sql}", select(&image)),
+                column_names(image.len()),
+            )
+        };
+        Some(match constraint {
+            Constraint::Key(key, plan) => {
+                let (keys, columns) = images(key, plan);
+                format!("SELECT 0 FROM ({keys}) GROUP BY {columns} HAVING count(*) > 1")
+            }
+            Constraint::Unique(key, plan) => {
+                let (keys, columns) = images(key, plan);
+                format!(
+                    "SELECT 0 FROM ({keys}) WHERE ({columns}) = ({columns}) GROUP BY {columns} HAVING count(*) > 1"
+                )
+            }
+            Constraint::Every(predicate, plan) => {
+                format!(
+                    "SELECT 0 FROM ({}) WHERE c0 IS NOT TRUE",
+                    images(predicate, plan).0
+                )
+            }
+            Constraint::References(sides) => {
+                let [(child, columns), (parent, _)] =
+                    sides.each_ref().map(|(key, plan)| images(key, plan));
+                format!("SELECT * FROM ({child}) WHERE ({columns}) = ({columns}) EXCEPT {parent}")
+            }
+            Constraint::Holds(predicate) => {
+                format!("SELECT 0 WHERE {} IS NOT TRUE", self.expr(predicate)[0])
+            }
+            Constraint::Forall(_) | Constraint::Injective(_) => return None,
+        })
     }
 
     fn prelude(&mut self, call: &Call) -> String {

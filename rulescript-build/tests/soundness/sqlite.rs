@@ -67,13 +67,18 @@ fn random_plans_yield_the_same_rows() {
 
 #[test]
 fn counterexamples_replay() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corpus/unsound/mistakes.rules");
-    for rule in rulescript_build::check_paths(&[path]).unwrap() {
-        let counterexample = refute(&rule, Effort::Full).expect("it is wrong");
-        Example::read(&counterexample)
-            .expect("its numbers are small")
-            .assert_sqlite_agrees(&rule);
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    let mut inexact = Vec::new();
+    for path in ["corpus/unsound/mistakes.rules", "wrong"] {
+        for rule in rulescript_build::check_paths(&[tests.join(path)]).unwrap() {
+            match Example::read(&refute(&rule, Effort::Full).expect("it is wrong")) {
+                Some(example) => example.assert_sqlite_agrees(&rule),
+                None => inexact.push(rule.name),
+            }
+        }
     }
+    // Their counterexamples need fractions that a float cannot hold.
+    assert_eq!(inexact, ["NoThird", "NoSolution", "NarrowInterval"]);
 }
 
 fn operator_name(part: Part<'_>) -> Option<String> {
@@ -173,6 +178,18 @@ impl Example {
         let script = self.tables(rule, &writer);
         database.execute_batch(&script).unwrap();
         self.define_symbols(&database);
+        for query in rule
+            .written
+            .constraints
+            .iter()
+            .filter_map(|c| writer.violations(c))
+        {
+            assert!(
+                rows(&database, &query).unwrap().is_empty(),
+                "{} breaks a constraint:\n{script}\n{query};",
+                rule.name
+            );
+        }
         for (side, plan) in [&rule.written.from, &rule.written.to]
             .into_iter()
             .enumerate()
