@@ -60,10 +60,21 @@ impl Landmarks {
         };
         number.unwrap_or(point)
     }
+
+    /// Up to `count` evenly spaced numbers, and at least one, in a random order.
+    pub fn run(&self, rng: &mut Rng, count: usize) -> Vec<Number> {
+        let step = Number::fraction(1, rng.i128(1..=2));
+        let next = |number: &Number| number.add(step?);
+        let mut run: Vec<_> = std::iter::successors(Some(self.draw(rng)), next)
+            .take(count)
+            .collect();
+        rng.shuffle(&mut run);
+        run
+    }
 }
 
 /// A number a little way from this one, by a whole or a fraction.
-pub fn near(rng: &mut Rng, number: Number) -> Option<Number> {
+fn near(rng: &mut Rng, number: Number) -> Option<Number> {
     let quarters = rng.choice([-8, -4, -4, -2, 1, 2, 2, 4, 4, 6, 8, 12, 16, 20])?;
     number.add(Number::fraction(quarters, 4)?)
 }

@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::grid::Grid;
 use super::instance::{Domain, Instance};
-use super::landmarks::near;
+
 use super::number::Number;
 use super::survey::Survey;
 use super::value::{Atom, Columns, NULL, Value};
@@ -231,7 +231,12 @@ impl<'a> Sampler<'a> {
         } = self.survey;
         let marks = match compares_all_numbers {
             true => [&self.numbers[..], &landmarks.literals].concat(),
-            false => self.numbers[..self.rng.usize(..=2)].to_vec(),
+            false => self
+                .numbers
+                .iter()
+                .copied()
+                .take(self.rng.usize(..=2))
+                .collect(),
         };
         Grid::new(marks, stepped.clone())
     }
@@ -242,14 +247,13 @@ impl<'a> Sampler<'a> {
         } else {
             rows.min(6) + 4
         };
-        let clustered = self.rng.u8(..4) == 0;
-        self.numbers.clear();
-        for _ in 0..self.rng.usize(2..=most) {
-            let neighbour = self.rng.choice(&self.numbers).filter(|_| clustered);
-            let number = neighbour.and_then(|&number| near(&mut self.rng, number));
-            self.numbers
-                .push(number.unwrap_or_else(|| self.survey.landmarks.draw(&mut self.rng)));
-        }
+        let count = self.rng.usize(2..=most);
+        self.numbers = match self.rng.u8(..4) {
+            0 => self.survey.landmarks.run(&mut self.rng, count),
+            _ => (0..count)
+                .map(|_| self.survey.landmarks.draw(&mut self.rng))
+                .collect(),
+        };
     }
 
     fn choose_odds(&mut self, style: Style) {

@@ -20,6 +20,8 @@ enum Edit {
     Reshape(TypeId, Vec<usize>),
     /// Gives a type symbol one column, with an atom for each of these values.
     Pack(TypeId, Vec<Columns>),
+    /// Makes a type's NULL its least atom, and moves the others up.
+    ShiftAtoms(TypeId),
     /// Takes the greatest atom from a finite type.
     DropAtom(TypeId),
     /// Puts the second leaf wherever the first stands.
@@ -81,6 +83,7 @@ pub fn shrink(bench: &mut Bench<'_>, mut best: Trial) -> Trial {
                 Some(trial) => {
                     best = trial.without_unread_results();
                     (size, pending) = (Size::of(&best), edits(&best));
+                    bench.spend(pending.len());
                 }
                 None => next += 1,
             }
@@ -151,6 +154,9 @@ fn type_edits(ty: TypeId, domain: Domain, leaves: &BTreeSet<Value>) -> Vec<Edit>
             _ => None,
         });
         edits.push(Edit::Pack(ty, values.take(Atom::MAX.into()).collect()));
+    }
+    if domain.atoms < Atom::MAX {
+        edits.push(Edit::ShiftAtoms(ty));
     }
     if domain.finite && domain.atoms > 2 {
         edits.push(Edit::DropAtom(ty));
@@ -225,6 +231,12 @@ impl Edit {
                 let atom =
                     |old: &Columns| values.binary_search(old).map_or(NULL, |at| at as Atom + 1);
                 return map_columns(&instance, *ty, |old| vec![atom(old)]);
+            }
+            Edit::ShiftAtoms(ty) => {
+                instance.domains[ty.0].atoms += 1;
+                return map_columns(&instance, *ty, |old| {
+                    old.cells().iter().map(|cell| cell + 1).collect()
+                });
             }
             Edit::DropAtom(ty) => {
                 instance.domains[ty.0].atoms -= 1;

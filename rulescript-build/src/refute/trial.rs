@@ -88,6 +88,10 @@ impl Trial {
 }
 
 impl<'a> Bench<'a> {
+    pub fn spend(&mut self, steps: usize) {
+        self.fuel = self.fuel.saturating_sub(steps * self.survey.step_cost);
+    }
+
     pub fn random_trial(&mut self, rows: usize) -> Option<Trial> {
         let instance = self.sampler.instance(rows);
         self.trial(instance)
@@ -108,9 +112,7 @@ impl<'a> Bench<'a> {
             );
             let outcome = run(self.survey, &mut evaluator);
             let Evaluator { fuel, reads, .. } = evaluator;
-            self.fuel = self
-                .fuel
-                .saturating_sub((allowance - fuel + overhead) * self.survey.step_cost);
+            self.spend(allowance - fuel + overhead);
             allowance = fuel;
             match outcome {
                 Ok(Run {
