@@ -1,6 +1,6 @@
 //! Which constraints a rule lacks, and which it can do without.
 
-use super::proof::{is_vacuous, prove};
+use super::goal::{is_vacuous, prove};
 use super::solver::Solver;
 use crate::ir::{
     Constraint, Expr, ExprKind, Lambda, Part, Pattern, Plan, PlanKind, Rule, Signature, SymbolId,

@@ -1,9 +1,9 @@
 //! Binders as functions of what is free in them, and the axioms that define those functions.
 
 use super::axiom::Axiom;
-use super::bag::is_multiplicity;
+use super::bag::{any_row, is_multiplicity};
 use super::logic::{add, all_equal, and, apply, at_most, equal, implies, less, or, real};
-use super::term::{Binder, Function, Op, Sort, Term, Var, terms};
+use super::term::{Binder, Function, Op, Sort, Term, Var, fresh, terms};
 use super::values::{is_null, precedes};
 
 /// A binder with parameters. The solver sees it as a function.
@@ -63,7 +63,7 @@ pub fn abstract_arguments(binder: &Term) -> (Term, Vec<Term>) {
 impl Atom {
     /// The template with fresh parameters.
     pub fn open(template: &Term) -> Atom {
-        let params = super::term::fresh(template.bound_sorts().iter().copied());
+        let params = fresh(template.bound_sorts().iter().copied());
         let term = template.instantiate(&terms(&params)).remove(0);
         Atom { params, term }
     }
@@ -99,14 +99,7 @@ impl Atom {
                 let attained = Axiom::ground(or([is_null(&value()), guard_at(values)]));
                 [vec![attained], for_each(and([!is_null(&value()), !beaten]))].concat()
             }
-            Some(Binder::Sum) => {
-                let mut axioms = vec![Axiom::ground(self.few_addends(value(), exact, witnesses))];
-                if self.is_count() {
-                    axioms.push(Axiom::ground(at_most(real(0), value())));
-                    axioms.extend(for_each(at_most(parts[1].clone(), value())));
-                }
-                axioms
-            }
+            Some(Binder::Sum) => self.sum_facts(&values[0], exact, witnesses),
             Some(Binder::Pick(_)) => for_each(guard_at(values)),
             _ => vec![],
         };
@@ -119,40 +112,69 @@ impl Atom {
         axioms.into_iter().flat_map(at_each_value).collect()
     }
 
-    /// A sum of no addends is 0. If `exact`: a sum of one is that addend, and a count of more is at
-    /// least two of them.
-    fn few_addends(&self, total: Term, exact: bool, witnesses: &mut Witnesses) -> Term {
+    /// What single addends tell of a sum. The facts about sums of one addend and of two are costly,
+    /// and left out unless `exact`.
+    fn sum_facts(&self, total: &Term, exact: bool, witnesses: &mut Witnesses) -> Vec<Axiom> {
         let mut addend = || {
-            let point = witnesses.invent(self.term.bound_sorts(), &self.params);
-            let parts = self.term.instantiate(&point);
-            let counts = and([parts[0].clone(), !equal(parts[1].clone(), real(0))]);
-            (
-                point,
-                if self.is_count() {
-                    parts[0].clone()
-                } else {
-                    counts
-                },
-                parts[1].clone(),
+            Addend::at(
+                self,
+                witnesses.invent(self.term.bound_sorts(), &self.params),
             )
         };
-        let is_zero = equal(total.clone(), real(0));
-        let (first, has_first, first_weight) = addend();
-        if !exact {
-            return or([is_zero, has_first]);
-        }
-        let (second, has_second, second_weight) = addend();
-        let mut several = vec![has_second, !all_equal(&first, &second)];
+        let (vars, point) = any_row(self.term.bound_sorts().to_vec());
+        let any = Addend::at(self, point);
+        let total = || total.clone();
+
+        // If there are addends, `first` is one, with the sign of the total.
+        let first = addend();
+        let has_sign = |sign: fn(Term) -> Term| {
+            implies(
+                sign(total()),
+                and([first.guard.clone(), sign(first.weight.clone())]),
+            )
+        };
+        let positive = has_sign(|n| less(real(0), n));
+        let negative = has_sign(|n| less(n, real(0)));
+        let (mut facts, mut of_any) = (vec![positive], vec![]);
         if self.is_count() {
-            several.push(!less(
-                total.clone(),
-                add([first_weight.clone(), second_weight]),
-            ));
+            facts.push(at_most(real(0), total()));
+            of_any.push(at_most(any.weight.clone(), total()));
+        } else {
+            facts.push(negative);
         }
-        or([
-            is_zero,
-            and([has_first, or([equal(total, first_weight), and(several)])]),
-        ])
+        if exact {
+            // Unless `first` is the whole sum, `second` is another.
+            let second = addend();
+            let several = and([second.guard, !all_equal(&first.point, &second.point)]);
+            let is_whole = equal(total(), first.weight.clone());
+            facts.push(implies(first.guard.clone(), or([is_whole, several])));
+            of_any.push(first.guard);
+            if self.is_count() {
+                let both = at_most(add([first.weight, any.weight]), total());
+                of_any.push(or([all_equal(&first.point, &any.point), both]));
+            }
+        }
+        let mut axioms = Axiom::for_each(&vars, any.guard, and(of_any));
+        axioms.push(Axiom::ground(and(facts)));
+        axioms
+    }
+}
+
+/// What a sum adds at one point.
+struct Addend {
+    point: Vec<Term>,
+    guard: Term,
+    weight: Term,
+}
+
+impl Addend {
+    fn at(sum: &Atom, point: Vec<Term>) -> Addend {
+        let parts = sum.term.instantiate(&point);
+        Addend {
+            point,
+            guard: parts[0].clone(),
+            weight: parts[1].clone(),
+        }
     }
 }
 

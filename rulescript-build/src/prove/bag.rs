@@ -147,7 +147,7 @@ pub fn any_row(sorts: Vec<Sort>) -> (Vec<Var>, Vec<Term>) {
     (vars, row)
 }
 
-/// Whether a weight is a positive integer whatever its variables are.
+/// Whether a weight is a natural number whatever its variables are.
 pub fn is_multiplicity(weight: &Term) -> bool {
     weight.operands(&Op::Multiply).iter().all(|factor| {
         matches!(

@@ -31,6 +31,7 @@ const SOURCES: &[(&str, &str)] = sources![
     "constraints.rs",
     "eliminate.rs",
     "encode.rs",
+    "goal.rs",
     "limits.rs",
     "logic.rs",
     "mod.rs",
@@ -39,6 +40,7 @@ const SOURCES: &[(&str, &str)] = sources![
     "proof.rs",
     "query.rs",
     "solver.rs",
+    "strategy.rs",
     "summand.rs",
     "term.rs",
     "translate.rs",
@@ -125,6 +127,22 @@ fn digest(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::prove::{Options, Verdict, prove_all};
+
+    /// No solver could prove this rule, so the verdict shows that none was asked.
+    #[test]
+    fn a_hit_is_believed_without_a_solver() {
+        let directory = tempfile::tempdir().unwrap();
+        let options = Options {
+            cache: Some(directory.path().into()),
+            ..Options::default()
+        };
+        let rules = crate::check_text("rule Wrong { Distinct(L) => L }").unwrap();
+        let entry = Entry::new(directory.path(), &rules[0], options.budget);
+        entry.store(&Record::default()).unwrap();
+        let outcome = prove_all(&rules, &options).unwrap().remove(0);
+        assert!(outcome.cached && matches!(outcome.verdict, Verdict::Proved(_)));
+    }
 
     #[test]
     fn the_key_covers_every_source_file_of_the_prover() {

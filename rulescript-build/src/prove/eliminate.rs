@@ -2,7 +2,8 @@
 
 use super::limits::{MAX_SUMMANDS, Result, within};
 use super::logic::{all_equal, and, boolean, equal, or};
-use super::proof::{Proof, Strategy};
+use super::proof::Proof;
+use super::strategy::Strategy;
 use super::summand::{Summand, exists};
 use super::term::{Binder, Op, Term, Var, fresh, sorts, terms};
 
@@ -13,11 +14,19 @@ impl Proof<'_> {
             weight: number.clone(),
             ..Summand::new(vec![], boolean(true), vec![])
         };
-        let mut summands = whole.flatten(self.work)?;
-        if strategy == Strategy::Thorough {
+        self.reshape(whole.flatten(self.work)?, strategy)
+    }
+
+    /// Summands with the same total, in the form that the strategy calls for.
+    pub fn reshape(
+        &mut self,
+        mut summands: Vec<Summand>,
+        strategy: Strategy,
+    ) -> Result<Vec<Summand>> {
+        if strategy == Strategy::Representatives {
             summands = self.sum_over_representatives(summands)?;
         }
-        if strategy > Strategy::Direct {
+        if strategy != Strategy::Direct {
             summands = summands
                 .into_iter()
                 .map(|s| self.eliminate(s))
@@ -32,13 +41,7 @@ impl Proof<'_> {
         // Where either of two variables could go, both sides of a rule should drop the same.
         let mut candidates = summand.vars.clone();
         candidates.sort_by_key(|var| (summand.is_anchored(*var), var.sort));
-        let mut determined = Vec::new();
-        for var in candidates {
-            determined.push(var);
-            if !self.is_determined(&determined, var, &summand.guard)? {
-                determined.pop();
-            }
-        }
+        let determined = self.determined(&candidates, &[], &summand.guard)?;
         if determined.is_empty() {
             return Ok(summand);
         }
@@ -59,15 +62,55 @@ impl Proof<'_> {
         .solve_equations())
     }
 
-    /// Whether all values of `vars` that meet the guard agree on `last`, the last of them.
-    fn is_determined(&mut self, vars: &[Var], last: Var, guard: &Term) -> Result<bool> {
-        let others = terms(&fresh(sorts(vars)));
-        let differ = !equal(last.term(), last.term().substitute(vars, &others));
-        self.is_impossible(and([
-            guard.clone(),
-            guard.substitute(vars, &others),
-            differ,
-        ]))
+    /// Candidates that the guard allows one value of, given all its other variables but `unknown`.
+    fn determined(
+        &mut self,
+        candidates: &[Var],
+        unknown: &[Var],
+        guard: &Term,
+    ) -> Result<Vec<Var>> {
+        let mut determined = Vec::new();
+        for &var in candidates {
+            let varied = [unknown, &determined, &[var]].concat();
+            let others = terms(&fresh(sorts(&varied)));
+            let differ = !equal(var.term(), var.term().substitute(&varied, &others));
+            if self.is_impossible(and([
+                guard.clone(),
+                guard.substitute(&varied, &others),
+                differ,
+            ]))? {
+                determined.push(var);
+            }
+        }
+        Ok(determined)
+    }
+
+    /// Sums over the variables of an `∃` in the guard that have only one value, if there are any.
+    fn sum_over_unique_witnesses(&mut self, summand: &Summand) -> Result<Option<Summand>> {
+        let conjuncts = summand.guard.conjuncts();
+        for (index, conjunct) in conjuncts.iter().enumerate() {
+            if conjunct.binder() != Some(Binder::Exists) || !conjunct.mentions_any(&summand.vars) {
+                continue;
+            }
+            let (mut hidden, parts) = conjunct.open();
+            let rest = [&conjuncts[..index], &conjuncts[index + 1..]].concat();
+            let guard = and([rest.clone(), parts.clone()].concat());
+            let unique = self.determined(&hidden, &hidden, &guard)?;
+            if !unique.is_empty() {
+                hidden.retain(|var| !unique.contains(var));
+                let guard = and([and(rest), exists(&hidden, and(parts))]);
+                let vars = [summand.vars.clone(), unique].concat();
+                return Ok(Some(
+                    Summand {
+                        vars,
+                        guard,
+                        ..summand.clone()
+                    }
+                    .solve_equations(),
+                ));
+            }
+        }
+        Ok(None)
     }
 
     /// Turns a sum over the keys of groups into one over a chosen row of each group. Sums over
@@ -81,6 +124,10 @@ impl Proof<'_> {
             steps += 1;
             within(steps, MAX_SUMMANDS)?;
             self.work.admit(&summand.guard)?;
+            if let Some(wider) = self.sum_over_unique_witnesses(&summand)? {
+                pending.push(wider);
+                continue;
+            }
             match summand.take_indirection() {
                 None => done.push(summand),
                 Some(either) if *either.op() == Op::Or => {

@@ -8,6 +8,10 @@ use super::axiom::Axiom;
 use super::term::{Function, Op, Sort, Term};
 use crate::ir::{Rule, SymbolId};
 
+/// What an instance of an axiom costs beyond the terms that led to it. Z3 makes those that cost up
+/// to 10 at once, and the others only when it has nothing else to do, so the search is by breadth.
+pub const GENERATION_COST: u32 = 5;
+
 /// The datatypes of SQL's `Bool` and `Num`. The first variant of each is NULL.
 pub struct Datatypes {
     truth: DatatypeSort,
@@ -44,8 +48,8 @@ pub struct Encoder<'a> {
     functions: FxHashMap<(Function, Vec<Sort>, Sort), FuncDecl>,
     terms: FxHashMap<Term, Dynamic>,
     variables: usize,
-    /// Z3 frees terms in the order that they are dropped and reuses their numbers, which steer its
-    /// search. Holding them here keeps that order from depending on the hash maps.
+    /// Z3 reuses the numbers of freed terms, and they steer its search. This is dropped after the
+    /// map, so that terms are freed in an order that does not depend on hashes.
     held: Vec<Dynamic>,
 }
 
@@ -85,10 +89,9 @@ impl<'a> Encoder<'a> {
             .map(|var| self.term(&var.term()))
             .collect::<Option<Vec<_>>>()?;
         let patterns: Vec<_> = patterns.iter().collect();
-        // With a weight of 1, each instance is a generation older than the terms that led to it.
         Some(quantifier_const(
             true,
-            1,
+            GENERATION_COST,
             "axiom",
             "value",
             &borrowed(&vars),

@@ -13,6 +13,7 @@ mod congruence;
 mod constraints;
 mod eliminate;
 mod encode;
+mod goal;
 mod limits;
 mod logic;
 mod pointwise;
@@ -20,6 +21,7 @@ mod product;
 mod proof;
 mod query;
 mod solver;
+mod strategy;
 mod summand;
 mod term;
 mod translate;
@@ -37,7 +39,7 @@ use self::solver::Solver;
 use crate::ir::Rule;
 use crate::refute::{Counterexample, Effort, refute};
 
-const DEFAULT_BUDGET: u32 = 2_000_000;
+const DEFAULT_BUDGET: u32 = 3_000_000;
 
 /// Terms are walked by recursion. Only the pages that are used cost memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -156,7 +158,7 @@ pub fn prove_all(rules: &[Rule], options: &Options) -> io::Result<Vec<Outcome>> 
 /// Whether a proof is found within the default budget, with no cache, refuter or advice.
 /// Contradictory constraints prove anything.
 pub fn proves(rule: &Rule) -> bool {
-    isolated(|| proof::prove(rule, &mut Solver::new(DEFAULT_BUDGET)).is_ok()).unwrap_or(false)
+    isolated(|| goal::prove(rule, &mut Solver::new(DEFAULT_BUDGET)).is_ok()).unwrap_or(false)
 }
 
 fn outcome(rule: &Rule, options: &Options) -> io::Result<Outcome> {
@@ -209,27 +211,47 @@ fn decide_and_record(rule: &Rule, options: &Options) -> (Decision, Option<String
         .emit_smt
         .as_ref()
         .map(|_| format!("; {}\n\n", rule.name));
-    let vacuous = proof::is_vacuous(rule, &mut solver);
-    let proof = (!vacuous).then(|| proof::prove(rule, &mut solver));
+    let examination = examine(rule, &mut solver);
     // The queries behind advice are about other rules.
     let transcript = solver.transcript.take();
-    let decision = match proof {
-        None => Err(Verdict::Vacuous),
-        Some(Ok(())) => Ok(Record {
+    let decision = match examination {
+        Ok(()) => Ok(Record {
             unneeded: advice::unneeded_constraints(rule, &mut solver, options.budget),
         }),
-        Some(Err(why)) => Err(match refute(rule, Effort::Full) {
-            Some(counterexample) => {
-                let suggestion = advice::suggest_constraint(rule, &mut solver, options.budget);
-                Verdict::Refuted {
-                    counterexample,
-                    suggestion,
-                }
+        Err(mut verdict) => {
+            if let Verdict::Refuted { suggestion, .. } = &mut *verdict {
+                *suggestion = advice::suggest_constraint(rule, &mut solver, options.budget);
             }
-            None => Verdict::Unknown(why.to_string()),
-        }),
+            Err(verdict)
+        }
     };
-    (decision.map_err(Box::new), transcript)
+    (decision, transcript)
+}
+
+/// Proves the rule, or gives the verdict on it without advice.
+fn examine(rule: &Rule, solver: &mut Solver) -> Result<(), Box<Verdict>> {
+    let refuted = |counterexample| {
+        Box::new(Verdict::Refuted {
+            counterexample,
+            suggestion: None,
+        })
+    };
+    // A short search spares most wrong rules a proof that fails slowly, and it is a second
+    // opinion on every rule that is proved.
+    if let Some(counterexample) = refute(rule, Effort::Quick) {
+        if solver.transcript.is_some() {
+            // Whoever asks for the queries wants those of a wrong rule too.
+            let _ = goal::prove(rule, solver);
+        }
+        return Err(refuted(counterexample));
+    }
+    if goal::is_vacuous(rule, solver) {
+        return Err(Box::new(Verdict::Vacuous));
+    }
+    goal::prove(rule, solver).map_err(|why| match refute(rule, Effort::Full) {
+        Some(counterexample) => refuted(counterexample),
+        None => Box::new(Verdict::Unknown(why.to_string())),
+    })
 }
 
 fn warnings(rule: &Rule, record: &Record) -> Vec<String> {

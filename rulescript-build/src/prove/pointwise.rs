@@ -11,6 +11,8 @@ use super::term::{Sort, Term, Var, fresh, sorts, terms};
 pub struct Addends {
     pub point: Vec<Var>,
     pub sides: [Term; 2],
+    /// The guard at the point of each summand of the second sum.
+    pub supports: Vec<Term>,
 }
 
 /// The sorts that a summand ranges over. Only summands of one shape can be compared.
@@ -39,7 +41,15 @@ pub fn addends(sums: [&[Summand]; 2], work: &Work) -> Result<Vec<Addends>> {
             weight_at(&left, &orders, work)?,
             weight_at(&right, &orders, work)?,
         ];
-        all.push(Addends { point, sides });
+        let supports = right
+            .iter()
+            .map(|summand| at(summand, &summand.guard, &point))
+            .collect();
+        all.push(Addends {
+            point,
+            sides,
+            supports,
+        });
     }
     Ok(all)
 }
@@ -47,15 +57,20 @@ pub fn addends(sums: [&[Summand]; 2], work: &Work) -> Result<Vec<Addends>> {
 fn weight_at(summands: &[&Summand], points: &[Vec<Var>], work: &Work) -> Result<Term> {
     let mut parts = Vec::new();
     for summand in summands {
-        let mut vars = summand.vars.clone();
-        vars.sort_by_key(|var| var.sort);
         let weight = choose(summand.guard.clone(), summand.weight.clone(), real(0));
         for point in points {
             work.admit(&weight)?;
-            parts.push(weight.substitute(&vars, &terms(point)));
+            parts.push(at(summand, &weight, point));
         }
     }
     Ok(add(parts))
+}
+
+/// A term in a summand's variables, at a point of its shape.
+pub fn at(summand: &Summand, term: &Term, point: &[Var]) -> Term {
+    let mut vars = summand.vars.clone();
+    vars.sort_by_key(|var| var.sort);
+    term.substitute(&vars, &terms(point))
 }
 
 /// Every reordering that keeps each position's sort, unless there are too many.

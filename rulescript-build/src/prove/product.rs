@@ -2,6 +2,8 @@
 //!
 //! A product is multiplied out, and what remains is a function with a few axioms.
 
+use std::cmp::Ordering;
+
 use super::axiom::Axiom;
 use super::limits::{Result, Work};
 use super::logic::{add, and, apply, at_most, choose, equal, implies, less, multiply, or, real};
@@ -21,7 +23,7 @@ pub fn expand(factors: &[Term], work: &Work) -> Result<Term> {
     }
     let compound = |f: &Term| matches!(f.op(), Op::Add | Op::If | Op::Apply(Function::Times));
     let Some(index) = unknowns.iter().position(compound) else {
-        unknowns.sort_by_key(leading_function);
+        unknowns.sort_by(structural_order);
         literals.extend(unknowns.into_iter().reduce(times));
         return Ok(multiply(literals));
     };
@@ -42,11 +44,16 @@ pub fn expand(factors: &[Term], work: &Work) -> Result<Term> {
 }
 
 /// Orders factors so that equal products mostly look alike.
-fn leading_function(factor: &Term) -> Option<Function> {
-    match factor.op() {
-        Op::Apply(function) => Some(*function),
-        _ => factor.args().first().and_then(leading_function),
-    }
+fn structural_order(a: &Term, b: &Term) -> Ordering {
+    let args = a
+        .args()
+        .iter()
+        .zip(b.args())
+        .map(|(a, b)| structural_order(a, b));
+    let first_difference = || args.clone().find(|order| order.is_ne());
+    a.op()
+        .cmp(b.op())
+        .then_with(|| first_difference().unwrap_or(Ordering::Equal))
 }
 
 fn times(a: Term, b: Term) -> Term {
@@ -86,7 +93,11 @@ pub fn laws(all: bool) -> Vec<Axiom> {
             implies(and([less(real(1), a()), positive(b())]), less(b(), ab())),
         ]);
         let ac = || times(a(), c());
-        let associative = equal(times(ab(), c()), times(ac(), b()));
+        // Regrouping around a factor of 0 or 1 would yield new products without end.
+        let trivial = var
+            .iter()
+            .flat_map(|factor| [0, 1].map(|n| is(factor.clone(), n)));
+        let associative = or(trivial.chain([equal(times(ab(), c()), times(ac(), b()))]));
         let monotonic = implies(and([positive(a()), less(b(), c())]), less(ab(), ac()));
         laws.push(Axiom::ground(associative).generalize(&vars, &[times(ab(), c())]));
         laws.push(Axiom::ground(monotonic).generalize(&vars, &[ab(), ac()]));

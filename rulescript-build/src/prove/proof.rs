@@ -1,85 +1,18 @@
-//! One attempt to prove a rule.
+//! What the steps of one proof share: the rule's constraints, the solver and what it has said.
 
 use rustc_hash::FxHashMap;
 
 use super::axiom::Axiom;
-use super::bag::any_row;
 use super::constraints;
-use super::limits::{GaveUp, Result, Work};
+use super::limits::{Result, Work};
 use super::query::Query;
 use super::solver::{Answer, Purpose, Solver};
+use super::strategy::Strategy;
 use super::term::{Binder, Op, Sort, Term, Var};
 use super::translate::Scope;
-use super::values::{Columns, leaf_sorts};
-use crate::ir::{Rule, TypeId};
+use crate::ir::Rule;
 
-/// How hard a query tries. Each strategy knows all that the ones before it do, and costs more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Strategy {
-    /// Eliminates only the variables that an equation defines.
-    Direct,
-    /// Also those that the solver shows to be determined.
-    Keys,
-    /// Also sums over representatives of groups, and relates sums by size and in parts.
-    Thorough,
-}
-
-impl Strategy {
-    pub const ALL: [Strategy; 3] = [Strategy::Direct, Strategy::Keys, Strategy::Thorough];
-}
-
-/// Shows that both sides of the rule have each row equally often.
-pub fn prove(rule: &Rule, solver: &mut Solver) -> Result<()> {
-    let work = Work::default();
-    let scope = Scope::new(rule, &work);
-    let (from, to) = (&rule.expanded.from, &rule.expanded.to);
-    if from.row.leaves() != to.row.leaves() {
-        return Err(GaveUp::Malformed("its sides have different columns"));
-    }
-    let (_, row) = any_row(leaf_sorts(&from.row));
-    let copies = |plan| scope.plan(plan)?.at(&row).count(&work);
-    let multiplicities = [copies(from)?, copies(to)?];
-
-    let mut proof = Proof::new(rule, &work, solver)?;
-    let mut failure = GaveUp::NoProof;
-    for strategy in Strategy::ALL {
-        let mut query = proof.query(strategy)?;
-        let differ = proof.differ(&multiplicities, strategy, &mut query.witnesses, &[])?;
-        query.assume(&Axiom::ground(differ))?;
-        proof.relate_atoms(&mut query, strategy)?;
-        match proof
-            .solver
-            .check(rule, &query.axioms, Purpose::Goal(strategy))
-        {
-            Answer::Contradiction => return Ok(()),
-            Answer::OverBudget => failure = GaveUp::OverBudget,
-            Answer::Open => {}
-        }
-    }
-    Err(failure)
-}
-
-/// Whether the constraints are shown to contradict each other, whatever the inputs hold.
-pub fn is_vacuous(rule: &Rule, solver: &mut Solver) -> bool {
-    let mut contradiction = || -> Result<bool> {
-        let work = Work::default();
-        let mut proof = Proof::new(rule, &work, solver)?;
-        let mut query = proof.query(Strategy::Keys)?;
-        // No column's type has only NULL.
-        for id in 0..rule.types.len() {
-            let row = Var::fresh(Sort::Row(TypeId(id))).term();
-            query.assume(&Axiom::ground(Columns(rule).is_complete(&[row])))?;
-        }
-        proof.relate_atoms(&mut query, Strategy::Keys)?;
-        Ok(proof
-            .solver
-            .check(rule, &query.axioms, Purpose::Consistency)
-            == Answer::Contradiction)
-    };
-    !rule.expanded.constraints.is_empty() && contradiction() == Ok(true)
-}
-
-/// What the steps of a proof share.
+/// A proof in progress.
 pub struct Proof<'a> {
     rule: &'a Rule,
     pub work: &'a Work,
@@ -90,7 +23,7 @@ pub struct Proof<'a> {
 }
 
 impl<'a> Proof<'a> {
-    fn new(rule: &'a Rule, work: &'a Work, solver: &'a mut Solver) -> Result<Proof<'a>> {
+    pub fn new(rule: &'a Rule, work: &'a Work, solver: &'a mut Solver) -> Result<Proof<'a>> {
         let scope = Scope::new(rule, work);
         let mut assumptions = Vec::new();
         for (index, constraint) in rule.expanded.constraints.iter().enumerate() {
@@ -106,12 +39,16 @@ impl<'a> Proof<'a> {
     }
 
     /// A query that starts with the rule's constraints.
-    fn query(&self, strategy: Strategy) -> Result<Query<'a>> {
+    pub fn query(&self, strategy: Strategy) -> Result<Query<'a>> {
         let mut query = Query::new(strategy, self.work);
         self.assumptions
             .iter()
             .try_for_each(|axiom| query.assume(axiom))?;
         Ok(query)
+    }
+
+    pub fn check(&mut self, query: &Query, purpose: Purpose) -> Answer {
+        self.solver.check(self.rule, &query.axioms, purpose)
     }
 
     /// Whether the formula is shown to be false for all values of its variables.
@@ -130,9 +67,7 @@ impl<'a> Proof<'a> {
         }
         let mut query = self.query(Strategy::Keys)?;
         query.assume(&Axiom::ground(formula))?;
-        let answer = self
-            .solver
-            .check(self.rule, &query.axioms, Purpose::Uniqueness);
+        let answer = self.check(&query, Purpose::Uniqueness);
         self.impossible.insert(key, answer == Answer::Contradiction);
         Ok(answer == Answer::Contradiction)
     }

@@ -7,7 +7,7 @@ use super::axiom::Axiom;
 use super::limits::{MAX_ATOMS, Result, Work, within};
 use super::logic::{apply, at_most, choose, equal, less, real, subtract};
 use super::product;
-use super::proof::Strategy;
+use super::strategy::Strategy;
 use super::summand::holds_sum;
 use super::term::{Binder, Function, Op, Sort, Term, fresh, terms};
 
@@ -58,13 +58,17 @@ impl<'a> Query<'a> {
         Ok(())
     }
 
+    /// The number of nodes in the axioms.
+    pub fn size(&self) -> usize {
+        self.axioms.iter().map(|axiom| axiom.body.size()).sum()
+    }
+
     /// The atoms worth comparing with each other, by index.
     pub fn comparable_atoms(&self) -> Vec<usize> {
-        let thorough = self.strategy == Strategy::Thorough;
         let comparable = |entry: &Entry| match entry.template.args()[0].binder() {
             Some(Binder::Bag | Binder::Total) => true,
-            Some(Binder::Sum) => entry.stands_alone || thorough,
-            Some(Binder::Pick(_)) => thorough,
+            Some(Binder::Sum) => entry.stands_alone || self.strategy == Strategy::Bounds,
+            Some(Binder::Pick(_)) => self.strategy == Strategy::Representatives,
             _ => false,
         };
         (0..self.atoms.len())
@@ -123,7 +127,7 @@ impl<'a> Query<'a> {
             let definition = Axiom::ground(equal(values[0].clone(), parts));
             return self.push(&definition.generalize(&atom.params, &values));
         }
-        let exact = self.strategy > Strategy::Direct;
+        let exact = self.strategy != Strategy::Direct;
         let axioms = atom.definition(&values, exact, &mut self.witnesses);
         axioms.iter().try_for_each(|axiom| self.push(axiom))
     }
@@ -192,12 +196,13 @@ impl<'a> Query<'a> {
 
     /// The root of `term` over lowered arguments.
     fn rebuild(&mut self, term: &Term, args: Vec<Term>) -> Result<Term> {
-        let at_least_one = |n: Term| choose(less(n.clone(), real(1)), real(1), n);
         Ok(match (term.op(), args.as_slice()) {
-            (Op::Least, [a, b]) => {
-                at_least_one(choose(less(a.clone(), b.clone()), a.clone(), b.clone()))
-            }
-            (Op::Excess, [a, b]) => at_least_one(subtract(a.clone(), b.clone())),
+            (Op::Least, [a, b]) => choose(less(a.clone(), b.clone()), a.clone(), b.clone()),
+            (Op::Excess, [a, b]) => choose(
+                less(b.clone(), a.clone()),
+                subtract(a.clone(), b.clone()),
+                real(0),
+            ),
             (Op::Multiply, factors) => {
                 if factors.iter().filter(|factor| !factor.is_literal()).count() > 1 {
                     self.explain(Function::Times, &[]);
@@ -231,7 +236,7 @@ impl<'a> Query<'a> {
             _ => {
                 return self
                     .axioms
-                    .extend(product::laws(self.strategy > Strategy::Direct));
+                    .extend(product::laws(self.strategy != Strategy::Direct));
             }
         };
         self.axioms

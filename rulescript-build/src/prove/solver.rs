@@ -5,9 +5,20 @@ use std::fmt::Write;
 use z3::{Params, SatResult, StatisticsValue};
 
 use super::axiom::Axiom;
-use super::encode::{Datatypes, Encoder};
-use super::proof::Strategy;
+use super::encode::{Datatypes, Encoder, GENERATION_COST};
+use super::strategy::Strategy;
 use crate::ir::Rule;
+
+/// Axioms can feed each other for ever. This is how many times in a row they may.
+const GENERATIONS: u32 = 10;
+
+/// Fewer steps than any useful instance of an axiom takes.
+const STEPS_PER_INSTANCE: u32 = 20;
+
+/// Z3 does not count all its work, so the clock stops a query that has run for a minute and is
+/// dozens of times slower than its steps explain.
+const LAST_RESORT_MILLIS: u32 = 60_000;
+const STEPS_PER_SLOW_MILLI: u32 = 50;
 
 /// Why a query is asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,8 +46,8 @@ impl Purpose {
     fn share(self, budget: u32) -> u32 {
         match self {
             Purpose::Goal(Strategy::Direct) => budget / 8,
-            Purpose::Goal(Strategy::Keys) => budget / 3,
-            Purpose::Goal(Strategy::Thorough) => budget,
+            Purpose::Goal(Strategy::Keys | Strategy::Representatives) => budget / 4,
+            Purpose::Goal(Strategy::Bounds) => budget,
             Purpose::Uniqueness | Purpose::Consistency => budget / 50,
         }
     }
@@ -145,18 +156,28 @@ impl Solver {
     }
 }
 
-fn settings(purpose: Purpose, limit: u32) -> Vec<(&'static str, Setting)> {
-    vec![
+fn settings(purpose: Purpose, limit: u32) -> [(&'static str, Setting); 7] {
+    [
         ("rlimit", Setting::Count(limit)),
+        // Matching axioms against terms takes time that `rlimit` does not count.
+        (
+            "smt.qi.max_instances",
+            Setting::Count(limit / STEPS_PER_INSTANCE),
+        ),
+        (
+            "timeout",
+            Setting::Count(LAST_RESORT_MILLIS.max(limit / STEPS_PER_SLOW_MILLI)),
+        ),
         ("smt.auto_config", Setting::Flag(false)),
         // A proof's axioms say when to use them. Constraints alone give the solver no term to start
         // from, so there it must search for models.
         ("smt.mbqi", Setting::Flag(purpose == Purpose::Consistency)),
-        // Axioms can feed each other for ever. This is how many times in a row they may.
-        ("smt.qi.eager_threshold", Setting::Cost(6.0)),
-        ("smt.qi.lazy_threshold", Setting::Cost(12.0)),
+        (
+            "smt.qi.lazy_threshold",
+            Setting::Cost(f64::from(GENERATIONS * GENERATION_COST)),
+        ),
+        // The simplex solver: all the arithmetic is linear, and it proved more than the newer one.
         ("smt.arith.solver", Setting::Count(2)),
-        ("smt.relevancy", Setting::Count(2)),
     ]
 }
 

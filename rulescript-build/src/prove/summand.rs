@@ -126,7 +126,16 @@ impl Summand {
         if self.vars.is_empty() {
             return choose(guard, weight, real(0));
         }
-        Term::bind(Binder::Sum, Sort::Real, &self.vars, &[guard, weight])
+        let factors = weight.operands(&Op::Multiply).iter().cloned();
+        let (varying, constant): (Vec<_>, Vec<_>) =
+            factors.partition(|f| f.mentions_any(&self.vars));
+        let sum = Term::bind(
+            Binder::Sum,
+            Sort::Real,
+            &self.vars,
+            &[guard, multiply(varying)],
+        );
+        multiply(constant.into_iter().chain([sum]))
     }
 
     /// Summands with the same total whose weights hold no sum: a sum of sums is one sum.

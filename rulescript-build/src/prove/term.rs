@@ -29,9 +29,9 @@ pub enum Sort {
 }
 
 /// A free variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var {
-    /// Depends on what other threads do, so nothing may be ordered or named by it.
+    /// Its value depends on what other threads do. Only its order within a thread is repeatable.
     id: u64,
     pub sort: Sort,
 }
@@ -119,7 +119,7 @@ pub enum Binder {
 }
 
 /// The root of a term.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Op {
     Free(Var),
     /// Variable `index` of the binder that is `depth` binders further out.
@@ -142,9 +142,9 @@ pub enum Op {
     Less,
     Add,
     Multiply,
-    /// `[a, b]`: the lesser of two integers, but at least 1.
+    /// `[a, b]`: the lesser of two counts.
     Least,
-    /// `[a, b]`: the difference of two integers, but at least 1.
+    /// `[a, b]`: the difference of two counts, but at least 0.
     Excess,
     /// `[is true, is false]`: a `Truth` from two formulas that exclude each other.
     Truth,
