@@ -1,0 +1,386 @@
+//! Builds plans other than joins. Columns go by number, so a name only has to be unambiguous.
+
+use std::sync::Arc;
+
+use datafusion_common::{DFSchema, TableReference};
+use datafusion_expr::{
+    Aggregate, EmptyRelation, Expr, Filter, LogicalPlan, Operator, Projection, Union,
+};
+use smallvec::SmallVec;
+
+use super::{Body, Branches, Kind, Match, Plan, PlanEntry};
+use crate::rule::{Decline, Step, ensure};
+use crate::terms::{Exprs, Form, Term, TermList};
+
+/// The most conjuncts that merging may put in one node. Each merge reads them all again, so
+/// without a limit a stack of filters takes quadratic time.
+const MAX_MERGED_CONJUNCTS: usize = 32;
+
+/// The names in one schema.
+#[derive(Default)]
+pub(super) struct Names(Vec<(Option<TableReference>, String)>);
+
+impl Names {
+    pub fn of<'s>(schemas: impl Iterator<Item = &'s DFSchema>) -> Names {
+        Names(
+            schemas
+                .flat_map(DFSchema::iter)
+                .map(|(qualifier, field)| (qualifier.cloned(), field.name().clone()))
+                .collect(),
+        )
+    }
+
+    /// Whether a reference to this name could mean one of those here.
+    fn clashes(&self, qualifier: Option<&TableReference>, name: &str) -> bool {
+        let may_be_same = |other: Option<&TableReference>| {
+            qualifier.zip(other).is_none_or(|(a, b)| a.resolved_eq(b))
+        };
+        self.0
+            .iter()
+            .any(|(other, other_name)| other_name == name && may_be_same(other.as_ref()))
+    }
+
+    /// Names an output: as `wish` asks, or else as DataFusion would, with a number if that is taken.
+    pub fn assign(&mut self, expr: Expr, wish: Option<&str>) -> Expr {
+        let own = expr.qualified_name();
+        let (mut qualifier, mut name) =
+            wish.map_or_else(|| own.clone(), |wish| (None, wish.to_owned()));
+        if self.clashes(qualifier.as_ref(), &name) {
+            let mut numbered = (2..).map(|number| format!("{name}_{number}"));
+            (qualifier, name) = (
+                None,
+                numbered
+                    .find(|name| !self.clashes(None, name))
+                    .unwrap_or_default(),
+            );
+        }
+        let chosen = (qualifier, name);
+        let named = if chosen == own {
+            expr
+        } else {
+            expr.alias(&chosen.1)
+        };
+        self.0.push(chosen);
+        named
+    }
+}
+
+fn union(inputs: Vec<Arc<LogicalPlan>>) -> Step<Arc<LogicalPlan>> {
+    Ok(Arc::new(LogicalPlan::Union(Union::try_new(inputs)?)))
+}
+
+impl Match<'_> {
+    fn branches(&mut self, plan: Plan) -> Step<Branches> {
+        let input = match &self.entry(plan).body {
+            Body::Built(branches) => return Ok(branches.clone()),
+            Body::Projection(input) => *input,
+        };
+        let (outputs, columns) = (self.entry(plan).columns, self.entry(input).columns);
+        let mut branches = self.branches(input)?;
+        for branch in &mut branches {
+            let exprs =
+                self.outputs_over(outputs, (branch.schema(), columns), &mut Names::default())?;
+            *branch = Arc::new(LogicalPlan::Projection(Projection::try_new(
+                exprs,
+                Arc::clone(branch),
+            )?));
+        }
+        self.plans[plan.0].body = Body::Built(branches.clone());
+        Ok(branches)
+    }
+
+    /// The plan as DataFusion's.
+    pub(super) fn built(&mut self, plan: Plan) -> Step<Arc<LogicalPlan>> {
+        let mut branches = self.branches(plan)?;
+        if branches.len() == 1 {
+            Ok(branches.remove(0))
+        } else {
+            union(branches.into_vec())
+        }
+    }
+
+    /// The expressions of defined columns. A computed one keeps the name that it had.
+    fn outputs_over(
+        &self,
+        columns: Exprs,
+        input: (&DFSchema, Exprs),
+        names: &mut Names,
+    ) -> Step<Vec<Expr>> {
+        let definitions = self
+            .terms
+            .get(columns)
+            .iter()
+            .map(|column| self.terms.definition(*column));
+        definitions
+            .map(|term| Ok(names.assign(self.terms.export(term, &[input])?, self.terms.name(term))))
+            .collect()
+    }
+
+    /// The conjuncts that a node is to test.
+    pub(super) fn conjuncts(&self, predicate: Exprs) -> Step<TermList> {
+        let mut kept = TermList::new();
+        for conjunct in self.terms.split(self.terms.get(predicate), Operator::And) {
+            if !self.terms.is_true(conjunct)
+                && !kept
+                    .iter()
+                    .any(|earlier| self.terms.same(*earlier, conjunct))
+            {
+                kept.push(conjunct);
+            }
+        }
+        ensure(
+            kept.len() <= MAX_MERGED_CONJUNCTS.max(self.most_conjuncts),
+            "a predicate would grow too large",
+        )?;
+        Ok(kept)
+    }
+
+    pub fn renumber(&mut self, plan: Plan) -> Step<Plan> {
+        let (body, columns) = (
+            Body::Built(self.branches(plan)?),
+            self.fresh(self.entry(plan).columns)?,
+        );
+        Ok(self.add(PlanEntry {
+            body,
+            columns,
+            origin: self.entry(plan).origin.clone(),
+        }))
+    }
+
+    fn leaf(&mut self, produce_one_row: bool, columns: Exprs) -> Step<Plan> {
+        let leaf = LogicalPlan::EmptyRelation(EmptyRelation {
+            produce_one_row,
+            schema: Arc::new(self.terms.schema(columns)?),
+        });
+        Ok(self.add(PlanEntry {
+            body: Body::Built(SmallVec::from_buf([Arc::new(leaf)])),
+            columns,
+            origin: SmallVec::new(),
+        }))
+    }
+
+    pub fn empty(&mut self, columns: Exprs) -> Step<Plan> {
+        self.leaf(false, columns)
+    }
+
+    pub fn unit(&mut self) -> Step<Plan> {
+        self.leaf(true, Exprs::default())
+    }
+
+    pub fn filter(&mut self, input: Plan, predicate: Exprs) -> Step<Plan> {
+        let conjuncts = self.conjuncts(predicate)?;
+        if conjuncts.is_empty() {
+            return Ok(input);
+        }
+        let (predicate, columns) = (
+            self.terms.chain(&conjuncts, Operator::And),
+            self.entry(input).columns,
+        );
+        let mut branches = self.branches(input)?;
+        for branch in &mut branches {
+            // A term has no alias or window call, and a predicate's is a truth value, which is all
+            // that `try_new` would see to.
+            let predicate = self
+                .terms
+                .export(predicate, &[(branch.schema(), columns)])?;
+            *branch = Arc::new(LogicalPlan::Filter(Filter::new(
+                predicate,
+                Arc::clone(branch),
+            )));
+        }
+        Ok(self.add(PlanEntry {
+            body: Body::Built(branches),
+            columns,
+            origin: self.entry(input).origin.clone(),
+        }))
+    }
+
+    pub fn project(&mut self, input: Plan, columns: Exprs) -> Step<Plan> {
+        Ok(self.add(PlanEntry {
+            body: Body::Projection(input),
+            columns,
+            origin: self.entry(input).origin.clone(),
+        }))
+    }
+
+    /// The plan with these expressions over its columns for columns, which keep their numbers.
+    fn selecting(&mut self, plan: Plan, exprs: Exprs) -> Step<Plan> {
+        if self.terms.same_lists(self.entry(plan).columns, exprs) {
+            return Ok(plan);
+        }
+        let columns = self.define(exprs)?;
+        self.project(plan, columns)
+    }
+
+    /// DataFusion executes `Distinct` only as an aggregate, and its pass for that may not run again.
+    pub fn distinct(&mut self, input: Plan) -> Step<Plan> {
+        let columns = self.entry(input).columns;
+        let keys = self.define(columns)?;
+        let distinct = self.aggregate(input, keys, Exprs::default())?;
+        self.plans[distinct.0].columns = columns;
+        Ok(distinct)
+    }
+
+    pub fn aggregate(&mut self, input: Plan, keys: Exprs, values: Exprs) -> Step<Plan> {
+        ensure(
+            !keys.is_empty(),
+            "an aggregate with no key would yield a row for empty input",
+        )?;
+        self.group(input, keys, values)
+    }
+
+    pub fn scalar_aggregate(&mut self, input: Plan, values: Exprs) -> Step<Plan> {
+        if values.is_empty() {
+            self.unit()
+        } else {
+            self.group(input, Exprs::default(), values)
+        }
+    }
+
+    fn group(&mut self, input: Plan, keys: Exprs, values: Exprs) -> Step<Plan> {
+        let (built, mut names) = (self.built(input)?, Names::default());
+        let scope = (built.schema().as_ref(), self.entry(input).columns);
+        let (key_exprs, calls) = (
+            self.outputs_over(keys, scope, &mut names)?,
+            self.outputs_over(values, scope, &mut names)?,
+        );
+        let columns = self.concat(&[keys, values])?;
+        Ok(self.add_over(
+            input,
+            LogicalPlan::Aggregate(Aggregate::try_new(built, key_exprs, calls)?),
+            columns,
+        ))
+    }
+
+    pub fn set_operation(&mut self, kind: Kind, inputs: &[Plan], rows: &[Exprs]) -> Step<Plan> {
+        let values = self.in_common_types(rows)?;
+        let Some(join) = kind.join_type().map(|_| {
+            if kind == Kind::IntersectDistinct {
+                Kind::SemiJoin
+            } else {
+                Kind::AntiJoin
+            }
+        }) else {
+            let all = self.union_all(inputs, rows, &values)?;
+            return if kind == Kind::UnionDistinct {
+                self.distinct(all)
+            } else {
+                Ok(all)
+            };
+        };
+        let mut result = self.distinct(inputs[0])?;
+        for (&input, &row) in inputs.iter().zip(&values).skip(1) {
+            // The inputs may have the same numbers, which the two sides of a join may not.
+            let right = self.renumber(input)?;
+            let (from, to) = (self.entry(input).columns, self.entry(right).columns);
+            let row = self
+                .terms
+                .map(row, |terms, term| Ok(terms.substitute(term, from, to)))?;
+            let same_row = self.make(Form::NullSafeEqual, &[values[0], row])?;
+            self.most_conjuncts = self.most_conjuncts.max(row.len());
+            result = self.join(join, result, right, same_row)?;
+        }
+        Ok(result)
+    }
+
+    /// The rows, with each number widened to a type that holds its whole column.
+    fn in_common_types(&mut self, rows: &[Exprs]) -> Step<SmallVec<[Exprs; 4]>> {
+        ensure(
+            rows.len() > 1 && rows.iter().all(|row| row.len() == rows[0].len()),
+            "two rows differ in width",
+        )?;
+        let mut widest = self.terms.items(rows[0]);
+        for row in &rows[1..] {
+            for (wide, column) in widest
+                .iter_mut()
+                .zip(self.terms.items(*row))
+                .filter(|(wide, column)| *wide != column)
+            {
+                *wide = self.terms.coerce(*wide, Operator::Eq, column)?.0;
+            }
+        }
+        let widen = |row: &Exprs| {
+            let mut widest = widest.iter();
+            self.terms.map(*row, |terms, column| {
+                let ty = terms.type_of(*widest.next().unwrap_or(&column))?;
+                terms.widen(column, &ty)
+            })
+        };
+        rows.iter().map(widen).collect()
+    }
+
+    fn union_all(&mut self, inputs: &[Plan], rows: &[Exprs], values: &[Exprs]) -> Step<Plan> {
+        let mut order: SmallVec<[usize; 4]> = (0..inputs.len()).collect();
+        order.sort_by(|a, b| {
+            self.entry(inputs[*a])
+                .origin
+                .cmp(&self.entry(inputs[*b]).origin)
+        });
+        // The first branch keeps its order of columns, and the others follow it.
+        let (first, layout) = (order[0], self.entry(inputs[order[0]]).columns);
+        let mut branches = Vec::new();
+        for index in order {
+            let aligned = self.translate(layout, rows[first], values[index])?;
+            let aligned = self.selecting(inputs[index], aligned)?;
+            branches.extend(self.branches(aligned)?);
+        }
+        let (columns, united) = (
+            self.translate(layout, rows[first], rows[0])?,
+            union(branches)?,
+        );
+        // The union's columns have the first input's numbers, and so must have its types.
+        ensure(
+            self.terms.same_lists(rows[0], values[0]),
+            "the inputs of a union differ in type",
+        )?;
+        Ok(self.add(PlanEntry {
+            body: Body::Built(SmallVec::from_buf([united])),
+            columns,
+            origin: self.entry(inputs[first]).origin.clone(),
+        }))
+    }
+
+    pub fn build_operator(
+        &mut self,
+        name: &str,
+        inputs: &[Plan],
+        rows: &[Exprs],
+        arguments: &[Exprs],
+    ) -> Step<Plan> {
+        let handler = self
+            .environment
+            .hooks
+            .handlers
+            .get(name)
+            .ok_or("an operator has no handler")?;
+        let mut plans = Vec::new();
+        for (input, row) in inputs.iter().zip(rows) {
+            let ordered = self.selecting(*input, *row)?;
+            let built = self.built(ordered)?;
+            plans.push(super::join::apart_from(&plans, built)?);
+        }
+        let scope: Vec<_> = plans
+            .iter()
+            .zip(rows)
+            .map(|(plan, row)| (plan.schema().as_ref(), *row))
+            .collect();
+        let export = |argument: &Exprs| {
+            self.terms
+                .get(*argument)
+                .iter()
+                .map(|term: &Term| self.terms.export(*term, &scope))
+                .collect()
+        };
+        let arguments = arguments
+            .iter()
+            .map(export)
+            .collect::<Result<_, Decline>>()?;
+        let node = handler.build(arguments, plans)?;
+        let columns = self.terms.owned_columns(node.schema());
+        Ok(self.add(PlanEntry {
+            body: Body::Built(SmallVec::from_buf([Arc::new(node)])),
+            columns,
+            origin: SmallVec::new(),
+        }))
+    }
+}

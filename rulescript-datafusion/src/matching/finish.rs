@@ -1,0 +1,145 @@
+//! Gives a rule's result the schema of the node that it replaces.
+
+use std::sync::Arc;
+
+use datafusion_common::arrow::datatypes::Field;
+use datafusion_common::{DFSchema, ScalarValue, TableReference};
+use datafusion_expr::{EmptyRelation, Expr, ExprSchemable, LogicalPlan, Projection};
+
+use super::{Body, Match, Plan};
+use crate::rule::{Step, ensure};
+use crate::terms::{Exprs, Term};
+use crate::types;
+
+/// Whether a plan with the first schema can stand in for one with the second.
+fn fits(actual: &DFSchema, wanted: &DFSchema) -> bool {
+    actual.fields().len() == wanted.fields().len()
+        && actual.iter().zip(wanted.iter()).all(
+            |((qualifier, field), (wanted_qualifier, wanted))| {
+                qualifier == wanted_qualifier
+                    && (Arc::ptr_eq(field, wanted)
+                        || (field.name() == wanted.name()
+                            && field.data_type() == wanted.data_type()
+                            && field.metadata() == wanted.metadata()
+                            && (wanted.is_nullable() || !field.is_nullable())))
+            },
+        )
+}
+
+impl Match<'_> {
+    pub fn finish(&mut self, plan: Plan, row: Exprs, matched: Exprs) -> Step<LogicalPlan> {
+        let root_columns = self.number()?;
+        let outputs = self.translate(root_columns, matched, row)?;
+        let result = match self.entry(plan).body {
+            Body::Projection(input) => {
+                let definitions = self
+                    .terms
+                    .map(outputs, |terms, column| Ok(terms.definition(column)))?;
+                self.restore(input, definitions)?
+            }
+            Body::Built(_) => self.restore(plan, outputs)?,
+        };
+        // Dropping the other references lets the result be moved, not cloned.
+        self.plans.clear();
+        ensure(*result != *self.root, "the result equals the input")?;
+        Ok(Arc::unwrap_or_clone(result))
+    }
+
+    /// A plan with the root's schema, whose columns are these expressions over `input`.
+    fn restore(&mut self, input: Plan, outputs: Exprs) -> Step<Arc<LogicalPlan>> {
+        let (built, columns, schema) = (
+            self.built(input)?,
+            self.entry(input).columns,
+            self.root.schema(),
+        );
+        if self.terms.same_lists(outputs, columns) && fits(built.schema(), schema) {
+            return Ok(built);
+        }
+        if let LogicalPlan::EmptyRelation(EmptyRelation {
+            produce_one_row: false,
+            schema: _,
+        }) = *built
+        {
+            return Ok(Arc::new(LogicalPlan::EmptyRelation(EmptyRelation {
+                produce_one_row: false,
+                schema: Arc::clone(schema),
+            })));
+        }
+        let mut exprs = Vec::with_capacity(outputs.len());
+        for (index, (term, (qualifier, field))) in self
+            .terms
+            .items(outputs)
+            .into_iter()
+            .zip(schema.iter())
+            .enumerate()
+        {
+            let expr = self.conform(term, field, (built.schema(), columns))?;
+            exprs.push(self.named(expr, index, qualifier, field));
+        }
+        Ok(Arc::new(LogicalPlan::Projection(
+            Projection::try_new_with_schema(exprs, built, Arc::clone(schema))?,
+        )))
+    }
+
+    /// An expression with the term's value and the field's type, nullability and metadata.
+    fn conform(&mut self, term: Term, field: &Field, input: (&DFSchema, Exprs)) -> Step<Expr> {
+        let (ty, wanted) = (self.terms.type_of(term)?, field.data_type());
+        ensure(
+            ty == *wanted || (types::is_exact(&ty) && types::is_exact(wanted)),
+            "a column would change its type",
+        )?;
+        let term = self.terms.cast(term, wanted)?;
+        let expr = self.terms.export(term, &[input])?;
+        let has_metadata = || {
+            input
+                .0
+                .fields()
+                .iter()
+                .any(|field| !field.metadata().is_empty())
+        };
+        if field.is_nullable() && field.metadata().is_empty() && !has_metadata() {
+            return Ok(expr);
+        }
+        let (_, actual) = expr.to_field(input.0)?;
+        ensure(
+            actual.metadata() == field.metadata(),
+            "a column would change its metadata",
+        )?;
+        if field.is_nullable() || !actual.is_nullable() {
+            return Ok(expr);
+        }
+        // The proof says that it has no NULL, but the nodes above need the schema to say so too.
+        let (has_value, filler) = (
+            self.terms.unary(Expr::IsNotNull, term),
+            self.terms.literal(ScalarValue::new_default(wanted)?),
+        );
+        let filled = self.terms.choice(has_value, term, filler)?;
+        let filled = self.terms.export(filled, &[input])?;
+        ensure(
+            field.metadata().is_empty() && !filled.nullable(input.0)?,
+            "a column would become nullable",
+        )?;
+        Ok(filled)
+    }
+
+    fn named(
+        &self,
+        expr: Expr,
+        index: usize,
+        qualifier: Option<&TableReference>,
+        field: &Field,
+    ) -> Expr {
+        let has_name = match (&expr, self.root) {
+            (Expr::Column(column), _) => {
+                column.relation.as_ref() == qualifier && column.name == *field.name()
+            }
+            (_, LogicalPlan::Projection(root)) => root.expr[index] == expr,
+            _ => false,
+        };
+        if has_name {
+            expr
+        } else {
+            expr.alias_qualified(qualifier.cloned(), field.name())
+        }
+    }
+}
