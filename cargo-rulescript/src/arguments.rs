@@ -24,6 +24,8 @@ pub enum Command {
     List(List),
     /// Prove the rules and write each engine's code
     Generate(Generate),
+    /// Prove the rules and put their code into a checkout of an engine
+    Vendor(Vendor),
 }
 
 #[derive(Args)]
@@ -85,4 +87,39 @@ pub struct Generate {
     /// Write nothing, and fail if the files on disk are stale
     #[arg(long)]
     pub check: bool,
+    #[command(flatten)]
+    pub style: Style,
+}
+
+#[derive(Args)]
+pub struct Style {
+    /// The package of generated Java [default: org.apache.calcite.rel.rules.rulescript]
+    #[arg(long, value_name = "NAME")]
+    pub java_package: Option<String>,
+    /// Start each generated Java file with this file's text, as a comment
+    #[arg(long, value_name = "FILE")]
+    pub license_header: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Vendor {
+    #[command(flatten)]
+    pub input: Input,
+    /// The engine whose source is in the checkout
+    #[arg(long, value_name = "E")]
+    pub engine: Engine,
+    /// The root of the checkout
+    #[arg(long, value_name = "DIR")]
+    pub checkout: PathBuf,
+    /// Write nothing, and fail if the checkout has drifted from the rules
+    #[arg(long, conflicts_with_all = ["dry_run", "remove"])]
+    pub check: bool,
+    /// Write nothing, and show what would change
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Take out all that earlier runs put in
+    #[arg(long)]
+    pub remove: bool,
+    #[command(flatten)]
+    pub style: Style,
 }

@@ -4,7 +4,7 @@ use crate::arguments::Generate;
 use crate::{Succeeded, project, say};
 
 pub fn run(arguments: &Generate) -> Succeeded {
-    let mut config = project::config(&arguments.input)?;
+    let mut config = project::styled(project::config(&arguments.input)?, &arguments.style)?;
     if !arguments.engine.is_empty() {
         config = config.engines(arguments.engine.iter().copied());
     }

@@ -5,6 +5,7 @@ mod generate;
 mod json;
 mod list;
 mod project;
+mod vendor;
 mod verify;
 
 use std::io::{self, Write};
@@ -43,6 +44,7 @@ fn main() -> ExitCode {
     let (result, format) = match Cli::parse_from(arguments.map(|(_, word)| word)).command {
         Command::Verify(arguments) => (verify::run(&arguments), arguments.format),
         Command::List(arguments) => (list::run(&arguments), arguments.format),
+        Command::Vendor(arguments) => (vendor::run(&arguments), Format::Text),
         Command::Generate(arguments) => (generate::run(&arguments), Format::Text),
     };
     let failure = match result {

@@ -8,7 +8,7 @@ use rulescript_build::Config;
 use serde::Deserialize;
 
 use crate::Failure;
-use crate::arguments::Input;
+use crate::arguments::{Input, Style};
 
 /// The project's options, overridden by the command line.
 pub fn config(input: &Input) -> Result<Config, Failure> {
@@ -39,6 +39,19 @@ pub fn config(input: &Input) -> Result<Config, Failure> {
     }
     if let Some(jobs) = input.jobs {
         config = config.jobs(jobs);
+    }
+    Ok(config)
+}
+
+/// The options, with those of the command line that shape generated code.
+pub fn styled(mut config: Config, style: &Style) -> Result<Config, Failure> {
+    if let Some(package) = &style.java_package {
+        config = config.java_package(package);
+    }
+    if let Some(path) = &style.license_header {
+        let text = std::fs::read_to_string(path)
+            .map_err(|error| Failure::Usage(format!("{}: {error}", path.display())))?;
+        config = config.license_header(text);
     }
     Ok(config)
 }

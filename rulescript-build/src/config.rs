@@ -31,6 +31,8 @@ pub struct Config {
     budget: Option<u32>,
     jobs: Option<usize>,
     warn_undeployed: Option<bool>,
+    java_package: Option<String>,
+    license_header: Option<String>,
 }
 
 fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<PathBuf>, D::Error> {
@@ -112,6 +114,19 @@ impl Config {
         self
     }
 
+    /// The package of the Java generated for Calcite. The default is
+    /// `org.apache.calcite.rel.rules.rulescript`.
+    pub fn java_package(mut self, package: impl Into<String>) -> Config {
+        self.java_package = Some(package.into());
+        self
+    }
+
+    /// Starts each generated Java file with this text, as a comment.
+    pub fn license_header(mut self, text: impl Into<String>) -> Config {
+        self.license_header = Some(text.into());
+        self
+    }
+
     /// Takes the paths set so far, and the default ones, to be relative to this directory.
     pub fn relative_to(mut self, base: &Path) -> Config {
         self.rules = self.paths();
@@ -139,6 +154,14 @@ impl Config {
 
     fn chosen_engines(&self) -> &[Engine] {
         self.engines.as_deref().unwrap_or(&[Engine::DataFusion])
+    }
+
+    pub(crate) fn chosen_java_package(&self) -> &str {
+        self.java_package.as_deref().unwrap_or(emit::JAVA_PACKAGE)
+    }
+
+    pub(crate) fn chosen_license_header(&self) -> Option<&str> {
+        self.license_header.as_deref()
     }
 
     /// Checks and proves the rules. A rule that is not proved is no error here: see the report.

@@ -41,6 +41,17 @@ pub enum Error {
     /// Writing the output would overwrite someone else's file.
     #[error("{}: RuleScript did not generate this file, so it will not overwrite it", .0.display())]
     NotOurs(PathBuf),
+    /// A checkout cannot be changed safely.
+    #[error("{}: {reason}", path.display())]
+    Vendor {
+        /// The checkout, or the file in it that is in the way.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// An option has a value that cannot be used.
+    #[error("{0}")]
+    Option(String),
     /// There is no emitter for an engine.
     #[error("there is no emitter for {0}")]
     NoEmitter(Engine),

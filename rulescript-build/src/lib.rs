@@ -28,6 +28,7 @@ pub mod refute;
 mod report;
 mod source;
 mod syntax;
+pub mod vendor;
 
 pub use check::{check_paths, check_text};
 pub use config::Config;

@@ -1,11 +1,13 @@
 //! Prints match programs as each engine's source code.
 
+mod calcite;
 mod datafusion;
 mod names;
 mod output;
 
 use std::path::PathBuf;
 
+pub(crate) use calcite::JAVA_PACKAGE;
 pub use output::{File, Output};
 
 use crate::lower::{self, Program};
@@ -34,7 +36,7 @@ trait Emitter {
 fn emitter(engine: Engine) -> Result<&'static dyn Emitter, Error> {
     match engine {
         Engine::DataFusion => Ok(&datafusion::DataFusion),
-        Engine::Calcite => Err(Error::NoEmitter(engine)),
+        Engine::Calcite => Ok(&calcite::Calcite),
         Engine::Cockroach => Err(Error::NoEmitter(engine)),
     }
 }

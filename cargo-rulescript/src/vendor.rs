@@ -1,0 +1,56 @@
+//! `cargo rulescript vendor`
+
+use rulescript_build::vendor::{Change, Checkout};
+
+use crate::arguments::Vendor;
+use crate::{Succeeded, project, say};
+
+pub fn run(arguments: &Vendor) -> Succeeded {
+    let (engine, directory) = (arguments.engine, arguments.checkout.display());
+    let checkout = Checkout::open(engine, &arguments.checkout)?;
+    let update = if arguments.remove {
+        checkout.remove()?
+    } else {
+        let config = project::styled(project::config(&arguments.input)?, &arguments.style)?;
+        checkout.install(&config, &config.verify()?)?
+    };
+    let changes = update.changes();
+    if arguments.check {
+        for (path, change) in changes {
+            eprintln!("error: {} {change}", path.display());
+        }
+        if changes.is_empty() {
+            say(format_args!("{engine}: {directory} is up to date"));
+        }
+        return Ok(changes.is_empty());
+    }
+    if arguments.dry_run {
+        update.ensure_harmless()?;
+        for (path, change) in changes {
+            let verb = match change {
+                Change::Add => "add",
+                Change::Delete => "delete",
+                _ => "change",
+            };
+            say(format_args!("would {verb} {}", path.display()));
+        }
+        let count = changes.len();
+        say(format_args!(
+            "{engine}: {directory}; files to change: {count}"
+        ));
+        return Ok(true);
+    }
+    update.apply()?;
+    for (proved, reason) in update.undeployed() {
+        let name = &proved.rule().name;
+        eprintln!("note: {name} is not deployed on {engine}: {reason}");
+    }
+    let count = changes.len();
+    say(format_args!(
+        "{engine}: {directory}; files changed: {count}"
+    ));
+    if !update.advice().is_empty() {
+        say(format_args!("\n{}", update.advice()));
+    }
+    Ok(true)
+}

@@ -1,0 +1,6 @@
+/**
+ * Planner rules that RuleScript has proved correct.
+ *
+ * <p>{@code RuleScriptRules} lists them.
+ */
+package org.apache.calcite.rel.rules.rulescript;

@@ -1,0 +1,122 @@
+package org.apache.calcite.rel.rules.rulescript.support;
+
+import org.apache.calcite.rel.RelCollations;
+import org.apache.calcite.rel.RelFieldCollation;
+import org.apache.calcite.rel.core.AggregateCall;
+import org.apache.calcite.rel.type.RelDataType;
+import org.apache.calcite.rex.RexCall;
+import org.apache.calcite.rex.RexInputRef;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.sql.SqlAggFunction;
+import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.util.Util;
+
+import com.google.common.collect.ImmutableList;
+
+import org.checkerframework.checker.nullness.qual.Nullable;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+
+/**
+ * An aggregate call as an expression, whose operands are all that the call reads: its arguments,
+ * its filter, its {@code WITHIN DISTINCT} keys and its sort keys.
+ *
+ * <p>This is also how an {@link OperatorHandler} gives and gets an aggregate argument.
+ */
+public final class AggregateExpression extends RexCall {
+  /** The function and its options. Of its field indexes, only their count still matters. */
+  final AggregateCall call;
+
+  private AggregateExpression(AggregateCall call, RelDataType type, List<RexNode> operands) {
+    super(type, call.getAggregation(), operands);
+    this.call = call;
+  }
+
+  /** Creates the expression for a call on an input of this type. */
+  public static AggregateExpression of(AggregateCall call, RelDataType inputType) {
+    final List<Integer> fields = new ArrayList<>(call.getArgList());
+    if (call.hasFilter()) {
+      fields.add(call.filterArg);
+    }
+    if (call.distinctKeys != null) {
+      fields.addAll(call.distinctKeys.asList());
+    }
+    fields.addAll(call.getCollation().getKeys());
+    final List<RexNode> operands = new ArrayList<>(fields.size());
+    for (int field : fields) {
+      operands.add(RexInputRef.of(field, inputType));
+    }
+    return new AggregateExpression(call, call.getType(), operands);
+  }
+
+  static AggregateExpression of(SqlAggFunction function, RelDataType type,
+      List<RexNode> arguments) {
+    final AggregateCall call =
+        AggregateCall.create(function, false, false, false, ImmutableList.of(),
+            Util.range(arguments.size()), -1, null, RelCollations.EMPTY, type, null);
+    return new AggregateExpression(call, type, arguments);
+  }
+
+  /** Converts it for {@link RelBuilder#aggregate}, which derives its type anew. */
+  public RelBuilder.AggCall toAggCall(RelBuilder builder) {
+    int next = call.getArgList().size();
+    RelBuilder.AggCall result =
+        builder.aggregateCall(call.getAggregation(), operands.subList(0, next))
+            .preOperands(call.rexList)
+            .distinct(call.isDistinct())
+            .approximate(call.isApproximate())
+            .ignoreNulls(call.ignoreNulls());
+    if (call.hasFilter()) {
+      result = result.filter(operands.get(next++));
+    }
+    if (call.distinctKeys != null) {
+      final int end = next + call.distinctKeys.cardinality();
+      result = result.unique(operands.subList(next, end));
+      next = end;
+    }
+    final List<RexNode> sortKeys = new ArrayList<>();
+    for (RelFieldCollation key : call.getCollation().getFieldCollations()) {
+      final RexNode operand = operands.get(next++);
+      final RexNode directed = key.direction.isDescending() ? builder.desc(operand) : operand;
+      final boolean nullsFirst = key.nullDirection == RelFieldCollation.NullDirection.FIRST;
+      sortKeys.add(nullsFirst ? builder.nullsFirst(directed) : builder.nullsLast(directed));
+    }
+    return result.sort(sortKeys).as(call.name);
+  }
+
+  /** Returns whether it has nothing but a function and arguments. */
+  boolean isPlain() {
+    return operands.size() == call.getArgList().size()
+        && !call.isDistinct()
+        && !call.isApproximate()
+        && call.distinctKeys == null;
+  }
+
+  /** Returns whether it differs from another at most in its operands. */
+  boolean hasOptionsOf(AggregateExpression other) {
+    return options().equals(other.options());
+  }
+
+  private List<Object> options() {
+    return Arrays.asList(op, call.isDistinct(), call.isApproximate(), call.ignoreNulls(),
+        call.rexList, call.getArgList().size(), call.hasFilter(),
+        call.distinctKeys == null ? -1 : call.distinctKeys.cardinality(),
+        new ArrayList<>(
+            Util.transform(call.getCollation().getFieldCollations(), k -> k.withFieldIndex(0))));
+  }
+
+  @Override public RexCall clone(RelDataType type, List<RexNode> operands) {
+    return new AggregateExpression(call, type, operands);
+  }
+
+  @Override public boolean equals(@Nullable Object o) {
+    return super.equals(o) && hasOptionsOf((AggregateExpression) o);
+  }
+
+  @Override public int hashCode() {
+    return Objects.hash(op, operands);
+  }
+}

@@ -1,0 +1,95 @@
+package org.apache.calcite.rel.rules.rulescript.support;
+
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.CorrelationId;
+import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rex.RexNode;
+
+import com.google.common.collect.ImmutableList;
+
+import org.checkerframework.checker.nullness.qual.Nullable;
+
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+
+/** An actual input of a tested node, and the projections between it and the next tested node. */
+final class Edge {
+  /** The input as it stands, which may be a planner's placeholder. */
+  final RelNode rel;
+  private final @Nullable Kind parentKind;
+
+  /** The node that the pattern tests here, if any. */
+  @Nullable Node node;
+  /** Which input of the pattern it is, if it is tested. */
+  int place = -1;
+  /** The projections above {@link #node}, from the top. */
+  List<Project> skipped = ImmutableList.of();
+
+  private int[] numbers = {};
+  private int rank;
+
+  Edge(RelNode rel, @Nullable Kind parentKind) {
+    this.rel = rel;
+    this.parentKind = parentKind;
+  }
+
+  /** Calcite's aggregate reads only columns, so the projection below it is a part of it. */
+  private boolean absorbsProjections() {
+    return parentKind != null && parentKind.isAggregate();
+  }
+
+  /** Returns whether the projection only drops, reorders or renames columns, or is absorbed. */
+  boolean canLookThrough(Project project) {
+    if (absorbsProjections()) {
+      return true;
+    }
+    final BitSet seen = new BitSet();
+    for (RexNode e : project.getProjects()) {
+      final int field = Expressions.column(Types.stripNullabilityCast(e));
+      if (field < 0 || seen.get(field)) {
+        return false;
+      }
+      seen.set(field);
+    }
+    return true;
+  }
+
+  /** Gives the input's fields these numbers, and numbers all below it.
+   *
+   * @param outer The rows of the enclosing {@code Apply} nodes
+   */
+  void number(Match match, int[] numbers, Map<CorrelationId, List<RexNode>> outer) {
+    this.numbers = numbers;
+    this.rank = match.nextRank();
+    if (node == null) {
+      return;
+    }
+    int[] above = numbers;
+    for (Project project : skipped) {
+      final int[] below = match.columns.newNumbers(project.getInput());
+      for (int i = 0; i < above.length && !absorbsProjections(); i++) {
+        final RexNode e = Types.stripNullabilityCast(project.getProjects().get(i));
+        below[Expressions.column(e)] = above[i];
+      }
+      above = below;
+    }
+    node.number(above, outer);
+  }
+
+  /** Returns what each field of the input stands for. */
+  List<RexNode> fields() {
+    if (node == null || skipped.isEmpty() || !absorbsProjections()) {
+      return Columns.references(numbers, rel.getRowType());
+    }
+    List<RexNode> fields = node.row();
+    for (int i = skipped.size() - 1; i >= 0; i--) {
+      fields = node.readAll(skipped.get(i).getProjects(), fields);
+    }
+    return fields;
+  }
+
+  Plan plan(Match match) {
+    return Plan.of(match.columns, Columns.references(numbers, rel.getRowType()), rank, rel);
+  }
+}

@@ -1,0 +1,90 @@
+package org.apache.calcite.rel.rules.rulescript.support;
+
+import org.apache.calcite.plan.RelOptRuleCall;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.util.trace.CalciteTrace;
+
+import com.google.common.collect.ImmutableMap;
+
+import org.slf4j.Logger;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+
+/** One attempt to apply a rule. */
+public final class Match {
+  private static final Logger LOGGER = CalciteTrace.getPlannerTracer();
+
+  /** The steps that make expressions. */
+  public final ExpressionBuilder rex;
+  /** The steps that make plans. */
+  public final PlanBuilder rel;
+
+  final RelOptRuleCall call;
+  final RuleConfig config;
+  final Choices choices;
+  final Columns columns;
+  /** The nodes tested so far. */
+  final List<Node> nodes = new ArrayList<>();
+  /** Whether a projection stands between two of them. */
+  boolean lookedThrough;
+
+  private final Edge root;
+  private int edgeCount;
+
+  private Match(RelOptRuleCall call, RuleConfig config, Choices choices) {
+    final RelNode rootRel = call.rel(0);
+    this.call = call;
+    this.config = config;
+    this.choices = choices;
+    this.columns = new Columns(rootRel.getCluster().getRexBuilder());
+    this.rex = new ExpressionBuilder(columns);
+    this.rel = new PlanBuilder(call, config, columns);
+    this.root = new Edge(rootRel, null);
+  }
+
+  /** Runs a rule's steps, and registers their result unless they decline. */
+  public static void attempt(RelOptRuleCall call, RuleConfig config,
+      Function<Match, RelNode> steps) {
+    final Choices choices = new Choices();
+    do {
+      try {
+        call.transformTo(steps.apply(new Match(call, config, choices)));
+        return;
+      } catch (Declined declined) {
+        LOGGER.trace("{} declined: {}", call.getRule(), declined.getMessage());
+      }
+    } while (choices.advance());
+  }
+
+  /** Returns the place that the rule is tried on. */
+  public Input root() {
+    return new Input(this, null, 0);
+  }
+
+  Edge rootEdge() {
+    return root;
+  }
+
+  /** Numbers the columns, once the last node is tested. */
+  void numberColumns() {
+    if (edgeCount == 0) {
+      Declined.unless(lookedThrough || !config.looksThroughProjections(),
+          "no projection is in the way");
+      root.number(this, columns.newNumbers(root.rel), ImmutableMap.of());
+    }
+  }
+
+  /** Returns a number that grows from the left of the matched plan to its right. */
+  int nextRank() {
+    return edgeCount++;
+  }
+
+  /** Returns the plan with the root's columns, names and types. Each of {@code row} replaces the
+   * same entry of {@code matched}. */
+  public RelNode finish(Plan plan, List<RexNode> row, List<RexNode> matched) {
+    return new Replacement(this).build(plan, row, matched);
+  }
+}

@@ -1,0 +1,123 @@
+package org.apache.calcite.rel.rules.rulescript.support;
+
+import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.plan.volcano.RelSubset;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Filter;
+import org.apache.calcite.rel.core.Join;
+import org.apache.calcite.rel.core.Minus;
+import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rel.core.Union;
+import org.apache.calcite.rel.type.RelDataType;
+import org.apache.calcite.rex.RexBuilder;
+import org.apache.calcite.rex.RexInputRef;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.util.Util;
+
+import com.google.common.collect.ImmutableList;
+
+import org.checkerframework.checker.nullness.qual.Nullable;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** The steps that keep a rule from adding what is there already. A mistake here gives a loop or a
+ * missed rewrite, but no wrong row. */
+public final class Progress {
+  private Progress() {
+  }
+
+  /** Returns the conjuncts of the predicate that the plan does not already enforce. */
+  public static List<RexNode> unenforced(Plan plan, List<RexNode> predicate) {
+    final List<RexNode> conjuncts = Selection.split(predicate, Form.AND);
+    final List<RexNode> local = plan.localize(conjuncts);
+    final RelNode rel = plan.rel();
+    final List<RexNode> unenforced = new ArrayList<>();
+    for (int i = 0; i < conjuncts.size(); i++) {
+      // The second test recognizes what Calcite's own rules have simplified since.
+      if (!enforces(rel, local.get(i), new Walk())
+          && !Predicates.follows(rel, Predicates.pulledUp(rel), local.get(i))) {
+        unenforced.add(conjuncts.get(i));
+      }
+    }
+    return unenforced;
+  }
+
+  /** Looks for a predicate wherever a rule could have pushed it. Calcite's metadata loses sight
+   * of one below a computed column. */
+  private static boolean enforces(RelNode plan, RexNode predicate, Walk walk) {
+    if (predicate.isA(SqlKind.AND)) {
+      return Expressions.operands(predicate).stream().allMatch(e -> enforces(plan, e, walk));
+    }
+    final RelNode rel = walk.visit(plan);
+    if (Predicates.holdsByType(predicate) || Kind.EMPTY.test(rel)) {
+      return true;
+    }
+    if (rel instanceof Filter && contains(((Filter) rel).getCondition(), predicate)
+        || Kind.JOIN.test(rel) && contains(((Join) rel).getCondition(), predicate)
+        || Kind.SEMI_JOIN.test(rel) && contains(((Join) rel).getCondition(), predicate)) {
+      return true;
+    }
+    if (rel instanceof Union) {
+      return rel.getInputs().stream().allMatch(input -> enforces(input, predicate, walk));
+    }
+    for (int i = 0; i < rel.getInputs().size(); i++) {
+      final RexNode below = pushDown(rel, i, predicate);
+      if (below != null && enforces(rel.getInput(i), below, walk)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean contains(RexNode condition, RexNode predicate) {
+    final List<RexNode> conjuncts = Selection.split(ImmutableList.of(condition), Form.AND);
+    return new Lookup(conjuncts).find(Types.stripNullabilityCast(predicate)) >= 0;
+  }
+
+  private static @Nullable RexNode pushDown(RelNode rel, int input, RexNode predicate) {
+    final RexBuilder rexBuilder = rel.getCluster().getRexBuilder();
+    if (rel instanceof Project) {
+      final List<RexNode> projects =
+          Util.transform(((Project) rel).getProjects(), Types::stripNullabilityCast);
+      return Expressions.substitute(rexBuilder, predicate, projects);
+    }
+    if (Plans.canPad(rel, input) || rel instanceof Minus && input > 0) {
+      return null;
+    }
+    for (int field : RelOptUtil.InputFinder.bits(predicate)) {
+      if (Plans.source(rel, input, field) < 0) {
+        return null;
+      }
+    }
+    final RelDataType inputType = rel.getInput(input).getRowType();
+    return Expressions.replace(rexBuilder, predicate, e -> {
+      final int field = Expressions.column(e);
+      return field < 0 ? null : RexInputRef.of(Plans.source(rel, input, field), inputType);
+    });
+  }
+
+  /** The plan does not already hold a semi or anti join of this kind with {@code right}. */
+  public static void notYetJoined(Plan plan, Kind kind, Plan right) {
+    // Volcano also swaps and regroups joins, and each new pair of inputs would get another.
+    final boolean anyCounts = plan.rel() instanceof RelSubset || right.rel() instanceof RelSubset;
+    final Predicate<RelNode> isAdded =
+        rel -> kind.test(rel) && (anyCounts || Plans.same(rel.getInput(1), right.rel()));
+    Declined.unless(!holds(plan.rel(), isAdded, new Walk())
+            && !(anyCounts && holds(right.rel(), isAdded, new Walk())),
+        "the join is there already");
+  }
+
+  private static boolean holds(RelNode plan, Predicate<RelNode> test, Walk walk) {
+    final RelNode rel = walk.visit(plan);
+    return test.test(rel) || rel.getInputs().stream().anyMatch(input -> holds(input, test, walk));
+  }
+
+  /** The plan is not already an aggregate grouped by these keys. */
+  public static void notYetGrouped(Plan plan, List<RexNode> keys) {
+    Declined.unless(!Keys.isGroupedBy(plan.rel(), plan.localize(keys)),
+        "an input is grouped already");
+  }
+}

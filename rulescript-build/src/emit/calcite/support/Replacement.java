@@ -1,0 +1,109 @@
+package org.apache.calcite.rel.rules.rulescript.support;
+
+import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.plan.volcano.VolcanoRuleCall;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Aggregate;
+import org.apache.calcite.rel.type.RelDataType;
+import org.apache.calcite.rex.RexBuilder;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.rex.RexUtil;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** Turns the plan that a rule made into one that can take the root's place. */
+final class Replacement {
+  private final Match match;
+  private final RexBuilder rexBuilder;
+  private final Node root;
+  private final RelDataType rowType;
+
+  Replacement(Match match) {
+    this.match = match;
+    this.rexBuilder = match.columns.rexBuilder;
+    this.root = match.nodes.get(0);
+    this.rowType = root.rel.getRowType();
+  }
+
+  RelNode build(Plan plan, List<RexNode> row, List<RexNode> matched) {
+    // Pushing an aggregate down leaves one above, which would be pushed down again and again.
+    Declined.unless(!match.rel.regroups || match.rel.aggregateCount <= matchedAggregateCount(),
+        "an input is grouped already");
+    final List<RexNode> result = Selection.translate(root.row(), matched, row);
+    for (int i = 0; i < result.size(); i++) {
+      match.columns.name(result.get(i), rowType.getFieldList().get(i).getName());
+    }
+    final Arrangement arrangement = root.arrangement;
+    if (arrangement == null || arrangement.leftovers.isEmpty()) {
+      return conform(plan, result);
+    }
+    final Plan part = match.rel.projection(sourceOf(plan), restate(result, plan), result);
+    ensureProgress(part.rel(), arrangement.matched());
+    final List<Plan> inputs = new ArrayList<>();
+    inputs.add(part);
+    arrangement.leftovers.forEach(edge -> inputs.add(arrangement.plan(edge, root.row())));
+    return conform(match.rel.combine(root.kind, inputs, result), result);
+  }
+
+  private long matchedAggregateCount() {
+    return match.nodes.stream().filter(node -> node.rel instanceof Aggregate).count();
+  }
+
+  /** Returns what lies below the plan's own projection, into which ours is merged. */
+  private static Plan sourceOf(Plan plan) {
+    return plan.kind == Kind.PROJECT ? plan.parts.get(0) : plan;
+  }
+
+  private static List<RexNode> restate(List<RexNode> result, Plan plan) {
+    return plan.kind == Kind.PROJECT
+        ? Selection.translate(result, plan.columns(), plan.projects)
+        : result;
+  }
+
+  private RelNode conform(Plan plan, List<RexNode> result) {
+    final RelNode rel;
+    if (plan.kind == Kind.EMPTY) {
+      rel = match.rel.builder().values(rowType).build();
+    } else {
+      final Plan source = sourceOf(plan);
+      final List<RexNode> projects = source.localize(restate(result, plan));
+      for (int i = 0; i < projects.size(); i++) {
+        projects.set(i, cast(projects.get(i), Types.field(rowType, i)));
+      }
+      ensureProgress(source.rel(), root.rel);
+      final RelDataType sourceType = source.rel().getRowType();
+      if (RexUtil.isIdentity(projects, sourceType) && hasNamesOfRoot(sourceType)) {
+        return source.rel();
+      }
+      rel = match.rel.buildProject(source, projects, rowType.getFieldNames());
+    }
+    Declined.unless(RelOptUtil.areRowTypesEqual(rel.getRowType(), rowType, false),
+        "the result has another row type");
+    ensureProgress(rel, root.rel);
+    return rel;
+  }
+
+  /** In Volcano, names belong to the set that the result joins. */
+  private boolean hasNamesOfRoot(RelDataType type) {
+    return match.call instanceof VolcanoRuleCall
+        || type.getFieldNames().equals(rowType.getFieldNames());
+  }
+
+  /** Casts to exactly this type. The proof shows that no NULL meets a cast to NOT NULL. */
+  private RexNode cast(RexNode e, RelDataType type) {
+    if (e.getType().equals(type)) {
+      return e;
+    }
+    final RexNode converted = Types.convert(rexBuilder, e, type);
+    if (converted.getType().equals(type)) {
+      return converted;
+    }
+    // Unlike makeCast, this never folds a literal to one of another nullability.
+    return rexBuilder.makeAbstractCast(type, converted, false);
+  }
+
+  private static void ensureProgress(RelNode result, RelNode matched) {
+    Declined.unless(!Plans.isRebuilt(result, matched), "the result is the plan that it matched");
+  }
+}
