@@ -229,7 +229,7 @@ SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM (SELECT k, v + 1 AS w FROM b WHER
 
 -- The lateral input reads the outer row below its filter too.
 -- never: DecorrelateCount
-SELECT a.k, s.n FROM a CROSS JOIN LATERAL (SELECT count(*) AS n FROM (SELECT * FROM b WHERE b.v = a.v) t WHERE t.k = a.k) s;
+SELECT a.k, s.n FROM a CROSS JOIN LATERAL (SELECT count(*) AS n FROM (SELECT * FROM b WHERE b.v = a.v) WHERE b.k = a.k) s;
 
 -- A lateral left join keeps the rows that have no match.
 -- never: DecorrelateFilter

@@ -1,0 +1,232 @@
+//! Random queries. Each has one right answer: a `LIMIT` always follows a total order.
+
+use super::generator::{Generator, Term, commas};
+use super::source::Source;
+use super::tables::Type;
+
+/// A query whose columns are named `c0`, `c1` and so on. Reusing the names at every level
+/// catches a rule that finds columns by name.
+pub struct Query {
+    pub sql: String,
+    pub kinds: Vec<Type>,
+    /// An upper bound on its rows.
+    pub rows: usize,
+}
+
+impl Generator {
+    /// A query nested at most `depth` deep, with the columns `wanted` if they are given.
+    pub fn query(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
+        match self.roll() {
+            0..16 if depth > 0 => self.set_operation(depth - 1, wanted),
+            16..18 => self.two_readings(wanted),
+            18..20 if wanted.is_none() => self.tagged_union(),
+            20..22 if wanted.is_none() => self.guarded_division(),
+            22..23 if wanted.is_none() => self.marked(depth),
+            23..26 => self.top(depth, wanted),
+            26..52 => self.grouped(depth, wanted),
+            _ => self.select(depth, wanted),
+        }
+    }
+
+    fn select(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
+        let source = self.source(depth);
+        let scope = self.narrowed_scope(&source);
+        let mut terms = self.values(&scope, wanted);
+        if wanted.is_none() && self.chance(4) {
+            let key = self.pick(&scope).sql.clone();
+            let call = format!("COUNT(*) OVER (PARTITION BY {key})");
+            terms.push(Term::new(call, Type::Integer));
+        }
+        let filter = match self.chance(3) {
+            true => " WHERE FALSE".to_owned(),
+            false => self.filter(&source, depth),
+        };
+        let distinct = if self.chance(16) { "DISTINCT " } else { "" };
+        assemble(distinct, &terms, &source, &filter)
+    }
+
+    fn values(&mut self, scope: &[Term], wanted: Option<&[Type]>) -> Vec<Term> {
+        match wanted {
+            Some(kinds) => kinds.iter().map(|&kind| self.value(scope, kind)).collect(),
+            None if scope.len() <= 4 && self.chance(25) => scope.to_vec(),
+            None => (0..self.rng.u8(1..=3))
+                .map(|_| self.any_value(scope))
+                .collect(),
+        }
+    }
+
+    fn grouped(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
+        let source = self.source(depth);
+        let scope = self.narrowed_scope(&source);
+        let keys = self.keys(&source, &scope);
+        let terms = match wanted {
+            Some(kinds) => (kinds.iter())
+                .map(|&kind| match keys.iter().find(|key| key.kind == kind) {
+                    Some(key) if self.chance(50) => key.clone(),
+                    _ => self.aggregate_call(&scope, kind),
+                })
+                .collect(),
+            None => {
+                let calls = self.calls(&scope, keys.is_empty());
+                [keys.clone(), calls].concat()
+            }
+        };
+        let mut rest = match self.chance(60) {
+            true => String::new(),
+            false => self.filter(&source, depth),
+        };
+        match commas(&keys) {
+            list if list.is_empty() => {}
+            list if self.chance(4) => rest += &format!(" GROUP BY ROLLUP ({list})"),
+            list => rest += &format!(" GROUP BY {list}"),
+        }
+        if self.chance(18) {
+            rest += &format!(" HAVING {}", self.predicate(&terms));
+        }
+        assemble("", &terms, &source, &rest)
+    }
+
+    fn keys(&mut self, source: &Source, scope: &[Term]) -> Vec<Term> {
+        let candidates = match (self.roll(), &source.tables[..]) {
+            (0..15, _) => Vec::new(),
+            (15..30, [first, second]) => vec![self.pick(first).clone(), second[0].clone()],
+            (30..50, _) => vec![scope[0].clone()],
+            _ => (0..self.rng.u8(1..=2))
+                .map(|_| self.any_value(scope))
+                .collect(),
+        };
+        let mut keys = Vec::new();
+        for key in candidates {
+            if !keys.contains(&key) {
+                keys.push(key);
+            }
+        }
+        keys
+    }
+
+    fn calls(&mut self, scope: &[Term], at_least_one: bool) -> Vec<Term> {
+        let count = match self.roll() {
+            0..15 if !at_least_one => 0,
+            15..22 => {
+                let least = format!("MIN({})", self.column(scope, Type::Integer));
+                let calls = ["COUNT(*)".to_owned(), least];
+                return calls.map(|call| Term::new(call, Type::Integer)).to_vec();
+            }
+            22..40 => 2,
+            _ => 1,
+        };
+        let call = |_| {
+            let kind = self.pick(scope).kind;
+            self.aggregate_call(scope, kind)
+        };
+        (0..count).map(call).collect()
+    }
+
+    fn set_operation(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
+        // DataFusion has no true INTERSECT ALL or EXCEPT ALL.
+        let operator = self.pick(&["UNION ALL", "UNION ALL", "UNION", "INTERSECT", "EXCEPT"]);
+        let mut left = self.query(depth, wanted);
+        let mut right = self.query(depth, Some(&left.kinds));
+        if self.chance(25) {
+            let third = self.query(0, Some(&left.kinds));
+            match self.chance(50) {
+                true => left = combine(left, operator, &third),
+                false => right = combine(right, operator, &third),
+            }
+        }
+        combine(left, operator, &right)
+    }
+
+    /// Reads one source twice, and filters the readings by the same predicate.
+    fn two_readings(&mut self, wanted: Option<&[Type]>) -> Query {
+        let inner = self.query(0, wanted);
+        let source = self.derived(&inner.sql, &inner.kinds, inner.rows);
+        let scope = source.scope();
+        let predicate = self.predicate(&scope);
+        let reading = |filter: String| assemble("", &scope, &source, &filter);
+        let kept = reading(format!(" WHERE {predicate}"));
+        let rest = match self.roll() {
+            0..45 => return combine(reading(String::new()), "EXCEPT", &kept),
+            45..60 => format!(" WHERE NOT ({predicate})"),
+            _ => format!(" WHERE ({predicate}) IS NOT TRUE"),
+        };
+        combine(kept, "UNION ALL", &reading(rest))
+    }
+
+    /// A union whose branches each add a constant, usually the same one.
+    fn tagged_union(&mut self) -> Query {
+        let mut tag = self.constant(Type::Integer);
+        let [left, right] = [(); 2].map(|()| {
+            let source = self.source(0);
+            if self.chance(15) {
+                tag = self.constant(Type::Integer);
+            }
+            let value = self.value(&source.scope(), Type::Integer);
+            let terms = [value, Term::new(&tag, Type::Integer)];
+            assemble("", &terms, &source, "")
+        });
+        combine(left, "UNION ALL", &right)
+    }
+
+    /// A division that fails if it is moved below its filter.
+    fn guarded_division(&mut self) -> Query {
+        let source = self.source(0);
+        let divisor = self.column(&source.scope(), Type::Integer);
+        let terms = [divisor.clone(), format!("(12 / {divisor})")];
+        let terms = terms.map(|sql| Term::new(sql, Type::Integer));
+        assemble("", &terms, &source, &format!(" WHERE {divisor} <> 0"))
+    }
+
+    /// Selects the outcome of a subquery test as a column, then filters on it.
+    fn marked(&mut self, depth: u8) -> Query {
+        let source = self.source(0);
+        let value = self.any_value(&source.scope());
+        let test = self.subquery_test(&source.scope(), depth);
+        let sql = format!(
+            "SELECT {} AS c0, {test} AS mark FROM {}",
+            value.sql, source.sql
+        );
+        let marked = self.derived(&sql, &[value.kind], source.rows);
+        assemble("", &marked.scope(), &marked, " WHERE mark")
+    }
+
+    fn top(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
+        let mut query = self.select(depth, wanted);
+        let key = |index| {
+            let direction = self.pick(&["ASC", "DESC"]);
+            format!(
+                "c{index} {direction} NULLS {}",
+                self.pick(&["FIRST", "LAST"])
+            )
+        };
+        let keys: Vec<_> = (0..query.kinds.len()).map(key).collect();
+        query.rows = self.rng.usize(0..5);
+        query.sql += &format!(" ORDER BY {} LIMIT {}", keys.join(", "), query.rows);
+        if self.chance(30) {
+            query.sql += " OFFSET 1";
+        }
+        query
+    }
+}
+
+fn assemble(distinct: &str, terms: &[Term], source: &Source, rest: &str) -> Query {
+    let named = |(index, term): (usize, &Term)| format!("{} AS c{index}", term.sql);
+    let list: Vec<_> = terms.iter().enumerate().map(named).collect();
+    Query {
+        sql: format!(
+            "SELECT {distinct}{} FROM {}{rest}",
+            list.join(", "),
+            source.sql
+        ),
+        kinds: terms.iter().map(|term| term.kind).collect(),
+        rows: source.rows,
+    }
+}
+
+fn combine(left: Query, operator: &str, right: &Query) -> Query {
+    Query {
+        sql: format!("({}) {operator} ({})", left.sql, right.sql),
+        kinds: left.kinds,
+        rows: left.rows + right.rows,
+    }
+}

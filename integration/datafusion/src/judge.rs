@@ -1,0 +1,194 @@
+//! Decides whether the rules changed a query's answer.
+//!
+//! Stock DataFusion is the reference until it is caught out, by a `-- rows` comment or by its own
+//! unoptimized plan. From then on only the runs without its rewrites are judged.
+
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use datafusion::error::DataFusionError;
+use rulescript_datafusion::RuleSet;
+
+use crate::{Answer, Mode, Pipeline, Query};
+
+/// An answer, or the message of the error in its place.
+type Outcome = Result<Answer, String>;
+
+/// Runs a query in several ways and compares the answers.
+pub struct Judge {
+    stock: Pipeline,
+    unoptimized: Pipeline,
+    trials: Vec<Trial>,
+}
+
+struct Trial {
+    label: String,
+    /// Whether it runs the default set, and not one rule by itself.
+    whole_set: bool,
+    pipeline: Pipeline,
+}
+
+/// What a [`Judge`] found on one query.
+#[derive(Debug, Default)]
+pub struct Judgement {
+    /// The default rules that fired when added to stock.
+    pub added: BTreeSet<String>,
+    /// The default rules that fired when alone.
+    pub alone: BTreeSet<String>,
+    /// The rules that fired when tried by themselves.
+    pub singly: BTreeSet<String>,
+    /// Each run that the rules made wrong or made fail.
+    pub differences: Vec<String>,
+    /// What stock DataFusion gets wrong by itself.
+    pub stock_fault: Option<String>,
+    /// Why the query has no answer even without the rules.
+    pub failure: Option<String>,
+    /// Whether the same plan gave two answers, so that only their shapes were compared.
+    pub varies: bool,
+}
+
+impl Judgement {
+    /// Every rule that fired in some run.
+    pub fn fired(&self) -> BTreeSet<&str> {
+        let names = self.added.iter().chain(&self.alone).chain(&self.singly);
+        names.map(String::as_str).collect()
+    }
+}
+
+impl Judge {
+    /// Tries the default set, and each `#[explore]` rule by itself, both added and alone.
+    pub fn new(rules: &RuleSet) -> Result<Judge> {
+        let mut judge = Judge::of_default_set(rules);
+        for rule in rules.all().filter(|rule| rule.explores()) {
+            judge.add_single(rules, rule.name(), Mode::Added)?;
+            judge.add_single(rules, rule.name(), Mode::Alone)?;
+        }
+        Ok(judge)
+    }
+
+    /// Tries only the default set, both added and alone.
+    pub fn of_default_set(rules: &RuleSet) -> Judge {
+        let trial = |mode| Trial {
+            label: format!("with the rules {mode}"),
+            whole_set: true,
+            pipeline: Pipeline::new(mode, [rules.clone()]),
+        };
+        Judge {
+            stock: Pipeline::stock(),
+            unoptimized: Pipeline::unoptimized(),
+            trials: vec![trial(Mode::Added), trial(Mode::Alone)],
+        }
+    }
+
+    /// Also tries the rule `name` by itself.
+    pub fn add_single(&mut self, rules: &RuleSet, name: &str, mode: Mode) -> Result<()> {
+        self.trials.push(Trial {
+            label: format!("with {name} {mode}"),
+            whole_set: false,
+            pipeline: Pipeline::new(mode, [rules.clone().only([name])?]),
+        });
+        Ok(())
+    }
+
+    /// Judges `query`, which must give `rows` rows if that is known.
+    pub fn judge(&self, query: &Query, rows: Option<usize>) -> Judgement {
+        let mut judgement = Judgement::default();
+        let runs = self.run_trials(query, &mut judgement);
+        let run = |pipeline: &Pipeline| pipeline.answer(query).map_err(one_line);
+        let stock = run(&self.stock);
+        if stock.is_ok()
+            && miscount(&stock, rows).is_none()
+            && runs.iter().all(|(_, outcome)| *outcome == stock)
+        {
+            return judgement;
+        }
+
+        judgement.varies = stock.is_ok() && run(&self.stock) != stock;
+        let varies = judgement.varies;
+        let unoptimized = LazyCell::new(|| run(&self.unoptimized));
+        judgement.stock_fault = miscount(&stock, rows).or_else(|| {
+            let expected = unoptimized
+                .as_ref()
+                .ok()
+                .filter(|_| rows_agree(&unoptimized, rows))?;
+            let difference = departure(&stock, expected, varies)?;
+            Some(format!("{difference}, unlike its unoptimized plan"))
+        });
+        let trust_stock = judgement.stock_fault.is_none();
+        let reference = if trust_stock { &stock } else { &*unoptimized };
+        if rows.is_none() {
+            judgement.failure = reference.as_ref().err().cloned();
+        }
+
+        for (trial, outcome) in &runs {
+            let excused = match trial.pipeline.mode() {
+                Mode::Added => !trust_stock,
+                // What goes just as wrong without our rules is for want of a stock pass.
+                Mode::Alone => trust_stock && alike(outcome, &unoptimized),
+            };
+            let expected = reference
+                .as_ref()
+                .ok()
+                .filter(|_| rows_agree(reference, rows));
+            let difference = miscount(outcome, rows)
+                .or_else(|| departure(outcome, expected?, varies))
+                .filter(|_| !excused);
+            let difference = difference.map(|what| format!("{} it {what}", trial.label));
+            judgement.differences.extend(difference);
+        }
+        judgement
+    }
+
+    /// Executes each trial whose plan is worth executing, and notes the rules that fired.
+    fn run_trials(&self, query: &Query, judgement: &mut Judgement) -> Vec<(&Trial, Outcome)> {
+        let mut runs = Vec::new();
+        for trial in &self.trials {
+            let mode = trial.pipeline.mode();
+            let optimized = trial.pipeline.optimize(query);
+            // The rules alone answer for a `-- rows` comment even when none of them fires.
+            let always = trial.whole_set && mode == Mode::Alone;
+            if always || !optimized.fired.is_empty() || optimized.plan.is_err() {
+                let answer = optimized.plan.and_then(|plan| query.execute(mode, &plan));
+                runs.push((trial, answer.map_err(one_line)));
+            }
+            let fired = match (trial.whole_set, mode) {
+                (true, Mode::Added) => &mut judgement.added,
+                (true, Mode::Alone) => &mut judgement.alone,
+                (false, _) => &mut judgement.singly,
+            };
+            fired.extend(optimized.fired);
+        }
+        runs
+    }
+}
+
+fn one_line(error: DataFusionError) -> String {
+    error.to_string().replace('\n', " ")
+}
+
+/// How `outcome` misses the number of rows that the script promises.
+fn miscount(outcome: &Outcome, rows: Option<usize>) -> Option<String> {
+    let rows = rows?;
+    match outcome {
+        Ok(answer) if answer.row_count() == rows => None,
+        Ok(answer) => Some(format!("gives {} rows, not {rows}", answer.row_count())),
+        Err(error) => Some(format!("fails: {error}")),
+    }
+}
+
+fn rows_agree(outcome: &Outcome, rows: Option<usize>) -> bool {
+    miscount(outcome, rows).is_none()
+}
+
+fn departure(outcome: &Outcome, expected: &Answer, varies: bool) -> Option<String> {
+    match outcome {
+        Ok(answer) if varies => answer.shape_difference(expected),
+        Ok(answer) => answer.difference(expected),
+        Err(error) => Some(format!("fails: {error}")),
+    }
+}
+
+fn alike(one: &Outcome, other: &Outcome) -> bool {
+    one == other || (one.is_err() && other.is_err())
+}
