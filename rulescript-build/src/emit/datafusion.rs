@@ -45,6 +45,7 @@ impl Emitter for DataFusion {
             },
             parse_quote! {
                 /// The normalizing rules, each as an optimizer pass of its own.
+                #[allow(dead_code)]
                 pub fn rules() -> Vec<rs::SharedOptimizerRule> {
                     rule_set().split()
                 }
