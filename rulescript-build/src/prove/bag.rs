@@ -30,6 +30,8 @@ impl Bag {
     /// Simplifies the summands and checks that they stay small.
     pub fn tidy(self, work: &Work) -> Result<Bag> {
         within(self.0.len(), MAX_SUMMANDS)?;
+        // An empty bag takes work too.
+        work.spend(10)?;
         let mut kept = Vec::new();
         for summand in self.0 {
             within(summand.size(), MAX_TERM_SIZE)?;

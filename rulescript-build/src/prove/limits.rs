@@ -15,7 +15,7 @@ pub const MAX_PERMUTATIONS: usize = 120;
 /// The most binders in one query.
 pub const MAX_ATOMS: usize = 400;
 /// The most nodes that one proof builds and hands to the solver.
-const MAX_WORK: usize = 2_000_000;
+const MAX_WORK: usize = 3_000_000;
 
 /// Why a proof ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -109,6 +109,7 @@ impl<'a> Query<'a> {
     fn push(&mut self, axiom: &Axiom) -> Result<()> {
         self.work.admit(&axiom.body)?;
         let body = self.lower(&axiom.body)?;
+        self.work.admit(&body)?;
         if body.as_bool() != Some(true) {
             let triggers = self.lower_all(&axiom.triggers)?;
             self.axioms.push(Axiom {
@@ -143,6 +144,12 @@ impl<'a> Query<'a> {
         }
         let lowered = if term.binder().is_some() {
             self.lower_binder(term, true)?
+        } else if let (Op::Excess, [a, b], Strategy::Bounds) =
+            (term.op(), term.args(), self.strategy)
+        {
+            // As one total, the difference can be compared with a third sum.
+            let difference = self.lower(&subtract(a.clone(), b.clone()))?;
+            self.rebuild(term, vec![difference, real(0)])?
         } else if holds_sum(term) {
             let total = Term::bind(Binder::Total, Sort::Real, &[], std::slice::from_ref(term));
             self.lower_binder(&total, true)?

@@ -79,6 +79,8 @@ fn a_normal_form_that_blows_up_is_given_up() {
         ("Project(|x| if P(x) then F(x) else x, #)", 28),
         ("Project(|x, w| F(x, w), Window(G, W, #))", 20),
         ("ExceptAll(Project(F, #), L)", 25),
+        ("IntersectAll(#, L)", 40),
+        ("Project(|x, _| x, Window(G, W, Filter(|_| false, #)))", 20),
         (
             "Project(|k, n| k * n, Aggregate(|x| x * x, |x| sum(x * x), #))",
             12,
