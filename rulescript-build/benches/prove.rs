@@ -122,15 +122,15 @@ fn cached() -> Result<()> {
 fn scaled() -> Result<()> {
     let once = load(SOUND)?;
     let tenfold = vec![once.clone(); 10].concat();
-    let prove = |rules: &[Rule]| Ok(prove_all(rules, &Options::default())?);
-    // Both spans are equally long, so that a burst of other load is as likely in either.
-    let short = best(|| (0..10).map(|_| prove(&once)).collect::<Result<Vec<_>>>())? / 10.0;
-    report(
-        "ten times the rules",
-        best(|| prove(&tenfold))? / short,
-        "x",
-        Some(11.0),
-    );
+    let prove = |rules: &[Rule]| -> Result<_> { Ok(prove_all(rules, &Options::default())?) };
+    // The two spans of a pair are adjacent and equally long, so other load slows both alike.
+    let mut ratios = Vec::new();
+    for _ in 0..5 {
+        let apart = time(|| (0..10).try_for_each(|_| prove(&once).map(drop)))?;
+        ratios.push(10.0 * time(|| prove(&tenfold))? / apart);
+    }
+    ratios.sort_by(f64::total_cmp);
+    report("ten times the rules", median(&ratios), "x", Some(11.0));
     if let Some(megabytes) = peak_megabytes() {
         report("  peak memory", megabytes, "MB", Some(300.0));
     }
@@ -174,11 +174,13 @@ fn times(rules: &[Rule], runs: usize, expected: impl Fn(&Verdict) -> bool) -> Re
 }
 
 fn best<T>(job: impl Fn() -> Result<T>) -> Result<f64> {
-    (0..RUNS).try_fold(f64::INFINITY, |least, _| {
-        let start = Instant::now();
-        job()?;
-        Ok(least.min(millis(start.elapsed())))
-    })
+    (0..RUNS).try_fold(f64::INFINITY, |least, _| Ok(least.min(time(&job)?)))
+}
+
+fn time<T>(job: impl Fn() -> Result<T>) -> Result<f64> {
+    let start = Instant::now();
+    job()?;
+    Ok(millis(start.elapsed()))
 }
 
 fn millis(duration: Duration) -> f64 {

@@ -149,7 +149,8 @@ impl<'a> Query<'a> {
         {
             // As one total, the difference can be compared with a third sum.
             let difference = self.lower(&subtract(a.clone(), b.clone()))?;
-            self.rebuild(term, vec![difference, real(0)])?
+            let parts = subtract(self.lower(a)?, self.lower(b)?);
+            choose(less(real(0), difference), parts, real(0))
         } else if holds_sum(term) {
             let total = Term::bind(Binder::Total, Sort::Real, &[], std::slice::from_ref(term));
             self.lower_binder(&total, true)?
@@ -169,7 +170,12 @@ impl<'a> Query<'a> {
         if term.binder().is_some() {
             return self.lower_binder(term, false);
         }
-        let args = term.args().iter().map(|arg| self.lower_arithmetic(arg));
+        let is_product = *term.op() == Op::Multiply && !term.args().iter().any(Term::is_literal);
+        let args = term.args().iter().map(|arg| match arg.binder() {
+            // Comparing two products whole shows neither to be a multiple of the other.
+            Some(Binder::Sum) if is_product => self.lower(arg),
+            _ => self.lower_arithmetic(arg),
+        });
         let args = args.collect::<Result<_>>()?;
         self.rebuild(term, args)
     }
