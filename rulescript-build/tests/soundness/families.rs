@@ -21,38 +21,45 @@ pub enum Family {
     Specialized,
     /// One of those with one change, and sometimes a random constraint.
     SpecializedMutant,
+    /// A wrong rule, specialized or with one change.
+    Mistake,
     /// A random plan and a changed copy of it, under random constraints.
     Random,
 }
 
-/// A rule that is known to be right.
-pub struct Seed {
+/// The rules that others are made from.
+pub struct Seeds {
+    right: Vec<Seed>,
+    wrong: Vec<Seed>,
+}
+
+struct Seed {
     rule: Rule,
     sketch: Sketch,
 }
 
 impl Family {
     pub fn choose(rng: &mut Rng) -> Family {
-        use Family::{Mutant, Random, Specialized, SpecializedMutant};
-        let weighted = [
-            Mutant,
-            Mutant,
-            Mutant,
-            Specialized,
-            SpecializedMutant,
-            SpecializedMutant,
-            Random,
-            Random,
-            Random,
-        ];
-        weighted[rng.usize(..weighted.len())]
+        match rng.u8(..10) {
+            0..3 => Family::Mutant,
+            3 => Family::Specialized,
+            4 | 5 => Family::SpecializedMutant,
+            6 => Family::Mistake,
+            _ => Family::Random,
+        }
     }
 
     /// A rule that is likely to be well-typed.
-    pub fn sketch(self, rng: &mut Rng, seeds: &[Seed]) -> Sketch {
+    pub fn sketch(self, rng: &mut Rng, seeds: &Seeds) -> Sketch {
+        let seeds = if self == Family::Mistake {
+            &seeds.wrong
+        } else {
+            &seeds.right
+        };
         let seed = &seeds[rng.usize(..seeds.len())];
         match self {
-            Family::Mutant => mutate(rng, &seed.sketch),
+            Family::Mistake if rng.bool() => specialize(&mut Generator::new(rng), seed),
+            Family::Mutant | Family::Mistake => mutate(rng, &seed.sketch),
             Family::Specialized => specialize(&mut Generator::new(rng), seed),
             Family::SpecializedMutant => {
                 let generator = &mut Generator::new(rng);
@@ -179,11 +186,20 @@ fn substitute(phrase: &Phrase, definitions: &BTreeMap<&str, Definition>) -> Stri
     joined(tokens, " ")
 }
 
-/// The right rules that the prover is tested on, but for those that the evaluator cannot run.
-pub fn seeds() -> Vec<Seed> {
+impl Seeds {
+    pub fn read() -> Seeds {
+        Seeds {
+            right: seeds_in(["corpus/sound", "rules"]),
+            wrong: seeds_in(["corpus/unsound", "wrong"]),
+        }
+    }
+}
+
+/// The rules in these test directories, but for those that the evaluator cannot run.
+fn seeds_in(directories: [&str; 2]) -> Vec<Seed> {
     let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
     let mut seeds = Vec::new();
-    for directory in ["corpus/sound", "rules"] {
+    for directory in directories {
         let files = walkdir::WalkDir::new(tests.join(directory))
             .sort_by_file_name()
             .into_iter()

@@ -8,7 +8,7 @@ use rulescript_build::ir::Rule;
 use rulescript_build::prove::proves;
 use rulescript_build::refute::{Effort, refute, sample};
 
-use crate::families::{Family, seeds};
+use crate::families::{Family, Seeds};
 use crate::setting;
 
 /// Five times `Effort::Quick`. A full search of each proved rule would leave time for few rules.
@@ -23,10 +23,10 @@ struct Tally {
 
 #[test]
 fn no_rule_is_both_proved_and_refuted() {
-    let count = setting("RULESCRIPT_FUZZ_COUNT").unwrap_or(300);
+    let count = setting("RULESCRIPT_FUZZ_COUNT").unwrap_or(500);
     let rng = &mut Rng::with_seed(setting("RULESCRIPT_FUZZ_SEED").unwrap_or(0));
     let verbose = setting("RULESCRIPT_FUZZ_VERBOSE").is_some();
-    let seeds = seeds();
+    let seeds = Seeds::read();
     let mut seen = HashSet::new();
     let mut tallies = BTreeMap::<Family, Tally>::new();
     let mut failures = 0;

@@ -344,8 +344,8 @@ impl<'a> Generator<'a> {
                 )
             }
             (_, 1) => format!("coalesce({}, {})", self.expr(ty, depth), self.expr(ty, 0)),
-            (Type::Bool, 2..6) => self.infix(&["and", "or"], ty, depth),
-            (Type::Bool, 6) => format!("(not {})", self.expr(ty, depth)),
+            (Type::Bool, 2..5) => self.infix(&["and", "or"], ty, depth),
+            (Type::Bool, 5 | 6) => format!("(not {})", self.expr(ty, depth)),
             (Type::Bool, 7) => format!(
                 "({} is {})",
                 self.expr(ty, depth),

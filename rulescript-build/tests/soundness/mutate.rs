@@ -21,6 +21,14 @@ const CONFUSABLE: &[&[&str]] = &[
     &["key", "unique"],
 ];
 
+/// Phrases about an operand, `$`, that differ only where it is wholly or partly NULL.
+const NEAR_SYNONYMS: &[&[&str]] = &[
+    &["not $", "$ is not true", "$ is false"],
+    &["$ is true", "$ is not false", "not not $"],
+    &["$ is not null", "not ($ is null)", "$ = $"],
+    &["$ is null", "not ($ is not null)", "$ <=> null"],
+];
+
 /// What a plan, `$`, can become.
 const AROUND_PLANS: &[&str] = &[
     "Distinct($)",
@@ -129,7 +137,7 @@ pub fn mutate_phrase(rng: &mut Rng, root: &mut Phrase) {
         .flat_map(|phrase| &phrase.0)
         .map(Token::name)
         .collect();
-    for _ in 0..50 {
+    for _ in 0..100 {
         let Phrase(tokens) = root
             .descendant_mut(&mut rng.usize(..phrases.len()))
             .expect("it was counted");
@@ -146,7 +154,8 @@ pub fn mutate_phrase(rng: &mut Rng, root: &mut Phrase) {
 fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) -> Option<()> {
     let token = tokens[index].clone();
     let name = token.name();
-    match rng.u8(..12) {
+    match rng.u8(..24) {
+        12.. => reword(rng, tokens, index)?,
         0..4 => rename(&mut tokens[index], confusable_with(rng, name)?),
         4 | 5 => {
             let case = case_of_chosen_name(name)?;
@@ -194,6 +203,22 @@ fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) 
             };
             let wrapped = rng.choice(wrappers)?.replace('$', &token.to_string());
             tokens.splice(index..=index, Phrase::parse(&wrapped).0);
+        }
+    }
+    Some(())
+}
+
+/// Puts a near synonym for a phrase whose operand is the token at `index`.
+fn reword(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize) -> Option<()> {
+    let operand = tokens[index].to_string();
+    let spell = |form: &str| Phrase::parse(&form.replace('$', &operand)).0;
+    let forms = NEAR_SYNONYMS
+        .iter()
+        .flat_map(|class| class.iter().map(move |form| (spell(form), *class)));
+    for (old, class) in forms {
+        if let Some(start) = tokens.windows(old.len()).position(|window| window == old) {
+            tokens.splice(start..start + old.len(), spell(rng.choice(class)?));
+            break;
         }
     }
     Some(())
