@@ -155,7 +155,6 @@ fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) 
     let token = tokens[index].clone();
     let name = token.name();
     match rng.u8(..24) {
-        12.. => reword(rng, tokens, index)?,
         0..4 => rename(&mut tokens[index], confusable_with(rng, name)?),
         4 | 5 => {
             let case = case_of_chosen_name(name)?;
@@ -178,7 +177,8 @@ fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) 
             let first = arguments.len().checked_sub(2)?;
             arguments.swap(first, first + 1);
         }
-        8..11 => match name {
+        8..20 => reword(rng, tokens, index)?,
+        20..23 => match name {
             "not" => drop(tokens.remove(index)),
             "is" => tokens.insert(index + 1, Token::Word("not".into())),
             "and" | "or" | "+" | "-" | "*" if rng.bool() => tokens.truncate(index),
