@@ -173,10 +173,11 @@ impl<'a> Bench<'a> {
             }
             // An earlier repair in this round may have taken the row already.
             Read::Row(_, row) => table.iter().position(|other| other == row),
-            Read::Table(_) if table.is_empty() || rng.u8(..3) == 0 => {
+            Read::Table(_) if table.is_empty() || rng.u8(..6) == 0 => {
                 table.push(fresh);
                 return Some(());
             }
+            // Fewer rows meet most constraints more easily, so tables shrink more often than they grow.
             Read::Table(_) => Some(rng.usize(..table.len())),
         };
         match position {

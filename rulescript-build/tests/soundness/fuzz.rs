@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::time::Instant;
 
 use fastrand::Rng;
-use rulescript_build::ir::Rule;
+use rulescript_build::ir::{Constraint, Part, Rule};
 use rulescript_build::prove::proves;
 use rulescript_build::refute::{Effort, refute, sample};
 
@@ -30,7 +30,8 @@ fn no_rule_is_both_proved_and_refuted() {
     let mut seen = HashSet::new();
     let mut tallies = BTreeMap::<Family, Tally>::new();
     let mut failures = 0;
-    while (seen.len() as u64) < count {
+    let mut tried = 0;
+    while tried < count {
         let family = Family::choose(rng);
         let sketch = family.sketch(rng, &seeds);
         let source = sketch.to_string();
@@ -40,9 +41,14 @@ fn no_rule_is_both_proved_and_refuted() {
         else {
             continue;
         };
-        if !can_be_tested(&rule) || !seen.insert(rule.show(&rule.written).to_string()) {
+        let is_new = seen.insert(rule.show(&rule.written).to_string());
+        if !is_new || rng.f64() > share_to_try(&rule) || !can_be_tested(&rule) {
             continue;
         }
+        if tried > 0 && tried % 5000 == 0 {
+            report(&tallies);
+        }
+        tried += 1;
         let tally = tallies.entry(family).or_default();
         let start = Instant::now();
         let proved = proves(&rule);
@@ -54,7 +60,7 @@ fn no_rule_is_both_proved_and_refuted() {
                 println!("PROVED AND REFUTED\n{source}\n{counterexample}\n");
                 failures += 1;
             }
-            (false, Some(counterexample)) if family == Family::Specialized => {
+            (false, Some(counterexample)) if is_known_right(family, &rule) => {
                 println!("REFUTED, THOUGH A CASE OF A RIGHT RULE\n{source}\n{counterexample}\n");
                 failures += 1;
             }
@@ -80,11 +86,28 @@ fn no_rule_is_both_proved_and_refuted() {
     }
 }
 
+/// A proof that fails on a large rule, or on one with many aggregates, takes up to a hundred times
+/// as long as most. Trying only some of those leaves time for the rest.
+fn share_to_try(rule: &Rule) -> f64 {
+    let is_aggregate = |part: &Part<'_>| matches!(part, Part::Aggregate(_));
+    let aggregates = rule.expanded.descendants().filter(is_aggregate).count() as f64;
+    let size = rule.expanded.descendants().count() as f64;
+    (2.0 / aggregates.powi(2)).min(1.0) * (70.0 / size).powi(2).min(1.0)
+}
+
 /// A rule that changes nothing, or whose constraints nothing meets, would only pad the count.
 fn can_be_tested(rule: &Rule) -> bool {
     let written = &rule.written;
     rule.show(&written.from).to_string() != rule.show(&written.to).to_string()
         && (0..4).any(|seed| sample(rule, seed).is_some())
+}
+
+/// A case of a right rule is right, unless specializing cut a constraint on all values loose from
+/// the type that it was about.
+fn is_known_right(family: Family, rule: &Rule) -> bool {
+    let on_all_values =
+        |c: &Constraint| matches!(c, Constraint::Forall(_) | Constraint::Injective(_));
+    family == Family::Specialized && !rule.written.constraints.iter().any(on_all_values)
 }
 
 /// Prints the tallies and returns their sum.
