@@ -100,7 +100,8 @@ impl<'a> Bench<'a> {
     /// Redraws something that each violation depends on, until none is left. That finds instances
     /// that drawing everything again until it fits never would.
     pub fn trial(&mut self, mut instance: Instance) -> Option<Trial> {
-        let mut allowance = self.fuel.min(FUEL_PER_TRIAL);
+        // One instance that will not mend must leave fuel for others.
+        let mut allowance = (self.fuel / 8).clamp(2_000, FUEL_PER_TRIAL);
         for _ in 0..ROUNDS {
             let overhead =
                 OVERHEAD + instance.row_count() + instance.tables.len() + instance.domains.len();

@@ -45,6 +45,7 @@ fn no_rule_is_both_proved_and_refuted() {
         if !is_new || rng.f64() > share_to_try(&rule) || !can_be_tested(&rule) {
             continue;
         }
+        // A long run that is stopped early still says what it found.
         if tried > 0 && tried % 5000 == 0 {
             report(&tallies);
         }
