@@ -235,3 +235,16 @@ SELECT a.k, s.n FROM a CROSS JOIN LATERAL (SELECT count(*) AS n FROM (SELECT * F
 -- never: DecorrelateFilter
 -- rows: 13
 SELECT a.k, s.v FROM a LEFT JOIN LATERAL (SELECT * FROM b WHERE b.k = a.k) s ON TRUE;
+
+-- == Shapes that DataFusion or the rules once tripped over ==
+
+-- Decorrelation finds no column to search in a subquery that has become empty.
+-- rows: 8
+SELECT k FROM a WHERE k NOT IN (SELECT k FROM b WHERE FALSE);
+
+-- A copied filter that folds to a constant is not copied again.
+-- rows: 0
+SELECT a.v FROM a JOIN dept ON a.k = dept.id WHERE a.k IS NULL;
+
+-- rows: 0
+SELECT a.v FROM a JOIN b ON a.k = b.k AND 1 = 0;

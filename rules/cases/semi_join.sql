@@ -12,7 +12,7 @@ SELECT id FROM emp WHERE id NOT IN (SELECT code FROM dept);
 SELECT id FROM emp WHERE boss NOT IN (SELECT id FROM dept);
 
 -- fires: MarkJoinToSemiJoin
--- after: FilterProjectTranspose
+-- after: FilterProjectTranspose, ProjectMerge
 SELECT k, v FROM (SELECT k, v, EXISTS (SELECT 1 FROM b WHERE b.k = a.k) AS hit FROM a) AS s WHERE hit;
 
 -- never: MarkJoinToSemiJoin

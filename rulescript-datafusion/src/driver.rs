@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use datafusion_common::Result;
 use datafusion_common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
-use datafusion_expr::{Distinct, LogicalPlan};
+use datafusion_expr::{Distinct, Expr, LogicalPlan};
 use datafusion_optimizer::OptimizerConfig;
 use recursive::recursive;
 
@@ -265,11 +265,22 @@ fn rewrite_below(plan: &mut Cow<LogicalPlan>, rewrite: &mut Rewrite) -> bool {
     }
     let mut results = Vec::new();
     let visit = |subquery: &LogicalPlan| {
-        results.push(rewrite(subquery));
+        results.push(if searches_subquery(plan) { None } else { rewrite(subquery) });
         Ok(TreeNodeRecursion::Continue)
     };
     plan.apply_subqueries(visit).ok();
     has_changed | replace(plan, results, |plan, next| plan.map_subqueries(next))
+}
+
+/// Whether the node has an `IN`, `ANY` or `ALL` subquery. DataFusion looks for the column to search
+/// in the shapes that its planner makes, so the rules wait until it has turned these into joins.
+fn searches_subquery(plan: &LogicalPlan) -> bool {
+    let is_search = |part: &Expr| Ok(matches!(part, Expr::InSubquery(_) | Expr::SetComparison(_)));
+    let found = plan.apply_expressions(|expr| match expr.exists(is_search)? {
+        true => Ok(TreeNodeRecursion::Stop),
+        false => Ok(TreeNodeRecursion::Continue),
+    });
+    matches!(found, Ok(TreeNodeRecursion::Stop))
 }
 
 /// Puts each result in the place that `map` visits at its position.

@@ -43,8 +43,11 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     fn conjunct_holds(&mut self, plan: &LogicalPlan, columns: Exprs, wanted: Term) -> bool {
-        if !self.terms.reads_columns(wanted) {
-            return self.terms.outcomes(wanted, self.config).is_always_true();
+        // A constant that is not true still holds of a plan that it has already emptied.
+        if !self.terms.reads_columns(wanted)
+            && self.terms.outcomes(wanted, self.config).is_always_true()
+        {
+            return true;
         }
         if let Some(operand) = self.tested_for_null(wanted) {
             if let Some(position) = self.terms.position(columns, operand) {
@@ -84,7 +87,7 @@ impl<'p, 'a> Prover<'p, 'a> {
             LogicalPlan::Distinct(Distinct::All(input)) => {
                 self.survives_grouping(wanted) && self.holds(input, columns, wanted)
             }
-            LogicalPlan::Aggregate(node) if is_plain(node) => {
+            LogicalPlan::Aggregate(node) if is_plain(node) && !node.group_expr.is_empty() => {
                 self.survives_grouping(wanted)
                     && self.holds_below(&node.input, &node.group_expr, columns, wanted)
             }

@@ -1,5 +1,6 @@
 //! Builds plans other than joins. Columns go by number, so a name only has to be unambiguous.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use datafusion_common::{DFSchema, TableReference};
@@ -65,7 +66,22 @@ impl Names {
     }
 }
 
-fn union(inputs: Vec<Arc<LogicalPlan>>) -> Step<Arc<LogicalPlan>> {
+fn union(mut inputs: Vec<Arc<LogicalPlan>>) -> Step<Arc<LogicalPlan>> {
+    // A union drops qualifiers and numbers the names that then repeat, but only in its logical
+    // schema. It executes with the names of its first input, which must therefore be unique.
+    if let Some(first) = inputs.first_mut() {
+        let fields = first.schema().fields();
+        let mut seen = HashSet::new();
+        if !fields.iter().all(|field| seen.insert(field.name())) {
+            let mut names = Names::default();
+            let columns = first.schema().columns().into_iter().zip(fields);
+            let exprs = columns
+                .map(|(column, field)| names.assign(Expr::Column(column), Some(field.name())))
+                .collect();
+            let renamed = Projection::try_new(exprs, Arc::clone(first))?;
+            *first = Arc::new(LogicalPlan::Projection(renamed));
+        }
+    }
     Ok(Arc::new(LogicalPlan::Union(Union::try_new(inputs)?)))
 }
 
