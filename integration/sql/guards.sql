@@ -248,3 +248,7 @@ SELECT a.v FROM a JOIN dept ON a.k = dept.id WHERE a.k IS NULL;
 
 -- rows: 0
 SELECT a.v FROM a JOIN b ON a.k = b.k AND 1 = 0;
+
+-- Column pruning puts back a projection that a rule merges away, with or without a scan below.
+-- rows: 2
+SELECT DISTINCT x FROM (VALUES (1, 2), (1, 3), (2, 2)) t (x, y);

@@ -265,7 +265,11 @@ fn rewrite_below(plan: &mut Cow<LogicalPlan>, rewrite: &mut Rewrite) -> bool {
     }
     let mut results = Vec::new();
     let visit = |subquery: &LogicalPlan| {
-        results.push(if searches_subquery(plan) { None } else { rewrite(subquery) });
+        results.push(if searches_subquery(plan) {
+            None
+        } else {
+            rewrite(subquery)
+        });
         Ok(TreeNodeRecursion::Continue)
     };
     plan.apply_subqueries(visit).ok();

@@ -219,7 +219,7 @@ pub fn is_engines_own(projection: &Projection) -> bool {
     projection.expr.iter().any(is_helper) || (only_prunes && has_been_pruned(&projection.input))
 }
 
-/// Column pruning gives every scan a projection.
+/// Column pruning gives every scan a projection. A plan with no scan is taken to be pruned.
 fn has_been_pruned(mut plan: &LogicalPlan) -> bool {
     for _ in 0..64 {
         plan = match plan {
@@ -233,7 +233,10 @@ fn has_been_pruned(mut plan: &LogicalPlan) -> bool {
             LogicalPlan::Limit(node) => &node.input,
             LogicalPlan::Join(node) => &node.left,
             LogicalPlan::Union(node) if !node.inputs.is_empty() => &node.inputs[0],
-            _ => return false,
+            other => match other.inputs().first() {
+                Some(input) => input,
+                None => return true,
+            },
         }
     }
     false

@@ -65,7 +65,7 @@ pub struct Match<'a> {
     root_columns: Option<Exprs>,
     terms: Terms<'a>,
     functions: SmallVec<[(Exprs, Exprs); 8]>,
-    plans: Vec<PlanEntry>,
+    plans: SmallVec<[PlanEntry; 4]>,
     matched: SmallVec<[&'a Arc<LogicalPlan>; 4]>,
     /// The most conjuncts that a matched node has.
     most_conjuncts: usize,
@@ -87,7 +87,7 @@ impl<'a> Match<'a> {
             root_columns: None,
             terms: Terms::default(),
             functions: SmallVec::new(),
-            plans: Vec::new(),
+            plans: SmallVec::new(),
             matched: SmallVec::new(),
             most_conjuncts: 0,
             has_guarded_equality: false,

@@ -219,7 +219,6 @@ impl<'a> Match<'a> {
         if let Some(columns) = self.root_columns {
             return Ok(columns);
         }
-        self.terms.reserve();
         let root_columns = self.terms.columns(self.root.schema());
         for index in 0..self.nodes.len() {
             let Tested { at, core, .. } = self.nodes[index];

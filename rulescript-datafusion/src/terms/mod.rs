@@ -81,20 +81,15 @@ struct Entry<'a> {
     name: Option<&'a str>,
 }
 
+/// Holds a usual match inline, so that a rule which declines has not allocated.
 #[derive(Default)]
 pub struct Terms<'a> {
-    entries: Vec<Entry<'a>>,
-    shells: Vec<Cow<'a, Expr>>,
-    lists: Vec<Term>,
+    entries: SmallVec<[Entry<'a>; 64]>,
+    shells: SmallVec<[Cow<'a, Expr>; 16]>,
+    lists: SmallVec<[Term; 256]>,
 }
 
 impl<'a> Terms<'a> {
-    /// Makes room for a usual match, once the nodes have matched.
-    pub fn reserve(&mut self) {
-        self.entries.reserve(64);
-        self.lists.reserve(256);
-    }
-
     fn entry(&self, term: Term) -> &Entry<'a> {
         &self.entries[term.0 as usize]
     }
