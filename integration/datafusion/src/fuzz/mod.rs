@@ -5,6 +5,7 @@
 
 mod expression;
 mod generator;
+mod idioms;
 mod query;
 mod source;
 mod tables;

@@ -17,13 +17,16 @@ impl Generator {
     /// A query nested at most `depth` deep, with the columns `wanted` if they are given.
     pub fn query(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
         match self.roll() {
-            0..16 if depth > 0 => self.set_operation(depth - 1, wanted),
+            0..8 => self.set_operation(0, wanted),
+            8..14 if depth > 0 => self.set_operation(depth - 1, wanted),
+            14..16 if wanted.is_none() => self.two_stages(),
             16..18 => self.two_readings(wanted),
             18..20 if wanted.is_none() => self.tagged_union(),
             20..22 if wanted.is_none() => self.guarded_division(),
             22..23 if wanted.is_none() => self.marked(depth),
             23..26 => self.top(depth, wanted),
-            26..52 => self.grouped(depth, wanted),
+            26..27 if wanted.is_none() => self.grouped_by_join(),
+            27..50 => self.grouped(depth, wanted),
             _ => self.select(depth, wanted),
         }
     }
@@ -137,59 +140,6 @@ impl Generator {
         combine(left, operator, &right)
     }
 
-    /// Reads one source twice, and filters the readings by the same predicate.
-    fn two_readings(&mut self, wanted: Option<&[Type]>) -> Query {
-        let inner = self.query(0, wanted);
-        let source = self.derived(&inner.sql, &inner.kinds, inner.rows);
-        let scope = source.scope();
-        let predicate = self.predicate(&scope);
-        let reading = |filter: String| assemble("", &scope, &source, &filter);
-        let kept = reading(format!(" WHERE {predicate}"));
-        let rest = match self.roll() {
-            0..45 => return combine(reading(String::new()), "EXCEPT", &kept),
-            45..60 => format!(" WHERE NOT ({predicate})"),
-            _ => format!(" WHERE ({predicate}) IS NOT TRUE"),
-        };
-        combine(kept, "UNION ALL", &reading(rest))
-    }
-
-    /// A union whose branches each add a constant, usually the same one.
-    fn tagged_union(&mut self) -> Query {
-        let mut tag = self.constant(Type::Integer);
-        let [left, right] = [(); 2].map(|()| {
-            let source = self.source(0);
-            if self.chance(15) {
-                tag = self.constant(Type::Integer);
-            }
-            let value = self.value(&source.scope(), Type::Integer);
-            let terms = [value, Term::new(&tag, Type::Integer)];
-            assemble("", &terms, &source, "")
-        });
-        combine(left, "UNION ALL", &right)
-    }
-
-    /// A division that fails if it is moved below its filter.
-    fn guarded_division(&mut self) -> Query {
-        let source = self.source(0);
-        let divisor = self.column(&source.scope(), Type::Integer);
-        let terms = [divisor.clone(), format!("(12 / {divisor})")];
-        let terms = terms.map(|sql| Term::new(sql, Type::Integer));
-        assemble("", &terms, &source, &format!(" WHERE {divisor} <> 0"))
-    }
-
-    /// Selects the outcome of a subquery test as a column, then filters on it.
-    fn marked(&mut self, depth: u8) -> Query {
-        let source = self.source(0);
-        let value = self.any_value(&source.scope());
-        let test = self.subquery_test(&source.scope(), depth);
-        let sql = format!(
-            "SELECT {} AS c0, {test} AS mark FROM {}",
-            value.sql, source.sql
-        );
-        let marked = self.derived(&sql, &[value.kind], source.rows);
-        assemble("", &marked.scope(), &marked, " WHERE mark")
-    }
-
     fn top(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
         let mut query = self.select(depth, wanted);
         let key = |index| {
@@ -209,7 +159,7 @@ impl Generator {
     }
 }
 
-fn assemble(distinct: &str, terms: &[Term], source: &Source, rest: &str) -> Query {
+pub fn assemble(distinct: &str, terms: &[Term], source: &Source, rest: &str) -> Query {
     let named = |(index, term): (usize, &Term)| format!("{} AS c{index}", term.sql);
     let list: Vec<_> = terms.iter().enumerate().map(named).collect();
     Query {
@@ -223,7 +173,7 @@ fn assemble(distinct: &str, terms: &[Term], source: &Source, rest: &str) -> Quer
     }
 }
 
-fn combine(left: Query, operator: &str, right: &Query) -> Query {
+pub fn combine(left: Query, operator: &str, right: &Query) -> Query {
     Query {
         sql: format!("({}) {operator} ({})", left.sql, right.sql),
         kinds: left.kinds,

@@ -21,7 +21,7 @@ impl Source {
         self.tables.concat()
     }
 
-    fn joined(mut self, how: &str, right: Source, condition: Option<String>) -> Source {
+    pub fn joined(mut self, how: &str, right: Source, condition: Option<String>) -> Source {
         self.sql = format!("{} {how} {}", self.sql, right.sql);
         if let Some(condition) = condition {
             self.sql += &format!(" ON {condition}");

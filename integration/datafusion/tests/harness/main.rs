@@ -1,0 +1,11 @@
+//! The harness's tests, in one binary because each binary takes a while to link DataFusion.
+
+mod allocation;
+mod command_line;
+mod interpreter;
+mod judging;
+mod library;
+mod operators;
+mod scripts;
+mod stability;
+mod support;
