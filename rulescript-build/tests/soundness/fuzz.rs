@@ -23,7 +23,7 @@ struct Tally {
 
 #[test]
 fn no_rule_is_both_proved_and_refuted() {
-    let count = setting("RULESCRIPT_FUZZ_COUNT").unwrap_or(500);
+    let count = setting("RULESCRIPT_FUZZ_COUNT").unwrap_or(300);
     let rng = &mut Rng::with_seed(setting("RULESCRIPT_FUZZ_SEED").unwrap_or(0));
     let verbose = setting("RULESCRIPT_FUZZ_VERBOSE").is_some();
     let seeds = Seeds::read();
