@@ -77,3 +77,9 @@ compare-datafusion: setup
 fuzz: setup
 	@cargo run --release $(CARGO_FLAGS) $(DATAFUSION) -- \
 		fuzz --queries $(QUERIES) --seed $(SEED) $(if $(RULES),--rules "$(RULES)")
+
+# CockroachDB, which has no harness to run without a checkout
+
+test: test-cockroach
+lint: lint-cockroach
+include integration/cockroach/cockroach.mk

@@ -96,7 +96,7 @@ pub struct Style {
     /// The package of generated Java [default: org.apache.calcite.rel.rules.rulescript]
     #[arg(long, value_name = "NAME")]
     pub java_package: Option<String>,
-    /// Start each generated Java file with this file's text, as a comment
+    /// Start each generated Java, Go and Optgen file with this file's text, as a comment
     #[arg(long, value_name = "FILE")]
     pub license_header: Option<PathBuf>,
 }
@@ -120,6 +120,9 @@ pub struct Vendor {
     /// Take out all that earlier runs put in
     #[arg(long)]
     pub remove: bool,
+    /// For cockroach: add the Go tests in this directory too
+    #[arg(long, value_name = "DIR", conflicts_with = "remove")]
+    pub tests: Option<PathBuf>,
     #[command(flatten)]
     pub style: Style,
 }

@@ -1,19 +1,20 @@
 //! `cargo rulescript list`
 
-use rulescript_build::emit::{self, Deployed};
-use rulescript_build::{Engine, Report, RuleReport};
+use rulescript_build::emit::Deployed;
+use rulescript_build::{Config, Engine, Report, RuleReport};
 use serde_json::{Value, json};
 
 use crate::arguments::{Format, List};
 use crate::{Succeeded, json, project, say};
 
 pub fn run(arguments: &List) -> Succeeded {
-    let report = project::config(&arguments.input)?.verify()?;
+    let config = project::config(&arguments.input)?;
+    let report = config.verify()?;
     let problems = report.proved().err();
     if arguments.format == Format::Json {
-        json::print(&report, describe);
+        json::print(&report, |rule, entry| describe(&config, rule, entry));
     } else {
-        print_table(&report);
+        print_table(&config, &report);
         problems
             .iter()
             .for_each(|problems| eprintln!("\n{problems}"));
@@ -21,8 +22,8 @@ pub fn run(arguments: &List) -> Succeeded {
     Ok(problems.is_none())
 }
 
-fn deploy(rule: &RuleReport, engine: Engine) -> Result<Deployed, String> {
-    emit::deploy(
+fn deploy(config: &Config, rule: &RuleReport, engine: Engine) -> Result<Deployed, String> {
+    config.deploy(
         rule.proved()
             .ok_or_else(|| format!("it is {}, not proved", rule.verdict()))?,
         engine,
@@ -33,17 +34,17 @@ fn explores(rule: &RuleReport) -> bool {
     rule.proved().is_some_and(|proved| proved.rule().explore)
 }
 
-fn describe(rule: &RuleReport, entry: &mut Value) {
+fn describe(config: &Config, rule: &RuleReport, entry: &mut Value) {
     entry["explore"] = json!(explores(rule));
     for engine in Engine::ALL {
-        entry["engines"][engine.name()] = match deploy(rule, *engine) {
+        entry["engines"][engine.name()] = match deploy(config, rule, *engine) {
             Ok(deployed) => json!({"deployed": true, "handlers": deployed.program.operators()}),
             Err(reason) => json!({"deployed": false, "reason": reason}),
         };
     }
 }
 
-fn print_table(report: &Report) {
+fn print_table(config: &Config, report: &Report) {
     let width = report
         .rules
         .iter()
@@ -57,7 +58,7 @@ fn print_table(report: &Report) {
         let mut engines = String::new();
         for (&engine, count) in Engine::ALL.iter().zip(&mut counts) {
             let name = engine.name();
-            match deploy(rule, engine) {
+            match deploy(config, rule, engine) {
                 Ok(_) => {
                     *count += 1;
                     engines += &format!("{name}  ");

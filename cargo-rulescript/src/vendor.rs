@@ -1,17 +1,26 @@
 //! `cargo rulescript vendor`
 
+use rulescript_build::Engine;
 use rulescript_build::vendor::{Change, Checkout};
 
 use crate::arguments::Vendor;
-use crate::{Succeeded, project, say};
+use crate::{Failure, Succeeded, project, say};
 
 pub fn run(arguments: &Vendor) -> Succeeded {
     let (engine, directory) = (arguments.engine, arguments.checkout.display());
+    if arguments.tests.is_some() && engine != Engine::Cockroach {
+        return Err(Failure::Usage(
+            "--tests is only for --engine cockroach".into(),
+        ));
+    }
     let checkout = Checkout::open(engine, &arguments.checkout)?;
     let update = if arguments.remove {
         checkout.remove()?
     } else {
-        let config = project::styled(project::config(&arguments.input)?, &arguments.style)?;
+        let mut config = project::styled(project::config(&arguments.input)?, &arguments.style)?;
+        if let Some(tests) = &arguments.tests {
+            config = config.cockroach_tests(tests);
+        }
         checkout.install(&config, &config.verify()?)?
     };
     let changes = update.changes();

@@ -1,11 +1,13 @@
 //! The options, and the stages that they drive.
 
+use std::collections::BTreeMap;
 use std::env;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer};
 
-use crate::emit::{self, Output};
+use crate::emit::cockroach::OptgenOperator;
+use crate::emit::{self, Deployed, Output};
 use crate::{Engine, Error, Report, check, prove, source};
 
 /// Every option of the compiler.
@@ -33,6 +35,8 @@ pub struct Config {
     warn_undeployed: Option<bool>,
     java_package: Option<String>,
     license_header: Option<String>,
+    cockroach_operators: BTreeMap<String, OptgenOperator>,
+    cockroach_tests: Option<PathBuf>,
 }
 
 fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<PathBuf>, D::Error> {
@@ -121,16 +125,41 @@ impl Config {
         self
     }
 
-    /// Starts each generated Java file with this text, as a comment.
+    /// Starts each generated Java, Go and Optgen file with this text, as a comment.
     pub fn license_header(mut self, text: impl Into<String>) -> Config {
         self.license_header = Some(text.into());
+        self
+    }
+
+    /// Has CockroachDB match the user's operator `name` at this Optgen operator, whose definition
+    /// has so many fields, its private included. A handler in Go decides the rest.
+    pub fn cockroach_operator(
+        mut self,
+        name: impl Into<String>,
+        operator: impl Into<String>,
+        fields: usize,
+    ) -> Config {
+        let operator = operator.into();
+        self.cockroach_operators
+            .insert(name.into(), OptgenOperator { operator, fields });
+        self
+    }
+
+    /// Also vendors the Go tests and `testdata` in this directory into a CockroachDB checkout.
+    pub fn cockroach_tests(mut self, directory: impl Into<PathBuf>) -> Config {
+        self.cockroach_tests = Some(directory.into());
         self
     }
 
     /// Takes the paths set so far, and the default ones, to be relative to this directory.
     pub fn relative_to(mut self, base: &Path) -> Config {
         self.rules = self.paths();
-        let optional = [&mut self.out, &mut self.cache_dir, &mut self.emit_smt];
+        let optional = [
+            &mut self.out,
+            &mut self.cache_dir,
+            &mut self.emit_smt,
+            &mut self.cockroach_tests,
+        ];
         for path in self.rules.iter_mut().chain(optional.into_iter().flatten()) {
             *path = base.join(&path);
         }
@@ -162,6 +191,19 @@ impl Config {
 
     pub(crate) fn chosen_license_header(&self) -> Option<&str> {
         self.license_header.as_deref()
+    }
+
+    pub(crate) fn chosen_cockroach_operators(&self) -> &BTreeMap<String, OptgenOperator> {
+        &self.cockroach_operators
+    }
+
+    pub(crate) fn chosen_cockroach_tests(&self) -> Option<&Path> {
+        self.cockroach_tests.as_deref()
+    }
+
+    /// Prepares a rule for an engine, or says why the engine cannot run it.
+    pub fn deploy(&self, proved: &prove::ProvedRule, engine: Engine) -> Result<Deployed, String> {
+        emit::deploy_with(proved, engine, self)
     }
 
     /// Checks and proves the rules. A rule that is not proved is no error here: see the report.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use crate::{Diagnostic, Engine, Location};
+use crate::{Diagnostic, Location};
 
 /// Why a compilation failed. `Debug` prints the same text as `Display`, since that is what a
 /// build script's `main` shows.
@@ -52,9 +52,6 @@ pub enum Error {
     /// An option has a value that cannot be used.
     #[error("{0}")]
     Option(String),
-    /// There is no emitter for an engine.
-    #[error("there is no emitter for {0}")]
-    NoEmitter(Engine),
     /// [`Config::compile`](crate::Config::compile) was called outside a build script.
     #[error("`OUT_DIR` is not set: call `compile` from a build script")]
     NotInBuildScript,

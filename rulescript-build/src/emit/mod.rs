@@ -1,6 +1,7 @@
 //! Prints match programs as each engine's source code.
 
 mod calcite;
+pub(crate) mod cockroach;
 mod datafusion;
 mod names;
 mod output;
@@ -29,26 +30,40 @@ trait Emitter {
     /// Says why the engine cannot run a program, if it cannot.
     fn supports(&self, program: &Program) -> Result<(), String>;
 
+    /// Says which option a program needs and lacks, if it does.
+    fn is_configured_for(&self, _: &Program, _: &Config) -> Result<(), String> {
+        Ok(())
+    }
+
     /// The engine's source files. Each has [`output::MARKER`] at the start of a comment line.
     fn emit(&self, rules: &[Deployed], config: &Config) -> Result<Vec<File>, Error>;
 }
 
-fn emitter(engine: Engine) -> Result<&'static dyn Emitter, Error> {
+fn emitter(engine: Engine) -> &'static dyn Emitter {
     match engine {
-        Engine::DataFusion => Ok(&datafusion::DataFusion),
-        Engine::Calcite => Ok(&calcite::Calcite),
-        Engine::Cockroach => Err(Error::NoEmitter(engine)),
+        Engine::DataFusion => &datafusion::DataFusion,
+        Engine::Calcite => &calcite::Calcite,
+        Engine::Cockroach => &cockroach::Cockroach,
     }
 }
 
-/// Prepares a rule for an engine, or says why the engine cannot run it.
+/// [`Config::deploy`], with the default options.
 pub fn deploy(proved: &ProvedRule, engine: Engine) -> Result<Deployed, String> {
+    deploy_with(proved, engine, &Config::new())
+}
+
+pub(crate) fn deploy_with(
+    proved: &ProvedRule,
+    engine: Engine,
+    config: &Config,
+) -> Result<Deployed, String> {
     if !proved.rule().engines.contains(&engine) {
         return Err("its `#[engines]` attribute leaves this engine out".to_owned());
     }
-    let emitter = emitter(engine).map_err(|error| error.to_string())?;
+    let emitter = emitter(engine);
     let program = lower::lower(proved)?;
     emitter.supports(&program)?;
+    emitter.is_configured_for(&program, config)?;
     Ok(Deployed {
         proved: proved.clone(),
         program,
@@ -63,12 +78,12 @@ pub(crate) fn generate(
 ) -> Result<Output, Error> {
     let (mut deployed, mut undeployed) = (Vec::new(), Vec::new());
     for rule in rules {
-        match deploy(rule, engine) {
+        match deploy_with(rule, engine, config) {
             Ok(rule) => deployed.push(rule),
             Err(reason) => undeployed.push((rule.clone(), reason)),
         }
     }
-    let files = emitter(engine)?.emit(&deployed, config)?;
+    let files = emitter(engine).emit(&deployed, config)?;
     Ok(Output {
         engine,
         directory,

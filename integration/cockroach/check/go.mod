@@ -1,0 +1,3 @@
+module rulescript/check
+
+go 1.19

@@ -1,0 +1,128 @@
+package rulescript
+
+import "github.com/cockroachdb/cockroach/pkg/sql/opt"
+
+// This file has the steps that describe the new plan. Nothing is added to the
+// memo until the Replacement is constructed.
+
+// nowhere stands for the plan of a step that came after the match declined.
+var nowhere = new(Plan)
+
+func (m *Match) build(p Plan, inputs ...*Plan) *Plan {
+	if m.declined {
+		return nowhere
+	}
+	built := m.newPlan(p)
+	built.inputs = append(built.binary[:0], inputs...)
+	return built
+}
+
+// Renumber returns the same plan with new columns.
+func (m *Match) Renumber(p *Plan) *Plan {
+	m.require(p.source != nil)
+	return m.build(Plan{source: p.source, ids: p.ids, row: m.Fresh(p.row)})
+}
+
+// Empty builds a plan of no rows.
+func (m *Match) Empty(columns Exprs) *Plan {
+	return m.build(Plan{kind: KindEmpty, row: columns})
+}
+
+// Unit builds one row of no columns.
+func (m *Match) Unit() *Plan {
+	return m.build(Plan{kind: KindValues})
+}
+
+func (m *Match) conjuncts(predicate Exprs) Exprs {
+	all := m.flatten(predicate, opt.AndOp)
+	return m.keep(all, func(i int, e *Expr) bool { return e.op != opt.TrueOp && all[:i].find(e) < 0 })
+}
+
+// Filter builds a filter, or returns the input if no conjunct is left.
+func (m *Match) Filter(input *Plan, predicate Exprs) *Plan {
+	condition := m.conjuncts(predicate)
+	if len(condition) == 0 {
+		return input
+	}
+	return m.build(Plan{kind: KindFilter, row: input.row, condition: condition}, input)
+}
+
+func (m *Match) definitionsOf(columns Exprs) Exprs {
+	return m.each(columns, func(column *Expr) *Expr {
+		m.require(column.definition != nil)
+		return column.definition
+	})
+}
+
+// Project builds a projection of defined columns.
+func (m *Match) Project(input *Plan, columns Exprs) *Plan {
+	p := Plan{kind: KindProject, row: columns, definitions: m.definitionsOf(columns)}
+	if input.kind == KindValues && input.node == nil && len(input.row) == 0 {
+		p.kind = KindValues
+		return m.build(p)
+	}
+	return m.build(p, input)
+}
+
+// Distinct builds a duplicate removal.
+func (m *Match) Distinct(input *Plan) *Plan {
+	m.require(len(input.row) > 0)
+	return m.build(Plan{kind: KindDistinct, row: input.row}, input)
+}
+
+// Aggregate builds a grouping of defined columns.
+func (m *Match) Aggregate(input *Plan, keys, values Exprs) *Plan {
+	m.require(len(keys) > 0)
+	return m.grouping(KindAggregate, input, keys, values)
+}
+
+// ScalarAggregate builds an aggregate without groups.
+func (m *Match) ScalarAggregate(input *Plan, values Exprs) *Plan {
+	return m.grouping(KindScalarAggregate, input, nil, values)
+}
+
+// grouping puts a projection under the aggregate if it needs one, since the
+// engine's keys and arguments are plain columns.
+func (m *Match) grouping(kind Kind, input *Plan, keys, values Exprs) *Plan {
+	row := m.Concat(keys, values)
+	definitions := m.definitionsOf(row)
+	var operands, columns Exprs
+	isPlain := true
+	var lift func(e *Expr) *Expr
+	lift = func(e *Expr) *Expr {
+		if isAggregate(e.op) {
+			return m.call(e.op, e.typ, e.source, m.each(e.args, lift))
+		}
+		if i := operands.find(e); i >= 0 {
+			return columns[i]
+		}
+		isPlain = isPlain && e.isColumn()
+		operands, columns = append(operands, e), append(columns, m.Define(Exprs{e})...)
+		return columns[len(columns)-1]
+	}
+	for i, e := range definitions {
+		m.require(isAggregate(e.op) == (i >= len(keys)))
+	}
+	if lifted := m.each(definitions, lift); !isPlain {
+		input, definitions = m.Project(input, columns), lifted
+	}
+	return m.build(Plan{kind: kind, row: row, definitions: definitions, keys: len(keys)}, input)
+}
+
+// Join builds a join of any kind.
+func (m *Match) Join(kind Kind, left, right *Plan, predicate Exprs) *Plan {
+	row := left.row
+	if !kind.yieldsLeft() {
+		row = m.Concat(left.row, right.row)
+	}
+	return m.build(Plan{kind: kind, row: row, condition: m.conjuncts(predicate)}, left, right)
+}
+
+// SetOperation builds a set operation, with the first input's columns. The rows
+// correspond by position.
+func (m *Match) SetOperation(kind Kind, inputs []*Plan, rows ...Exprs) *Plan {
+	for _, row := range rows {
+		m.SameTypes(rows[0], row)
+	}
+	return m.build(Plan{kind: kind, row: rows[0], rows: append([]Exprs(nil), rows...)}, inputs...)
+}
