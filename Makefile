@@ -1,6 +1,6 @@
 # Each target first installs what it needs; see scripts/setup.
 # An engine joins by adding its name here and its test-, bench- and compare- targets below.
-ENGINES := datafusion
+ENGINES := datafusion calcite
 ENGINE := datafusion
 
 # Expanded as each recipe starts, which is after `setup` has had its chance to install Z3.
@@ -77,6 +77,10 @@ compare-datafusion: setup
 fuzz: setup
 	@cargo run --release $(CARGO_FLAGS) $(DATAFUSION) -- \
 		fuzz --queries $(QUERIES) --seed $(SEED) $(if $(RULES),--rules "$(RULES)")
+
+# Calcite
+
+include integration/calcite/calcite.mk
 
 # CockroachDB, which has no harness to run without a checkout
 

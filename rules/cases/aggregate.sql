@@ -1,9 +1,11 @@
 -- include: schema.sql
 
 -- fires: AggregateProjectMerge
+-- engines: datafusion, cockroach
 SELECT g, SUM(w) AS total FROM (SELECT k + 1 AS g, v * 2 AS w FROM a) AS s GROUP BY g;
 
 -- fires: AggregateExtractProject
+-- engines: datafusion, cockroach
 SELECT k + 1 AS g, SUM(v * 2) AS total FROM a GROUP BY k + 1;
 
 -- fires: AggregateFilterTranspose

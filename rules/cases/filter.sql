@@ -4,6 +4,7 @@
 SELECT k, v FROM a WHERE FALSE;
 
 -- fires: FilterReduceTrue
+-- engines: datafusion, cockroach
 SELECT k, v FROM a WHERE TRUE;
 
 -- This drops the rows where v is NULL.

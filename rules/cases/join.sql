@@ -8,6 +8,7 @@ SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k AND FALSE;
 SELECT a.v AS av, b.v AS bv FROM a LEFT JOIN b ON a.k = b.k AND FALSE;
 
 -- fires: JoinReduceTrue
+-- engines: datafusion, cockroach
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k AND TRUE;
 
 -- never: JoinReduceTrue

@@ -1,9 +1,13 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
+import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.logical.LogicalAggregate;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.tools.RelBuilder;
+
+import com.google.common.collect.ImmutableList;
 
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -85,6 +89,11 @@ final class Grouping {
 
   private RelNode build(Plan source, List<RexNode> keyRow, List<RexNode> heldCalls) {
     final List<RexNode> local = source.localize(Selection.concat(keyRow, heldCalls));
+    if (values.isEmpty()) {
+      // Here RelBuilder would ask for the input's predicates, which is slow and can throw.
+      return LogicalAggregate.create(source.rel(), ImmutableList.of(),
+          RelOptUtil.InputFinder.bits(local, null), null, ImmutableList.of());
+    }
     final RelBuilder builder = plans.builder().push(source.rel());
     final List<RelBuilder.AggCall> aggCalls = new ArrayList<>();
     for (int i = 0; i < values.size(); i++) {

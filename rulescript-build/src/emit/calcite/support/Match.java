@@ -1,13 +1,14 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.plan.RelOptRuleCall;
+import org.apache.calcite.plan.volcano.VolcanoRuleCall;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexNode;
-import org.apache.calcite.util.trace.CalciteTrace;
 
 import com.google.common.collect.ImmutableMap;
 
 import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -15,7 +16,7 @@ import java.util.function.Function;
 
 /** One attempt to apply a rule. */
 public final class Match {
-  private static final Logger LOGGER = CalciteTrace.getPlannerTracer();
+  private static final Logger LOGGER = LoggerFactory.getLogger(Match.class);
 
   /** The steps that make expressions. */
   public final ExpressionBuilder rex;
@@ -62,6 +63,11 @@ public final class Match {
   /** Returns the place that the rule is tried on. */
   public Input root() {
     return new Input(this, null, 0);
+  }
+
+  /** Returns whether this is an exploring rule in Volcano. */
+  boolean isSearching() {
+    return config.isExploring() && call instanceof VolcanoRuleCall;
   }
 
   Edge rootEdge() {

@@ -65,6 +65,17 @@ final class Plans {
     return rel;
   }
 
+  /** Returns whether a node is a projection of plain columns, of a set other than its own. */
+  static boolean onlySelects(RelNode rel) {
+    return Kind.PROJECT.test(rel)
+        && strip(rel.getInput(0)) != rel
+        && ((Project) rel).getProjects().stream().allMatch(e -> Expressions.column(e) >= 0);
+  }
+
+  static boolean permutes(RelNode rel) {
+    return rel instanceof Project && ((Project) rel).getPermutation() != null;
+  }
+
   /** {@code Aggregate.isSimple} alone does not exclude a set that is listed twice. */
   static boolean hasOneGroupingSet(Aggregate aggregate) {
     return aggregate.getGroupSets().size() == 1

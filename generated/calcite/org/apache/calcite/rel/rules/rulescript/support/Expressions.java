@@ -64,6 +64,12 @@ final class Expressions {
     return COMPARISONS.contains(e.getKind());
   }
 
+  /** Returns whether a comparison's operands are one and the same value if it finds them equal. */
+  static boolean identifies(RexNode comparison) {
+    final RelDataType type = operand(comparison, 0).getType();
+    return Types.isSubstitutable(type) && Types.same(type, operand(comparison, 1).getType());
+  }
+
   static boolean readsColumn(RexNode e) {
     for (RexNode operand : operands(e)) {
       if (readsColumn(operand)) {

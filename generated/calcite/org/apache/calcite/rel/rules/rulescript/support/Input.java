@@ -31,6 +31,9 @@ public final class Input {
   /** Returns the node here, which must be of this kind. */
   public Node node(Kind kind) {
     final Route route = find(kind);
+    // Such projections only restore the order of columns. Moving them about multiplies the sets.
+    Declined.unless(kind != Kind.PROJECT || !match.isSearching() || !Plans.permutes(route.rel),
+        "a projection only permutes columns");
     return route.follow(match, new Node(match, route.rel, kind, route.rel.getInputs(), null));
   }
 

@@ -207,11 +207,8 @@ final class Keys {
 
   /** Returns the conjuncts that make two values the same. */
   private static List<RexNode> equalities(RexNode condition) {
-    return Selection.keep(RelOptUtil.conjunctions(condition), e ->
-        e.isA(SqlKind.EQUALS)
-            && Types.isSubstitutable(Expressions.operand(e, 0).getType())
-            && Types.same(Expressions.operand(e, 0).getType(),
-                Expressions.operand(e, 1).getType()));
+    return Selection.keep(RelOptUtil.conjunctions(condition),
+        e -> e.isA(SqlKind.EQUALS) && Expressions.identifies(e));
   }
 
   private static ImmutableBitSet rejectedNulls(RexNode condition) {

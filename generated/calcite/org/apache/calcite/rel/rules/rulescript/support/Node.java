@@ -15,6 +15,7 @@ import org.apache.calcite.rex.RexCorrelVariable;
 import org.apache.calcite.rex.RexFieldAccess;
 import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.sql.SqlKind;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
@@ -188,7 +189,26 @@ public final class Node {
     if (kind == Kind.MARK_JOIN && Form.IS_TRUE.describes(condition)) {
       condition = Expressions.operand(condition, 0);
     }
-    return Selection.split(ImmutableList.of(read(condition, inputFields())), Form.AND);
+    final List<RexNode> conjuncts =
+        Selection.split(ImmutableList.of(read(condition, inputFields())), Form.AND);
+    conjuncts.replaceAll(this::collapseNullSafeEquality);
+    return conjuncts;
+  }
+
+  /** Calcite converts SQL's {@code IS NOT DISTINCT FROM} to a disjunction. */
+  private RexNode collapseNullSafeEquality(RexNode e) {
+    final List<RexNode> cases = Expressions.operands(e);
+    if (!e.isA(SqlKind.OR) || cases.size() != 2 || !cases.get(1).isA(SqlKind.IS_TRUE)) {
+      return e;
+    }
+    final RexNode equality = Expressions.operand(cases.get(1), 0);
+    if (!equality.isA(SqlKind.EQUALS) || !Expressions.identifies(equality)) {
+      return e;
+    }
+    final List<RexNode> sides = Expressions.operands(equality);
+    return Expressions.same(cases.get(0), match.rex.make(Form.IS_NULL, sides).get(0))
+        ? match.columns.rexBuilder.makeCall(Form.NULL_SAFE_EQUAL.operator(), sides)
+        : e;
   }
 
   /** Returns an argument of a user's operator, which may read only these inputs. */
@@ -243,8 +263,11 @@ public final class Node {
     }
     final RexCorrelVariable variable = (RexCorrelVariable) access.getReferenceExpr();
     final List<RexNode> outerRow = requireNonNull(outer.get(variable.id), "outerRow");
-    Declined.unless(outerRow.size() == variable.getType().getFieldCount(),
+    // The variable may have more fields than the row: the converter gives it the whole FROM clause.
+    final int field = access.getField().getIndex();
+    Declined.unless(
+        field < outerRow.size() && Types.same(access.getType(), outerRow.get(field).getType()),
         "a correlation variable does not have the type of its row");
-    return outerRow.get(access.getField().getIndex());
+    return outerRow.get(field);
   }
 }

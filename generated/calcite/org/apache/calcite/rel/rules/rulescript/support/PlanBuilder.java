@@ -4,9 +4,11 @@ package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.plan.RelOptRuleCall;
 import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.JoinInfo;
 import org.apache.calcite.rel.core.JoinRelType;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.rex.RexLiteral;
@@ -136,7 +138,19 @@ public final class PlanBuilder {
       final List<RexLiteral> tuple = Util.transform(projects, RexLiteral.class::cast);
       return builder().values(ImmutableList.of(tuple), type).build();
     }
-    return builder().push(input.rel()).project(projects, names, true).build();
+    RelNode rel = input.rel();
+    List<RexNode> merged = projects;
+    // Volcano would see a new set in each stack of permutations, and there is no end to them.
+    final Walk walk = new Walk();
+    while (rel instanceof RelSubset && Plans.onlySelects(walk.visit(rel))) {
+      final Project below = (Project) Plans.strip(rel);
+      merged = RelOptUtil.pushPastProject(merged, below);
+      rel = below.getInput();
+      if (RexUtil.isIdentity(merged, rel.getRowType())) {
+        return rel;
+      }
+    }
+    return builder().push(rel).project(merged, names, true).build();
   }
 
   private List<@Nullable String> names(List<RexNode> row) {

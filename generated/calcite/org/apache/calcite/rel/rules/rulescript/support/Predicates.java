@@ -39,7 +39,13 @@ final class Predicates {
   }
 
   static RelOptPredicateList pulledUp(RelNode rel) {
-    return rel.getCluster().getMetadataQuery().getPulledUpPredicates(Plans.strip(rel));
+    try {
+      return rel.getCluster().getMetadataQuery().getPulledUpPredicates(Plans.strip(rel));
+    } catch (RuntimeException e) {
+      // For an intersection Calcite compiles the predicates, and fails on a sub-query.
+      rel.getCluster().invalidateMetadataQuery();
+      throw new Declined("the metadata is not available");
+    }
   }
 
   private static int knownOf(RexNode e, RelOptPredicateList facts) {
@@ -67,9 +73,13 @@ final class Predicates {
 
   /** Returns whether Calcite's simplifier reduces a predicate to true, given the facts. */
   static boolean follows(RelNode rel, RelOptPredicateList facts, RexNode predicate) {
-    return !facts.pulledUpPredicates.isEmpty()
-        && new RexSimplify(rel.getCluster().getRexBuilder(), facts, RexUtil.EXECUTOR)
-            .simplifyUnknownAsFalse(predicate)
-            .isAlwaysTrue();
+    if (facts.pulledUpPredicates.isEmpty()) {
+      return false;
+    }
+    // The simplifier leaves a test for NULL in place of a bound that the facts imply.
+    final RexNode rest =
+        new RexSimplify(rel.getCluster().getRexBuilder(), facts, RexUtil.EXECUTOR)
+            .simplifyUnknownAsFalse(predicate);
+    return Outcomes.of(rest, e -> knownOf(e, facts)) == Outcomes.TRUE;
   }
 }

@@ -1,0 +1,2 @@
+/** Runs the generated rules in Calcite, and compares the answers with and without them. */
+package org.rulescript.calcite;
