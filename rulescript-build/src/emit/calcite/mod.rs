@@ -23,10 +23,10 @@ macro_rules! support {
 /// The classes that implement the steps.
 const SUPPORT: &[(&str, &str)] = support!(
     "AggregateExpression" "Arrangement" "Checks" "Choices" "Columns" "Declined" "Edge"
-    "ExpressionBuilder" "Expressions" "ForeignKeys" "Form" "Grouping" "Hazards" "Input" "Keys"
-    "Kind" "Lambda" "Lookup" "Match" "Node" "OperatorHandler" "Outcomes" "Plan" "PlanBuilder"
-    "Plans" "Predicates" "Progress" "Property" "Replacement" "RuleConfig" "Selection" "Types" "Walk"
-    "package-info"
+    "ExpressionBuilder" "Expressions" "ForeignKeys" "Form" "Grouping" "Hazards" "Input"
+    "JoinConditions" "Keys" "Kind" "Lambda" "Lookup" "Match" "Node" "OperatorHandler" "Outcomes"
+    "Plan" "PlanBuilder" "Plans" "Predicates" "Progress" "Property" "Replacement" "RuleConfig"
+    "Selection" "Types" "Walk" "package-info"
 );
 
 pub struct Calcite;

@@ -1,10 +1,8 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
-import org.apache.calcite.plan.RelOptRuleCall;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.core.JoinInfo;
 import org.apache.calcite.rel.core.JoinRelType;
 import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.type.RelDataType;
@@ -12,7 +10,6 @@ import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexUtil;
-import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.validate.SqlValidatorUtil;
 import org.apache.calcite.tools.RelBuilder;
 import org.apache.calcite.util.Util;
@@ -39,8 +36,7 @@ public final class PlanBuilder {
           .withPruneInputOfAggregate(false)
           .withPushJoinCondition(false);
 
-  private final RelOptRuleCall call;
-  private final RuleConfig config;
+  private final Match match;
   private final Columns columns;
   private @Nullable RelBuilder builder;
 
@@ -49,15 +45,14 @@ public final class PlanBuilder {
   /** Whether an exploring rule has grouped a matched plan by keys that it is grouped by. */
   boolean regroups;
 
-  PlanBuilder(RelOptRuleCall call, RuleConfig config, Columns columns) {
-    this.call = call;
-    this.config = config;
-    this.columns = columns;
+  PlanBuilder(Match match) {
+    this.match = match;
+    this.columns = match.columns;
   }
 
   RelBuilder builder() {
     if (builder == null) {
-      builder = call.builder().transform(unused -> LITERAL);
+      builder = match.call.builder().transform(unused -> LITERAL);
     }
     return builder;
   }
@@ -171,7 +166,7 @@ public final class PlanBuilder {
   public Plan aggregate(Plan input, List<RexNode> keys, List<RexNode> values) {
     Checks.require(keys, Property.NOT_EMPTY);
     final List<RexNode> keyDefinitions = columns.definitions(keys);
-    regroups |= config.isExploring() && input.isMatched && !values.isEmpty()
+    regroups |= match.config.isExploring() && input.isMatched && !values.isEmpty()
         && Keys.isGroupedBy(input.rel(), input.localize(keyDefinitions));
     return aggregate(input, keys, keyDefinitions, values);
   }
@@ -205,20 +200,16 @@ public final class PlanBuilder {
       row.addAll(right.columns());
     }
     return new Plan(columns, row, Math.min(left.rank, right.rank), () -> {
-      RexNode condition =
-          RexUtil.composeConjunction(columns.rexBuilder, conjuncts(predicate, left, right));
-      if (kind == Kind.MARK_JOIN && !isValidMark(left.rel(), right.rel(), condition)) {
-        condition = columns.rexBuilder.makeCall(SqlStdOperatorTable.IS_TRUE, condition);
+      List<RexNode> conjuncts = conjuncts(predicate, left, right);
+      if (kind == Kind.ANTI_JOIN && match.nodes.stream().noneMatch(node -> node.kind == kind)) {
+        conjuncts = JoinConditions.forAntiJoin(left.rel(), conjuncts);
+      }
+      RexNode condition = RexUtil.composeConjunction(columns.rexBuilder, conjuncts);
+      if (kind == Kind.MARK_JOIN) {
+        condition = JoinConditions.forMarkJoin(left.rel(), right.rel(), condition);
       }
       return builder().push(left.rel()).push(right.rel()).join(type, condition).build();
     });
-  }
-
-  /** A mark must not be NULL, and Calcite refuses one that mixes {@code =} with other tests. */
-  private static boolean isValidMark(RelNode left, RelNode right, RexNode condition) {
-    return !condition.getType().isNullable()
-        && (RelOptUtil.conjunctions(condition).stream().noneMatch(Form.EQUAL::describes)
-            || JoinInfo.of(left, right, condition).isEqui());
   }
 
   /** Returns a set operation, with the first input's columns. Each row lists the columns of its
@@ -302,7 +293,7 @@ public final class PlanBuilder {
       local.add(columns.localize(argument, plans));
     }
     final RelNode rel =
-        config.handler(name).build(builder(), new OperatorHandler.Call(rels, local));
+        match.config.handler(name).build(builder(), new OperatorHandler.Call(rels, local));
     if (rel == null) {
       throw new Declined("the operator's handler built nothing");
     }

@@ -20,7 +20,8 @@ import java.util.stream.IntStream;
 public final class Benchmark {
   private static final int WARM_UP_ROUNDS = 4;
   private static final int ROUNDS = 15;
-  private static final int PLANS_PER_SAMPLE = 400;
+  private static final int PLANS_PER_SAMPLE = 250;
+  private static final String ROW = "%-36s %5d %11.1f %9.1f %6.2f%n";
   private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
 
   private Benchmark() {
@@ -48,6 +49,10 @@ public final class Benchmark {
     System.out.printf(Locale.ROOT, "%-36s %5s %11s %9s %6s%n", "rule", "plans", "Calcite, us",
         "ours, us", "ratio");
     races.forEach(Race::print);
+    final double theirs = races.stream().mapToDouble(race -> race.total(race.theirs)).sum();
+    final double ours = races.stream().mapToDouble(race -> race.total(race.ours)).sum();
+    final int plans = races.stream().mapToInt(race -> race.plans.size()).sum();
+    System.out.printf(Locale.ROOT, ROW, "all", plans, theirs / plans, ours / plans, ours / theirs);
     System.out.printf(Locale.ROOT, "%d pairs; geometric mean %.2f; worst %.2f%n", races.size(),
         Math.exp(races.stream().mapToDouble(race -> Math.log(race.ratio())).average().orElse(0)),
         races.stream().mapToDouble(Race::ratio).max().orElse(0));
@@ -90,13 +95,17 @@ public final class Benchmark {
       return (THREADS.getCurrentThreadCpuTime() - start) / 1e3 / count;
     }
 
+    double total(double[] samples) {
+      return median(samples) * plans.size();
+    }
+
     double ratio() {
       return median(IntStream.range(0, ROUNDS).mapToDouble(i -> ours[i] / theirs[i]).toArray());
     }
 
     void print() {
-      System.out.printf(Locale.ROOT, "%-36s %5d %11.1f %9.1f %6.2f%n", pair.name, plans.size(),
-          median(theirs), median(ours), ratio());
+      System.out.printf(Locale.ROOT, ROW, pair.name, plans.size(), median(theirs), median(ours),
+          ratio());
     }
   }
 }

@@ -81,6 +81,17 @@ class PlannersTest {
     return new TreeSet<>(fired);
   }
 
+  /** Calcite's merge join would drop the rows of {@code a} whose key is NULL. */
+  @Test void aNewAntiJoinKeepsNullKeys() {
+    final Query query =
+        Corpus.query("SELECT a.k FROM a LEFT JOIN dept d ON a.k = d.code WHERE d.id IS NULL");
+    final Rewriter rewriter = new Rewriter(Rules.named("LeftJoinToAntiJoin"), Mode.ALONE);
+    final RelNode plan = Mode.ALONE.prepare(query, rewriter);
+    final String text = RelOptUtil.toString(plan);
+    assertTrue(text.contains("IS NOT DISTINCT FROM($0, $3), IS NOT NULL($3))], joinType=[anti]"));
+    assertEquals(4, query.execute(Mode.ALONE, plan, Mode.ADDED::addRules).rows.size());
+  }
+
   @Test void aPlannerTakesOurRulesBesideCalcitesOfTheSameName() {
     final VolcanoPlanner planner = new VolcanoPlanner();
     RelOptUtil.registerDefaultRules(planner, false, false);

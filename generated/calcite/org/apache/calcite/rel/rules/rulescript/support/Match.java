@@ -44,7 +44,7 @@ public final class Match {
     this.choices = choices;
     this.columns = new Columns(rootRel.getCluster().getRexBuilder());
     this.rex = new ExpressionBuilder(columns);
-    this.rel = new PlanBuilder(call, config, columns);
+    this.rel = new PlanBuilder(this);
     this.root = new Edge(rootRel, null);
   }
 
