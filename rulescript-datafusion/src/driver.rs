@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use datafusion_common::Result;
 use datafusion_common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
-use datafusion_expr::{Distinct, Expr, LogicalPlan};
+use datafusion_expr::{Distinct, Expr, LogicalPlan, WriteOp};
 use datafusion_optimizer::OptimizerConfig;
 use recursive::recursive;
 
@@ -246,6 +246,11 @@ fn rewrite_below(plan: &mut Cow<LogicalPlan>, rewrite: &mut Rewrite) -> bool {
     match &**plan {
         // DataFusion executes and decorrelates these only in the shapes that its planner makes.
         LogicalPlan::RecursiveQuery(_) => return false,
+        LogicalPlan::Dml(statement)
+            if !matches!(statement.op, WriteOp::Insert(_) | WriteOp::Ctas) =>
+        {
+            return false;
+        }
         LogicalPlan::Subquery(subquery) if !subquery.outer_ref_columns.is_empty() => return false,
         _ => {}
     }
