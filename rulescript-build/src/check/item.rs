@@ -226,10 +226,7 @@ pub fn rule(
     let rewrite = scope.rewrite(rule);
     let Solved {
         checked,
-        mut types,
-        symbols,
-        variables,
-    } = scope.solve(&item.name, rewrite)?;
+        types, symbols, variables, } = scope.solve(&item.name, rewrite)?;
     let copy = |copier: Copier| {
         copier
             .rewrite(&checked, &variables)
@@ -245,8 +242,7 @@ pub fn rule(
             "the count of a `Limit` or an `Offset` may depend on no row",
         )]);
     }
-    width::tighten(&mut types, expanded.descendants(), &expanded.constraints);
-    Ok(Rule {
+    let mut rule = Rule {
         name: name.to_owned(),
         doc: item.doc.clone(),
         location: item.name.span.location(),
@@ -254,7 +250,7 @@ pub fn rule(
         engines,
         types,
         symbols,
-        written,
-        expanded,
-    })
+        written, expanded, };
+width::infer_widths(&mut rule);
+Ok(rule)
 }

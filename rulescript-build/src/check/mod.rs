@@ -17,6 +17,7 @@ use crate::source::{self, Source};
 use crate::syntax::{self, ast};
 use crate::{Diagnostic, Error, Location};
 use scope::{Operators, is_capitalized};
+pub(crate) use width::infer_widths;
 
 /// Room for the deepest nesting that the limits allow, in an unoptimized build script.
 const STACK_BYTES: usize = 64 << 20;

@@ -164,7 +164,7 @@ impl<'a> Scope<'a> {
             }
             ast::Type::Named(name) => name,
         };
-        match (name.text.as_str(), self.types.find(&name.text)) {
+        match (name.text.as_str(), self.types.declared(&name.text)) {
             ("Bool", _) => Type::Bool,
             ("Num", _) => Type::Num,
             (_, Some(known)) => known,

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::unify::MAX_TYPE_SIZE;
 use crate::ir::{
     Aggregate, AggregateKind, Argument, Call, Constraint, Expr, ExprKind, Lambda, Part, Pattern,
     Plan, PlanKind, Rewrite, Type, Variable,
@@ -22,9 +23,10 @@ struct Bindings<'a> {
 }
 
 impl Bindings<'_> {
-    fn ty(&self, ty: &Type) -> Type {
-        ty.substitute(&mut |id| self.types.get(id.0).cloned().unwrap_or(Type::Symbol(id)))
-    }
+    fn ty(&self, ty: &Type) -> Option<Type> {
+let replaced = ty.substitute(&mut |id| self.types.get(id.0).cloned().unwrap_or(Type::Symbol(id)));
+(size(&replaced) <= MAX_TYPE_SIZE).then_some(replaced)
+}
 
     fn bind(&mut self, pattern: &Pattern, value: Expr) {
         match pattern {
@@ -37,6 +39,10 @@ impl Bindings<'_> {
             }
         }
     }
+}
+
+fn size(ty: &Type) -> usize {
+match ty { Type::Tuple(parts) => 1 + parts.iter().map(size).sum::<usize>(), _ => 1 }
 }
 
 fn field(tuple: Expr, index: usize) -> Expr {
@@ -174,7 +180,7 @@ impl Copier {
         b: &mut Bindings,
         body: fn(&mut Self, &T, &mut Bindings) -> Option<T>,
     ) -> Option<Lambda<T>> {
-        let parameter = b.ty(&lambda.parameter);
+        let parameter = b.ty(&lambda.parameter)?;
         let pattern = self.pattern(&lambda.pattern, &parameter, b);
         Some(Lambda {
             pattern,
@@ -206,7 +212,7 @@ impl Copier {
         let kind = self.nested(|this| this.plan_kind(&plan.kind, b))?;
         Some(Plan {
             kind,
-            row: b.ty(&plan.row),
+            row: b.ty(&plan.row)?,
         })
     }
 
@@ -269,7 +275,7 @@ impl Copier {
     }
 
     fn call(&mut self, call: &Call, b: &mut Bindings) -> Option<PlanKind> {
-        let types: Vec<Type> = call.types.iter().map(|ty| b.ty(ty)).collect();
+        let types: Vec<Type> = call.types.iter().map(|ty| b.ty(ty)).collect::<Option<_>>()?;
         let arguments = call.arguments.iter().map(|argument| {
             Some(match argument {
                 Argument::Plan(plan) => Argument::Plan(self.plan(plan, b)?),
@@ -313,7 +319,7 @@ impl Copier {
         let kind = self.nested(|this| this.expr_kind(&expr.kind, b))?;
         Some(Expr {
             kind,
-            ty: b.ty(&expr.ty),
+            ty: b.ty(&expr.ty)?,
         })
     }
 
@@ -380,7 +386,7 @@ impl Copier {
         };
         Some(Aggregate {
             kind,
-            ty: b.ty(&aggregate.ty),
+            ty: b.ty(&aggregate.ty)?,
         })
     }
 }

@@ -3,7 +3,7 @@
 use crate::ir::{Type, TypeId, TypeSymbol, Width};
 
 /// The most parts that one type may have. Pairing a type with itself doubles it.
-const MAX_TYPE_SIZE: usize = 1000;
+pub const MAX_TYPE_SIZE: usize = 1000;
 
 #[derive(Clone)]
 enum Slot {
@@ -17,6 +17,8 @@ enum Slot {
 #[derive(Clone, Default)]
 pub struct Types {
     slots: Vec<Slot>,
+/// The names that the author gave, as opposed to those made up for messages.
+written: Vec<String>,
 }
 
 impl Types {
@@ -25,8 +27,12 @@ impl Types {
         Type::Symbol(TypeId(self.slots.len() - 1))
     }
 
-    /// The type symbol of this name, if there is one.
-    pub fn find(&self, name: &str) -> Option<Type> {
+    /// The type symbol that the author gave this name, if there is one.
+pub fn declared(&self, name: &str) -> Option<Type> {
+self.find(name).filter(|_| self.written.iter().any(|written| written == name))
+}
+
+fn find(&self, name: &str) -> Option<Type> {
         let index = self
             .slots
             .iter()
@@ -35,6 +41,7 @@ impl Types {
     }
 
     pub fn declare(&mut self, name: &str) -> Type {
+self.written.push(name.to_owned());
         self.slots.push(Slot::Rigid(name.to_owned()));
         Type::Symbol(TypeId(self.slots.len() - 1))
     }
@@ -131,7 +138,7 @@ impl Types {
         if !wanted.starts_with(&leaves[..start]) {
             return false;
         }
-        for length in (1..=wanted.len() - start).chain([0]) {
+        for length in 1..=wanted.len() - start {
             let Some(left) = attempts.checked_sub(1) else {
                 break;
             };

@@ -2,9 +2,10 @@
 
 use super::goal::{is_vacuous, prove};
 use super::solver::Solver;
+use crate::check::infer_widths;
 use crate::ir::{
     Constraint, Expr, ExprKind, Lambda, Part, Pattern, Plan, PlanKind, Rule, Signature, SymbolId,
-    Test, Type, Variable, Width,
+    Test, Type, Variable,
 };
 use crate::refute::{Effort, refute};
 
@@ -24,8 +25,8 @@ pub fn unneeded_constraints(rule: &Rule, solver: &mut Solver, budget: u32) -> Ve
         let mut weaker = rule.clone();
         for &index in unneeded.iter().rev() {
             weaker.expanded.constraints.remove(index);
-            weaker.written.constraints.remove(index);
-        }
+            weaker.written.constraints.remove(index); }
+infer_widths(&mut weaker);
         solver.refill(budget / BUDGET_DIVISOR);
         if refute(&weaker, Effort::Quick).is_some() || prove(&weaker, solver).is_err() {
             unneeded.remove(0);
@@ -52,30 +53,10 @@ pub fn suggest_constraint(rule: &Rule, solver: &mut Solver, budget: u32) -> Opti
 /// The rule as the checker would make it with the constraint added.
 fn constrained(rule: &Rule, constraint: Constraint) -> Rule {
     let mut rule = rule.clone();
-    let parts = constraint.parts().into_iter().flat_map(Part::descendants);
-    let mut tested: Vec<&Type> = parts
-        .filter_map(|part| match part {
-            Part::Expr(Expr {
-                kind: ExprKind::Is(_, operand),
-                ..
-            }) => Some(&operand.ty),
-            _ => None,
-        })
-        .collect();
-    match &constraint {
-        Constraint::Unique(f, _) => tested.push(&f.body.ty),
-        Constraint::References(sides) => tested.push(&sides[0].0.body.ty),
-        _ => {}
-    }
-    for leaf in tested.into_iter().flat_map(Type::leaves) {
-        if let Type::Symbol(id) = leaf {
-            rule.types[id.0].width = rule.types[id.0].width.max(Width::AtLeastOne);
-        }
-    }
     rule.written.constraints.push(constraint.clone());
     rule.expanded.constraints.push(constraint);
-    rule
-}
+infer_widths(&mut rule);
+rule }
 
 /// A function symbol of the rule.
 struct Function<'r> {
