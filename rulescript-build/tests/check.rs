@@ -175,9 +175,12 @@ fn each_mistake_has_its_message() {
             "rule R { Filter(P) => L }",
             "takes 2 arguments, but is given 1",
         ),
-        ("rule R { L => Project(|x| (x, null), L) }", "different columns"),
-("rule R { L => Empty(X) }", "unknown type `X`"),
-("rule R { Union(L) => L }", "two or more plans"),
+        (
+            "rule R { L => Project(|x| (x, null), L) }",
+            "different columns",
+        ),
+        ("rule R { L => Empty(X) }", "unknown type `X`"),
+        ("rule R { Union(L) => L }", "two or more plans"),
         (
             "rule R { Filter(|x| (x, x) < (x, x), L) => L }",
             "only a single column has an order",
@@ -257,7 +260,17 @@ fn enormous_rules_are_refused() {
     let twice = "operator Twice(L: Bag<X>) -> Bag<X> { Union(L, L) }";
     assert!(errors(&format!("{twice} {}", doubling("Twice(")))[0].contains("too large"));
     assert!(errors(&doubling("Project(|x| (x, x), "))[0].contains("too large"));
-let level = |n: usize| format!("operator O{}(L: Bag<X>) -> Bag<X> {{ Project(|a, _| a, O{n}(Project(|x| (x, x), L))) }}", n + 1);
-let levels: String = (0..30).map(level).collect();
-assert!(errors(&format!("operator O0(L: Bag<X>) -> Bag<X> {{ L }} {levels}"))[0].contains("too large"));
+    let level = |n: usize| {
+        format!(
+            "operator O{}(L: Bag<X>) -> Bag<X> {{ Project(|a, _| a, O{n}(Project(|x| (x, x), L))) }}",
+            n + 1
+        )
+    };
+    let levels: String = (0..30).map(level).collect();
+    assert!(
+        errors(&format!(
+            "operator O0(L: Bag<X>) -> Bag<X> {{ L }} {levels}"
+        ))[0]
+            .contains("too large")
+    );
 }

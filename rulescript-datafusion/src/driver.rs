@@ -133,12 +133,12 @@ impl Pass<'_, '_> {
     fn attempt(
         &mut self,
         index: usize,
-        plan: &LogicalPlan,
+        cx: &mut Match,
         inputs_are_settled: bool,
     ) -> Option<LogicalPlan> {
         let rule = (self.rule)(index);
-        let mut cx = Match::new(plan, self.environment, rule.explores());
-        match rule.apply(&mut cx) {
+        cx.start(rule.explores());
+        match rule.apply(cx) {
             Ok(result) => {
                 self.fired.push(index);
                 if inputs_are_settled {
@@ -161,6 +161,7 @@ impl Pass<'_, '_> {
     }
 
     /// The result of the first normalizing rule that fires at this node.
+    #[inline(never)] // A `Match` is large, and must stay out of the recursion's frames.
     fn fire(&mut self, plan: &LogicalPlan, inputs_are_settled: bool) -> Option<LogicalPlan> {
         if self.is_over_budget() {
             return None;
@@ -170,7 +171,14 @@ impl Pass<'_, '_> {
             .active
             .iter()
             .filter(|rule| !rule.once && rule.roots.intersects(kinds));
-        candidates.find_map(|rule| self.attempt(rule.index, plan, inputs_are_settled))
+        candidates.clone().next()?;
+        let mut cx = Match::new(plan, self.environment);
+        candidates.find_map(|rule| self.attempt(rule.index, &mut cx, inputs_are_settled))
+    }
+
+    #[inline(never)]
+    fn fire_once(&mut self, index: usize, plan: &LogicalPlan) -> Option<LogicalPlan> {
+        self.attempt(index, &mut Match::new(plan, self.environment), false)
     }
 
     /// Works from the top down, and comes back to a node when something below it has changed.
@@ -202,7 +210,7 @@ impl Pass<'_, '_> {
         rewrite_below(&mut plan, &mut |input| self.explore(input));
         for rule in self.active.iter().filter(|rule| rule.once) {
             if rule.roots.intersects(Kinds::of(&plan))
-                && let Some(result) = self.attempt(rule.index, &plan, false)
+                && let Some(result) = self.fire_once(rule.index, &plan)
             {
                 plan = Cow::Owned(result);
             }

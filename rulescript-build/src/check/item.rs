@@ -226,7 +226,10 @@ pub fn rule(
     let rewrite = scope.rewrite(rule);
     let Solved {
         checked,
-        types, symbols, variables, } = scope.solve(&item.name, rewrite)?;
+        types,
+        symbols,
+        variables,
+    } = scope.solve(&item.name, rewrite)?;
     let copy = |copier: Copier| {
         copier
             .rewrite(&checked, &variables)
@@ -250,7 +253,9 @@ pub fn rule(
         engines,
         types,
         symbols,
-        written, expanded, };
-width::infer_widths(&mut rule);
-Ok(rule)
+        written,
+        expanded,
+    };
+    width::infer_widths(&mut rule);
+    Ok(rule)
 }

@@ -24,9 +24,10 @@ struct Bindings<'a> {
 
 impl Bindings<'_> {
     fn ty(&self, ty: &Type) -> Option<Type> {
-let replaced = ty.substitute(&mut |id| self.types.get(id.0).cloned().unwrap_or(Type::Symbol(id)));
-(size(&replaced) <= MAX_TYPE_SIZE).then_some(replaced)
-}
+        let replaced =
+            ty.substitute(&mut |id| self.types.get(id.0).cloned().unwrap_or(Type::Symbol(id)));
+        (size(&replaced) <= MAX_TYPE_SIZE).then_some(replaced)
+    }
 
     fn bind(&mut self, pattern: &Pattern, value: Expr) {
         match pattern {
@@ -42,7 +43,10 @@ let replaced = ty.substitute(&mut |id| self.types.get(id.0).cloned().unwrap_or(T
 }
 
 fn size(ty: &Type) -> usize {
-match ty { Type::Tuple(parts) => 1 + parts.iter().map(size).sum::<usize>(), _ => 1 }
+    match ty {
+        Type::Tuple(parts) => 1 + parts.iter().map(size).sum::<usize>(),
+        _ => 1,
+    }
 }
 
 fn field(tuple: Expr, index: usize) -> Expr {
@@ -275,7 +279,11 @@ impl Copier {
     }
 
     fn call(&mut self, call: &Call, b: &mut Bindings) -> Option<PlanKind> {
-        let types: Vec<Type> = call.types.iter().map(|ty| b.ty(ty)).collect::<Option<_>>()?;
+        let types: Vec<Type> = call
+            .types
+            .iter()
+            .map(|ty| b.ty(ty))
+            .collect::<Option<_>>()?;
         let arguments = call.arguments.iter().map(|argument| {
             Some(match argument {
                 Argument::Plan(plan) => Argument::Plan(self.plan(plan, b)?),

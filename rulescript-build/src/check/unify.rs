@@ -17,8 +17,8 @@ enum Slot {
 #[derive(Clone, Default)]
 pub struct Types {
     slots: Vec<Slot>,
-/// The names that the author gave, as opposed to those made up for messages.
-written: Vec<String>,
+    /// The names that the author gave, as opposed to those made up for messages.
+    written: Vec<String>,
 }
 
 impl Types {
@@ -28,11 +28,12 @@ impl Types {
     }
 
     /// The type symbol that the author gave this name, if there is one.
-pub fn declared(&self, name: &str) -> Option<Type> {
-self.find(name).filter(|_| self.written.iter().any(|written| written == name))
-}
+    pub fn declared(&self, name: &str) -> Option<Type> {
+        self.find(name)
+            .filter(|_| self.written.iter().any(|written| written == name))
+    }
 
-fn find(&self, name: &str) -> Option<Type> {
+    fn find(&self, name: &str) -> Option<Type> {
         let index = self
             .slots
             .iter()
@@ -41,7 +42,7 @@ fn find(&self, name: &str) -> Option<Type> {
     }
 
     pub fn declare(&mut self, name: &str) -> Type {
-self.written.push(name.to_owned());
+        self.written.push(name.to_owned());
         self.slots.push(Slot::Rigid(name.to_owned()));
         Type::Symbol(TypeId(self.slots.len() - 1))
     }

@@ -1,13 +1,18 @@
 //! Finds how many columns each type symbol must have.
 
 use crate::ir::{
-    AggregateKind, Comparison, Constraint, ExprKind, Part, PlanKind, Rule, Test, Type, TypeSymbol, Width,
+    AggregateKind, Comparison, Constraint, ExprKind, Part, PlanKind, Rule, Test, Type, TypeSymbol,
+    Width,
 };
 
 /// Sets the widths to just what the rule needs.
 pub fn infer_widths(rule: &mut Rule) {
-rule.types.iter_mut().for_each(|ty| ty.width = Width::Any);
-tighten(&mut rule.types, rule.expanded.descendants(), &rule.expanded.constraints);
+    rule.types.iter_mut().for_each(|ty| ty.width = Width::Any);
+    tighten(
+        &mut rule.types,
+        rule.expanded.descendants(),
+        &rule.expanded.constraints,
+    );
 }
 
 /// Tightens the widths to what these expanded parts and constraints need.

@@ -4,7 +4,7 @@ use super::goal::{is_vacuous, prove};
 use super::solver::Solver;
 use crate::check::infer_widths;
 use crate::ir::{
-    Constraint, Expr, ExprKind, Lambda, Part, Pattern, Plan, PlanKind, Rule, Signature, SymbolId,
+    Constraint, Expr, ExprKind, Lambda, Pattern, Plan, PlanKind, Rule, Signature, SymbolId,
     Test, Type, Variable,
 };
 use crate::refute::{Effort, refute};
@@ -25,8 +25,9 @@ pub fn unneeded_constraints(rule: &Rule, solver: &mut Solver, budget: u32) -> Ve
         let mut weaker = rule.clone();
         for &index in unneeded.iter().rev() {
             weaker.expanded.constraints.remove(index);
-            weaker.written.constraints.remove(index); }
-infer_widths(&mut weaker);
+            weaker.written.constraints.remove(index);
+        }
+        infer_widths(&mut weaker);
         solver.refill(budget / BUDGET_DIVISOR);
         if refute(&weaker, Effort::Quick).is_some() || prove(&weaker, solver).is_err() {
             unneeded.remove(0);
@@ -55,8 +56,9 @@ fn constrained(rule: &Rule, constraint: Constraint) -> Rule {
     let mut rule = rule.clone();
     rule.written.constraints.push(constraint.clone());
     rule.expanded.constraints.push(constraint);
-infer_widths(&mut rule);
-rule }
+    infer_widths(&mut rule);
+    rule
+}
 
 /// A function symbol of the rule.
 struct Function<'r> {

@@ -80,8 +80,10 @@ fn an_unneeded_constraint_gets_a_warning() {
 
 #[test]
 fn a_constraint_that_fixes_a_width_is_needed() {
-let outcome = decide("rule R { Filter(|x| x is null, L) => Filter(|x| not (x is not null), L) where every(|x| (x < x) is not true, L) }");
-assert!(is_proved(&outcome) && outcome.warnings.is_empty());
+    let outcome = decide(
+        "rule R { Filter(|x| x is null, L) => Filter(|x| not (x is not null), L) where every(|x| (x < x) is not true, L) }",
+    );
+    assert!(is_proved(&outcome) && outcome.warnings.is_empty());
 }
 
 #[test]

@@ -1,14 +1,13 @@
-//! Builds plans other than joins. Columns go by number, so a name only has to be unambiguous.
+//! Builds plans other than joins and aggregates. Columns go by number, so a name only has to be unambiguous.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use datafusion_common::{DFSchema, TableReference};
-use datafusion_expr::{
-    Aggregate, EmptyRelation, Expr, Filter, LogicalPlan, Operator, Projection, Union,
-};
+use datafusion_expr::{EmptyRelation, Expr, Filter, LogicalPlan, Operator, Projection, Union};
 use smallvec::SmallVec;
 
+use super::kind::has_been_pruned;
 use super::{Body, Branches, Kind, Match, Plan, PlanEntry};
 use crate::rule::{Decline, Step, ensure};
 use crate::terms::{Exprs, Form, Term, TermList};
@@ -116,7 +115,7 @@ impl Match<'_> {
     }
 
     /// The expressions of defined columns. A computed one keeps the name that it had.
-    fn outputs_over(
+    pub(super) fn outputs_over(
         &self,
         columns: Exprs,
         input: (&DFSchema, Exprs),
@@ -212,6 +211,7 @@ impl Match<'_> {
     }
 
     pub fn project(&mut self, input: Plan, columns: Exprs) -> Step<Plan> {
+        self.computes_nothing_twice(columns)?;
         Ok(self.add(PlanEntry {
             body: Body::Projection(input),
             columns,
@@ -228,44 +228,23 @@ impl Match<'_> {
         self.project(plan, columns)
     }
 
-    /// DataFusion executes `Distinct` only as an aggregate, and its pass for that may not run again.
-    pub fn distinct(&mut self, input: Plan) -> Step<Plan> {
-        let columns = self.entry(input).columns;
-        let keys = self.define(columns)?;
-        let distinct = self.aggregate(input, keys, Exprs::default())?;
-        self.plans[distinct.0].columns = columns;
-        Ok(distinct)
-    }
-
-    pub fn aggregate(&mut self, input: Plan, keys: Exprs, values: Exprs) -> Step<Plan> {
-        ensure(
-            !keys.is_empty(),
-            "an aggregate with no key would yield a row for empty input",
-        )?;
-        self.group(input, keys, values)
-    }
-
-    pub fn scalar_aggregate(&mut self, input: Plan, values: Exprs) -> Step<Plan> {
-        if values.is_empty() {
-            self.unit()
-        } else {
-            self.group(input, Exprs::default(), values)
-        }
-    }
-
-    fn group(&mut self, input: Plan, keys: Exprs, values: Exprs) -> Step<Plan> {
-        let (built, mut names) = (self.built(input)?, Names::default());
-        let scope = (built.schema().as_ref(), self.entry(input).columns);
-        let (key_exprs, calls) = (
-            self.outputs_over(keys, scope, &mut names)?,
-            self.outputs_over(values, scope, &mut names)?,
-        );
-        let columns = self.concat(&[keys, values])?;
-        Ok(self.add_over(
-            input,
-            LogicalPlan::Aggregate(Aggregate::try_new(built, key_exprs, calls)?),
-            columns,
-        ))
+    /// Where DataFusion's passes are at work, they would take a repeated expression out again.
+    pub(super) fn computes_nothing_twice(&self, columns: Exprs) -> Step<()> {
+        let definitions = || {
+            self.terms
+                .get(columns)
+                .iter()
+                .map(|column| self.terms.definition(*column))
+        };
+        let is_repeated = |part: &Term| {
+            definitions()
+                .map(|term| self.terms.occurrences(term, *part))
+                .sum::<usize>()
+                > 1
+        };
+        let fights =
+            !self.explores && self.inlined.iter().any(is_repeated) && has_been_pruned(self.root);
+        ensure(!fights, "an expression would be computed twice")
     }
 
     pub fn set_operation(&mut self, kind: Kind, inputs: &[Plan], rows: &[Exprs]) -> Step<Plan> {

@@ -4,14 +4,16 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use datafusion_common::arrow::datatypes::DataType;
-use datafusion_common::{DFSchema, NullEquality};
+use datafusion_common::{DFSchema, DFSchemaRef, NullEquality};
 use datafusion_expr::utils::can_hash;
-use datafusion_expr::{Expr, Join, JoinConstraint, JoinType, LogicalPlan, Operator, Projection};
+use datafusion_expr::{
+    Expr, Join, JoinConstraint, JoinType, LogicalPlan, Operator, Projection, build_join_schema,
+};
 
 use super::build::Names;
 use super::{Kind, Match, Plan};
 use crate::rule::{Decline, Step, ensure};
-use crate::terms::{Exprs, Form, Scope, Term, TermList, Terms};
+use crate::terms::{Exprs, Form, Head, Scope, Term, TermList, Terms};
 
 /// All that a pair of rows must meet: first a conjunct for each key, then the residual's.
 pub fn join_conjuncts<'a, 'e>(
@@ -154,7 +156,48 @@ impl Match<'_> {
         // A key is computed for every row, before any other conjunct can guard it.
         (0..2).all(|side| self.terms.depends_on(operands[side], sides[side]))
             && matches!(operands.map(|operand| self.terms.type_of(operand)), [Ok(a), Ok(b)] if a == b && can_hash(&a))
-            && !(self.has_guarded_equality && self.terms.can_fail(equality))
+            && !(self.terms.can_fail(equality) && self.has_guarded_equality())
+    }
+
+    /// Whether a matched predicate has an equality that can fail and is no join key.
+    fn has_guarded_equality(&mut self) -> bool {
+        let residuals: TermList = self
+            .residuals
+            .iter()
+            .flat_map(|list| self.terms.get(*list))
+            .copied()
+            .collect();
+        residuals.into_iter().any(|conjunct| {
+            matches!(
+                self.terms.head(conjunct),
+                Head::Binary(Operator::Eq | Operator::IsNotDistinctFrom)
+            ) && self.terms.can_fail(conjunct)
+        })
+    }
+
+    /// The schema of a join: a matched one's if that has the same type and input schemas.
+    fn join_schema(
+        &self,
+        left: &LogicalPlan,
+        right: &LogicalPlan,
+        join_type: JoinType,
+    ) -> Step<DFSchemaRef> {
+        let is_like =
+            |old: &LogicalPlan, new: &LogicalPlan| Arc::ptr_eq(old.schema(), new.schema());
+        for node in &self.nodes {
+            if let LogicalPlan::Join(old) = node.core
+                && old.join_type == join_type
+                && is_like(&old.left, left)
+                && is_like(&old.right, right)
+            {
+                return Ok(Arc::clone(&old.schema));
+            }
+        }
+        Ok(Arc::new(build_join_schema(
+            left.schema(),
+            right.schema(),
+            &join_type,
+        )?))
     }
 
     pub fn join(&mut self, kind: Kind, left: Plan, right: Plan, predicate: Exprs) -> Step<Plan> {
@@ -195,16 +238,18 @@ impl Match<'_> {
             })
             .collect::<Step<_>>()?;
         let filter = residual.map(export).transpose()?;
-        let join = Join::try_new(
-            left_plan,
-            right_plan,
+        let join = Join {
+            schema: self.join_schema(&left_plan, &right_plan, join_type)?,
+            left: left_plan,
+            right: right_plan,
             on,
             filter,
             join_type,
-            JoinConstraint::On,
+            join_constraint: JoinConstraint::On,
             null_equality,
-            lenient > 0,
-        )?;
+            null_aware: lenient > 0,
+            null_aware_value_keys: lenient,
+        };
         let columns = match join_type {
             JoinType::LeftSemi | JoinType::LeftAnti => sides[0],
             JoinType::RightSemi | JoinType::RightAnti => sides[1],
@@ -218,11 +263,7 @@ impl Match<'_> {
                 self.concat(&sides)?
             }
         };
-        Ok(self.add_over(
-            left,
-            LogicalPlan::Join(join.with_null_aware_value_keys(lenient)),
-            columns,
-        ))
+        Ok(self.add_over(left, LogicalPlan::Join(join), columns))
     }
 
     pub fn mark(&mut self, join: Plan) -> Step<Exprs> {

@@ -220,7 +220,7 @@ pub fn is_engines_own(projection: &Projection) -> bool {
 }
 
 /// Column pruning gives every scan a projection. A plan with no scan is taken to be pruned.
-fn has_been_pruned(mut plan: &LogicalPlan) -> bool {
+pub fn has_been_pruned(mut plan: &LogicalPlan) -> bool {
     for _ in 0..64 {
         plan = match plan {
             LogicalPlan::TableScan(scan) => return scan.projection.is_some(),

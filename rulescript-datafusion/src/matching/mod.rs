@@ -1,5 +1,6 @@
 //! The steps of a match program, for DataFusion. `rulescript_build::lower::Op` specifies each.
 
+mod aggregate;
 mod build;
 mod check;
 mod finish;
@@ -22,7 +23,7 @@ pub use nodes::{Node, Place};
 pub use select::Function;
 
 use crate::rule_set::Hooks;
-use crate::terms::{Exprs, Terms};
+use crate::terms::{Exprs, TermList, Terms};
 
 /// What a match needs beside the plan.
 #[derive(Clone, Copy)]
@@ -55,42 +56,60 @@ struct PlanEntry {
     origin: SmallVec<[usize; 4]>,
 }
 
-/// One attempt to apply a rule at one node. It allocates nothing until the nodes have matched.
+/// The attempts to apply rules at one node. They share the columns' numbers and the expressions
+/// read, and allocate nothing unless those are many.
 pub struct Match<'a> {
     root: &'a LogicalPlan,
     environment: Environment<'a>,
     explores: bool,
     nodes: SmallVec<[nodes::Tested<'a>; 4]>,
-    /// The numbers of the root's columns, once the columns are numbered.
+    /// Whether `nodes` have their numbers.
+    is_numbered: bool,
     root_columns: Option<Exprs>,
+    numberings: SmallVec<[nodes::Numbering<'a>; 8]>,
     terms: Terms<'a>,
     functions: SmallVec<[(Exprs, Exprs); 8]>,
     plans: SmallVec<[PlanEntry; 4]>,
     matched: SmallVec<[&'a Arc<LogicalPlan>; 4]>,
     /// The most conjuncts that a matched node has.
     most_conjuncts: usize,
-    /// Whether a matched predicate has an equality that can fail and is no join key.
-    has_guarded_equality: bool,
+    /// The matched conjuncts that are no join keys.
+    residuals: SmallVec<[Exprs; 4]>,
+    /// The computed expressions that have been put into others.
+    inlined: TermList,
 }
 
 impl<'a> Match<'a> {
-    pub(crate) fn new(
-        root: &'a LogicalPlan,
-        environment: Environment<'a>,
-        explores: bool,
-    ) -> Match<'a> {
+    pub(crate) fn new(root: &'a LogicalPlan, environment: Environment<'a>) -> Match<'a> {
         Match {
             root,
             environment,
-            explores,
+            explores: false,
             nodes: SmallVec::new(),
+            is_numbered: false,
             root_columns: None,
+            numberings: SmallVec::new(),
             terms: Terms::default(),
             functions: SmallVec::new(),
             plans: SmallVec::new(),
             matched: SmallVec::new(),
             most_conjuncts: 0,
-            has_guarded_equality: false,
+            residuals: SmallVec::new(),
+            inlined: TermList::new(),
+        }
+    }
+
+    /// Forgets the last attempt.
+    pub(crate) fn start(&mut self, explores: bool) {
+        self.explores = explores;
+        self.nodes.clear();
+        if std::mem::take(&mut self.is_numbered) {
+            self.functions.clear();
+            self.plans.clear();
+            self.matched.clear();
+            self.residuals.clear();
+            self.inlined.clear();
+            self.most_conjuncts = 0;
         }
     }
 

@@ -52,6 +52,20 @@ pub(super) struct Tested<'a> {
     pub columns: Exprs,
     /// The outer row, inside the inner plan of a lateral join.
     pub outer: Option<(&'a DFSchema, Exprs)>,
+    /// An index into the numberings.
+    pub numbering: usize,
+}
+
+/// What an attempt found out about a node, for the next that tests the same one.
+pub(super) struct Numbering<'a> {
+    /// The node's kind, and the plan and the numbers at its place.
+    key: (Option<Kind>, *const LogicalPlan, Exprs),
+    core: &'a LogicalPlan,
+    columns: Exprs,
+    inputs: [Exprs; 2],
+    pub condition: Option<Exprs>,
+    /// The columns whose definitions were last read, and those definitions.
+    pub definitions: Option<(Exprs, Exprs)>,
 }
 
 fn inputs<'a>(plans: impl IntoIterator<Item = &'a Arc<LogicalPlan>>) -> SmallVec<[Input<'a>; 2]> {
@@ -117,6 +131,7 @@ impl<'a> Match<'a> {
             arguments,
             columns: Exprs::default(),
             outer: None,
+            numbering: 0,
         });
         Node(self.nodes.len() - 1)
     }
@@ -214,26 +229,57 @@ impl<'a> Match<'a> {
         Ok(())
     }
 
-    /// The numbers of the root's columns. The first call numbers every tested node's.
+    /// The numbers of the root's columns. An attempt's first call numbers every tested node's.
     pub(super) fn number(&mut self) -> Step<Exprs> {
-        if let Some(columns) = self.root_columns {
-            return Ok(columns);
+        let root_columns = *self
+            .root_columns
+            .get_or_insert_with(|| self.terms.columns(self.root.schema()));
+        if !std::mem::replace(&mut self.is_numbered, true) {
+            (0..self.nodes.len()).try_for_each(|index| self.number_node(index, root_columns))?;
         }
-        let root_columns = self.terms.columns(self.root.schema());
-        for index in 0..self.nodes.len() {
-            let Tested { at, core, .. } = self.nodes[index];
-            let (top, columns) = match at {
-                Place::Root => (self.root, root_columns),
-                Place::Input(parent, input) => self
-                    .input(parent, input)
-                    .map(|input| (&**input.plan, input.columns))?,
-            };
-            self.nodes[index].outer = self.outer(at);
-            self.nodes[index].columns = self.carry(top, core, columns)?;
-            self.number_inputs(index)?;
-        }
-        self.root_columns = Some(root_columns);
         Ok(root_columns)
+    }
+
+    fn number_node(&mut self, index: usize, root_columns: Exprs) -> Step<()> {
+        let Tested { kind, at, core, .. } = self.nodes[index];
+        let (top, visible) = match at {
+            Place::Root => (self.root, root_columns),
+            Place::Input(parent, input) => self
+                .input(parent, input)
+                .map(|input| (&**input.plan, input.columns))?,
+        };
+        self.nodes[index].outer = self.outer(at);
+        let key = (kind, std::ptr::from_ref(top), visible);
+        // Each rule takes the inputs of a union or of a user's operator in its own way.
+        let is_shared = !matches!(kind, None | Some(Kind::Union | Kind::UnionDistinct));
+        let is_same =
+            |known: &Numbering| is_shared && known.key == key && std::ptr::eq(known.core, core);
+        if let Some(known) = self.numberings.iter().position(is_same) {
+            let (node, numbering) = (&mut self.nodes[index], &self.numberings[known]);
+            (node.columns, node.numbering) = (numbering.columns, known);
+            node.inputs
+                .iter_mut()
+                .zip(numbering.inputs)
+                .for_each(|(input, columns)| input.columns = columns);
+            return Ok(());
+        }
+        let columns = self.carry(top, core, visible)?;
+        (self.nodes[index].columns, self.nodes[index].numbering) = (columns, self.numberings.len());
+        self.number_inputs(index)?;
+        let inputs = [0, 1].map(|input| {
+            self.input(Node(index), input)
+                .map(|input| input.columns)
+                .unwrap_or_default()
+        });
+        self.numberings.push(Numbering {
+            key,
+            core,
+            columns,
+            inputs,
+            condition: None,
+            definitions: None,
+        });
+        Ok(())
     }
 
     /// The outer row that the plan at this place may refer to.
@@ -349,13 +395,23 @@ impl<'a> Match<'a> {
                 }
                 _ => self.terms.columns(input.schema()),
             };
-            self.check_types(input, numbers)?;
+            if matches!(
+                kind,
+                Some(
+                    Kind::Union
+                        | Kind::UnionDistinct
+                        | Kind::IntersectDistinct
+                        | Kind::ExceptDistinct
+                )
+            ) {
+                self.check_types(input, numbers)?;
+            }
             self.nodes[index].inputs[position].columns = numbers;
         }
         Ok(())
     }
 
-    /// A union's inputs may still await the casts that give them its types.
+    /// A set operation's inputs may still await the casts that give them its types.
     pub(super) fn check_types(&mut self, plan: &LogicalPlan, columns: Exprs) -> Step<()> {
         let fields = plan.schema().fields();
         let mut pairs = self.terms.get(columns).iter().zip(fields);

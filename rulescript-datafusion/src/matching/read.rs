@@ -10,7 +10,7 @@ use super::nodes::Tested;
 use super::{Body, Branches, Kind, Match, Node, Place, Plan, PlanEntry, join_conjuncts};
 use crate::facts;
 use crate::rule::{Decline, Step, ensure};
-use crate::terms::{Exprs, Head, Scope, TermList};
+use crate::terms::{Exprs, Scope, TermList};
 
 impl<'a> Match<'a> {
     pub fn plan(&mut self, at: Place) -> Step<Plan> {
@@ -92,6 +92,16 @@ impl<'a> Match<'a> {
     }
 
     pub fn definitions(&mut self, node: Node, columns: Exprs) -> Step<Exprs> {
+        let numbering = self.nodes[node.0].numbering;
+        let definitions = match self.numberings[numbering].definitions {
+            Some((known, definitions)) if known == columns => definitions,
+            _ => self.read_definitions(node, columns)?,
+        };
+        self.numberings[numbering].definitions = Some((columns, definitions));
+        Ok(definitions)
+    }
+
+    fn read_definitions(&mut self, node: Node, columns: Exprs) -> Step<Exprs> {
         let Tested {
             core,
             columns: all,
@@ -136,19 +146,38 @@ impl<'a> Match<'a> {
     pub fn condition(&mut self, node: Node) -> Step<Exprs> {
         self.number()?;
         let Tested {
+            core, numbering, ..
+        } = self.nodes[node.0];
+        let conjuncts = match self.numberings[numbering].condition {
+            Some(conjuncts) => conjuncts,
+            None => self.read_condition(node)?,
+        };
+        self.numberings[numbering].condition = Some(conjuncts);
+        let keys = if let LogicalPlan::Join(join) = core {
+            join.on.len()
+        } else {
+            0
+        };
+        self.most_conjuncts = self.most_conjuncts.max(conjuncts.len());
+        self.residuals.push(conjuncts.split_at(keys).1);
+        Ok(conjuncts)
+    }
+
+    fn read_condition(&mut self, node: Node) -> Step<Exprs> {
+        let Tested {
             core,
             outer,
             ref inputs,
             ..
         } = self.nodes[node.0];
-        let (conjuncts, keys) = match (core, &inputs[..]) {
+        let conjuncts = match (core, &inputs[..]) {
             (LogicalPlan::Filter(filter), [input]) => {
                 let scope = Scope {
                     inputs: &[(input.plan.schema(), input.columns)],
                     outer: outer.as_slice(),
                 };
                 let predicate = self.terms.import(&filter.predicate, scope)?;
-                (self.terms.split(&[predicate], Operator::And), 0)
+                self.terms.split(&[predicate], Operator::And)
             }
             (LogicalPlan::Join(join), [first, second]) => {
                 let sides = if join.join_type == JoinType::RightMark {
@@ -156,27 +185,16 @@ impl<'a> Match<'a> {
                 } else {
                     [first, second]
                 };
-                (
-                    join_conjuncts(
-                        &mut self.terms,
-                        join,
-                        sides.map(|side| side.columns),
-                        outer.as_slice(),
-                        Cow::Borrowed,
-                    )?,
-                    join.on.len(),
-                )
+                join_conjuncts(
+                    &mut self.terms,
+                    join,
+                    sides.map(|side| side.columns),
+                    outer.as_slice(),
+                    Cow::Borrowed,
+                )?
             }
             _ => return Err(Decline::Shape),
         };
-        self.most_conjuncts = self.most_conjuncts.max(conjuncts.len());
-        for &conjunct in &conjuncts[keys..] {
-            let is_equality = matches!(
-                self.terms.head(conjunct),
-                Head::Binary(Operator::Eq | Operator::IsNotDistinctFrom)
-            );
-            self.has_guarded_equality |= is_equality && self.terms.can_fail(conjunct);
-        }
         Ok(self.terms.list(&conjuncts))
     }
 

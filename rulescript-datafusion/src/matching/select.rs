@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::Match;
 use crate::rule::{Step, ensure};
-use crate::terms::{Exprs, Form, Head, TermList};
+use crate::terms::{Exprs, Form, Head, Term, TermList};
 use crate::types;
 
 /// The most nodes that putting one expression into another may give. Stacked projections would
@@ -163,6 +163,15 @@ impl Match<'_> {
             parameters.len() == arguments.len(),
             "two rows differ in width",
         )?;
+        let is_computed =
+            |term: &&Term| self.terms.size(**term) > 1 && self.terms.reads_columns(**term);
+        self.inlined.extend(
+            self.terms
+                .get(arguments)
+                .iter()
+                .filter(is_computed)
+                .copied(),
+        );
         self.terms.map(body, |terms, term| {
             let result = terms.substitute(term, parameters, arguments);
             let has_grown = terms.size(result) > terms.size(term) && !terms.is_column(term);

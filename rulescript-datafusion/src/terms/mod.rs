@@ -25,7 +25,7 @@ use crate::rule::Step;
 pub struct Term(u32);
 
 /// A list of expressions.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Exprs {
     start: u32,
     len: u32,
@@ -84,9 +84,9 @@ struct Entry<'a> {
 /// Holds a usual match inline, so that a rule which declines has not allocated.
 #[derive(Default)]
 pub struct Terms<'a> {
-    entries: SmallVec<[Entry<'a>; 64]>,
+    entries: SmallVec<[Entry<'a>; 96]>,
     shells: SmallVec<[Cow<'a, Expr>; 16]>,
-    lists: SmallVec<[Term; 256]>,
+    lists: SmallVec<[Term; 512]>,
 }
 
 impl<'a> Terms<'a> {
@@ -306,15 +306,17 @@ impl<'a> Terms<'a> {
     }
 
     /// Whether each column that the term reads lies inside one of the arguments.
-    #[recursive]
     pub fn reads_through(&self, term: Term, arguments: Exprs) -> bool {
-        !self.reads_columns(term)
-            || self.position(arguments, term).is_some()
-            || (!self.is_column(term)
-                && self
-                    .get(self.children(term))
-                    .iter()
-                    .all(|child| self.reads_through(*child, arguments)))
+        let mut pending = TermList::from_slice(&[term]);
+        while let Some(term) = pending.pop() {
+            if self.reads_columns(term) && self.position(arguments, term).is_none() {
+                if self.is_column(term) {
+                    return false;
+                }
+                pending.extend_from_slice(self.get(self.children(term)));
+            }
+        }
+        true
     }
 
     /// Whether the term reads some column, and only through these arguments.
@@ -329,6 +331,16 @@ impl<'a> Terms<'a> {
                 .get(self.children(term))
                 .iter()
                 .any(|child| self.contains(*child, is_wanted))
+    }
+
+    /// How often one term occurs in another, as that very term.
+    #[recursive]
+    pub fn occurrences(&self, term: Term, part: Term) -> usize {
+        let inside = self
+            .get(self.children(term))
+            .iter()
+            .map(|child| self.occurrences(*child, part));
+        if term == part { 1 } else { inside.sum() }
     }
 
     /// The term with each of `from` replaced by the entry of `to`, which has the same type.

@@ -1,0 +1,109 @@
+//! Builds aggregates.
+
+use std::sync::Arc;
+
+use datafusion_expr::{Aggregate, Expr, LogicalPlan, Projection};
+
+use super::build::Names;
+use super::kind::has_been_pruned;
+use super::{Match, Plan};
+use crate::rule::{Step, ensure};
+use crate::terms::Exprs;
+
+impl Match<'_> {
+    /// DataFusion executes `Distinct` only as an aggregate, and its pass for that may not run again.
+    pub fn distinct(&mut self, input: Plan) -> Step<Plan> {
+        let columns = self.entry(input).columns;
+        let keys = self.define(columns)?;
+        let distinct = self.aggregate(input, keys, Exprs::default())?;
+        self.plans[distinct.0].columns = columns;
+        Ok(distinct)
+    }
+
+    pub fn aggregate(&mut self, input: Plan, keys: Exprs, values: Exprs) -> Step<Plan> {
+        ensure(
+            !keys.is_empty(),
+            "an aggregate with no key would yield a row for empty input",
+        )?;
+        self.group(input, keys, values)
+    }
+
+    pub fn scalar_aggregate(&mut self, input: Plan, values: Exprs) -> Step<Plan> {
+        if values.is_empty() {
+            self.unit()
+        } else {
+            self.group(input, Exprs::default(), values)
+        }
+    }
+
+    fn group(&mut self, input: Plan, keys: Exprs, values: Exprs) -> Step<Plan> {
+        let columns = self.concat(&[keys, values])?;
+        self.computes_nothing_twice(columns)?;
+        let built = self.built(input)?;
+        let aggregate = match self.unchanged_aggregate(input, &built, keys.len(), columns) {
+            Some(mut aggregate) => {
+                aggregate.input = built;
+                aggregate
+            }
+            None => {
+                let scope = (built.schema().as_ref(), self.entry(input).columns);
+                let mut exprs = self.outputs_over(columns, scope, &mut Names::default())?;
+                let input = pruned(built, &exprs)?;
+                let calls = exprs.split_off(keys.len());
+                Aggregate::try_new(input, exprs, calls)?
+            }
+        };
+        Ok(self.add_over(input, LogicalPlan::Aggregate(aggregate), columns))
+    }
+
+    /// A matched aggregate that computes just these columns from an input with the same schema.
+    /// Copying it saves working out its names and types again.
+    fn unchanged_aggregate(
+        &mut self,
+        input: Plan,
+        built: &LogicalPlan,
+        keys: usize,
+        columns: Exprs,
+    ) -> Option<Aggregate> {
+        let (index, old) =
+            self.nodes
+                .iter()
+                .enumerate()
+                .find_map(|(index, node)| match node.core {
+                    LogicalPlan::Aggregate(old)
+                        if Arc::ptr_eq(old.input.schema(), built.schema()) =>
+                    {
+                        Some((index, old))
+                    }
+                    _ => None,
+                })?;
+        let node = &self.nodes[index];
+        if old.group_expr.len() != keys || node.inputs.first()?.columns != self.entry(input).columns
+        {
+            return None;
+        }
+        let before = self.definitions(super::Node(index), node.columns).ok()?;
+        let after = self
+            .terms
+            .map(columns, |terms, column| Ok(terms.definition(column)))
+            .ok()?;
+        self.terms.same_lists(before, after).then(|| old.clone())
+    }
+}
+
+/// The input with the projection that column pruning would put over it. That pass may not run
+/// again, and if it does, one more change costs a whole further round of passes.
+fn pruned(input: Arc<LogicalPlan>, exprs: &[Expr]) -> Step<Arc<LogicalPlan>> {
+    if !matches!(*input, LogicalPlan::Join(_) | LogicalPlan::Filter(_)) || !has_been_pruned(&input)
+    {
+        return Ok(input);
+    }
+    let mut columns = input.schema().columns();
+    let read: Vec<_> = exprs.iter().flat_map(Expr::column_refs).collect();
+    columns.retain(|column| read.contains(&column));
+    if columns.len() == input.schema().fields().len() {
+        return Ok(input);
+    }
+    let projection = Projection::try_new(columns.into_iter().map(Expr::Column).collect(), input)?;
+    Ok(Arc::new(LogicalPlan::Projection(projection)))
+}
