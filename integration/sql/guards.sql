@@ -252,3 +252,16 @@ SELECT a.v FROM a JOIN b ON a.k = b.k AND 1 = 0;
 -- Column pruning puts back a projection that a rule merges away, with or without a scan below.
 -- rows: 2
 SELECT DISTINCT x FROM (VALUES (1, 2), (1, 3), (2, 2)) t (x, y);
+
+-- DataFusion gives adjacent inner joins one NULL mode, so no rule may bring a null-equal one next
+-- to another.
+-- rows: 10
+-- never: LeftJoinToInner
+SELECT a.k FROM a JOIN b ON a.k = b.k LEFT JOIN c ON a.v IS NOT DISTINCT FROM c.v WHERE coalesce(c.v, c.k) > 0;
+
+-- rows: 12
+SELECT a.k FROM a JOIN b ON a.k IS NOT DISTINCT FROM b.k LEFT SEMI JOIN c z ON z.v = a.v JOIN c ON a.v = c.v;
+
+-- A residual that simplifies to an equality must not join the null-equal keys.
+-- rows: 3
+SELECT * FROM (SELECT k, v, false AS f FROM a) t LEFT SEMI JOIN b ON t.v IS NOT DISTINCT FROM b.v AND (t.k = b.k OR t.f);

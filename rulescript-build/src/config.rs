@@ -218,11 +218,13 @@ impl Config {
             Ok(rule) => is_wanted(&rule.name),
             Err(invalid) => is_wanted(&invalid.name),
         });
-        let mut options = prove::Options::default();
-        options.cache = self.cache_dir.clone().filter(|_| self.cache != Some(false));
-        options.emit_smt.clone_from(&self.emit_smt);
-        options.budget = self.budget.unwrap_or(options.budget);
-        options.jobs = self.jobs.unwrap_or(options.jobs);
+        let defaults = prove::Options::default();
+        let options = prove::Options {
+            cache: self.cache_dir.clone().filter(|_| self.cache != Some(false)),
+            emit_smt: self.emit_smt.clone(),
+            budget: self.budget.unwrap_or(defaults.budget),
+            jobs: self.jobs.unwrap_or(defaults.jobs),
+        };
         Report::prove(checked, &options)
     }
 

@@ -10,6 +10,7 @@ use datafusion_expr::{Distinct, Expr, LogicalPlan, WriteOp};
 use datafusion_optimizer::OptimizerConfig;
 use recursive::recursive;
 
+use crate::facts::mixes_null_modes;
 use crate::matching::{Environment, Kinds, Match};
 use crate::rule::Decline;
 use crate::rule_set::{Hooks, missing_handler};
@@ -89,6 +90,10 @@ pub fn run<'r>(
             .iter_mut()
             .for_each(|rule| rule.once |= rule.index == culprit);
     };
+    if result.as_ref().is_some_and(mixes_null_modes) {
+        log::debug!(target: LOG_TARGET, "the plan is left alone: DataFusion's passes would mix the NULL modes of its joins");
+        return Transformed::no(plan);
+    }
     for name in fired.into_iter().map(|index| rule(index).name()) {
         log::debug!(target: LOG_TARGET, "{name} fired");
         hooks.on_fire.iter().for_each(|observer| observer(name));

@@ -147,6 +147,7 @@ impl Matcher<'_, '_> {
     /// The expressions through which a match of this term may read the row.
     fn inputs(&mut self, term: &Term) -> Lowered<Register> {
         let lists = match &term.kind {
+            _ if self.is_fixed(term) && term.slots().is_empty() => Vec::new(),
             _ if self.is_fixed(term) => vec![self.out.value(term)?],
             TermKind::Apply(_, arguments) => self.arguments(arguments)?,
             _ => term
@@ -205,23 +206,23 @@ impl Matcher<'_, '_> {
             Some(operand) => many && is_columnwise(form) && !self.out.is_single(&operand.ty),
             None => !self.out.is_single(&term.ty),
         };
-        match operands.iter().position(|operand| self.is_fixed(operand)) {
-            Some(index) if is_wide => {
-                let (items, from) = (
-                    self.out.value(&operands[index])?,
-                    self.operand(taken, form, index, &operands[index]),
-                );
-                taken = self.out.step(
-                    &name,
-                    Op::Translate {
-                        items,
-                        from,
-                        to: taken,
-                    },
-                );
-            }
-            _ if is_wide => {}
-            _ => taken = self.out.step(&name, Op::First { list: taken }),
+        let fixed = operands.iter().position(|operand| self.is_fixed(operand));
+        if let Some(index) = fixed.filter(|_| is_wide || is_comparison(form)) {
+            let (items, from) = (
+                self.out.value(&operands[index])?,
+                self.operand(taken, form, index, &operands[index]),
+            );
+            taken = self.out.step(
+                &name,
+                Op::Translate {
+                    items,
+                    from,
+                    to: taken,
+                },
+            );
+        }
+        if !is_wide {
+            taken = self.out.step(&name, Op::First { list: taken });
         }
         match form {
             Form::And | Form::Or => self.match_chain(taken, term, form)?,

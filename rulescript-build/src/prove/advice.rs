@@ -4,8 +4,8 @@ use super::goal::{is_vacuous, prove};
 use super::solver::Solver;
 use crate::check::infer_widths;
 use crate::ir::{
-    Constraint, Expr, ExprKind, Lambda, Pattern, Plan, PlanKind, Rule, Signature, SymbolId,
-    Test, Type, Variable,
+    Constraint, Expr, ExprKind, Lambda, Pattern, Plan, PlanKind, Rule, Signature, SymbolId, Test,
+    Type, Variable,
 };
 use crate::refute::{Effort, refute};
 

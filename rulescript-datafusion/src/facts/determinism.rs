@@ -14,7 +14,7 @@ pub fn depends_on_order(function: &AggregateUDF) -> bool {
 }
 
 /// Whether any node of the plan or of its subqueries is like this.
-fn any_node(plan: &LogicalPlan, mut is_wanted: impl FnMut(&LogicalPlan) -> bool) -> bool {
+pub fn any_node(plan: &LogicalPlan, mut is_wanted: impl FnMut(&LogicalPlan) -> bool) -> bool {
     let visit = |node: &LogicalPlan| {
         Ok(if is_wanted(node) {
             TreeNodeRecursion::Stop

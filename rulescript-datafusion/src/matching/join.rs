@@ -7,7 +7,8 @@ use datafusion_common::arrow::datatypes::DataType;
 use datafusion_common::{DFSchema, DFSchemaRef, NullEquality};
 use datafusion_expr::utils::can_hash;
 use datafusion_expr::{
-    Expr, Join, JoinConstraint, JoinType, LogicalPlan, Operator, Projection, build_join_schema,
+    Expr, Join, JoinConstraint, JoinType, LogicalPlan, Operator, Projection, SubqueryAlias,
+    build_join_schema,
 };
 
 use super::build::Names;
@@ -123,6 +124,35 @@ pub fn apart_from(others: &[Arc<LogicalPlan>], plan: Arc<LogicalPlan>) -> Step<A
     )?)))
 }
 
+/// A mark is named after the qualifier of the right input's columns, which must therefore be the
+/// same whichever of them pruning keeps.
+fn with_one_qualifier(plan: Arc<LogicalPlan>, left: &DFSchema) -> Step<Arc<LogicalPlan>> {
+    ensure(
+        !plan.schema().fields().is_empty(),
+        "DataFusion cannot prune a mark join over no columns",
+    )?;
+    let (first, _) = plan.schema().qualified_field(0);
+    if first.is_some()
+        && plan
+            .schema()
+            .iter()
+            .all(|(qualifier, _)| qualifier == first)
+    {
+        return Ok(plan);
+    }
+    let is_free = |name: &String| {
+        left.iter()
+            .all(|(qualifier, _)| qualifier.is_none_or(|qualifier| qualifier.table() != name))
+    };
+    let name = (1..)
+        .map(|number| format!("__marked_{number}"))
+        .find(is_free)
+        .unwrap_or_default();
+    Ok(Arc::new(LogicalPlan::SubqueryAlias(
+        SubqueryAlias::try_new(plan, name)?,
+    )))
+}
+
 impl Match<'_> {
     /// Moves out of `conjuncts` the equalities of this form that a hash join can have for keys.
     /// `lenient` asks for those under `IS NOT FALSE`.
@@ -211,18 +241,28 @@ impl Match<'_> {
         };
         let (lenient, mut null_equality) = (keys.len(), NullEquality::NullEqualsNothing);
         keys.extend(self.take_keys(&mut residual, Form::Equal, false, sides));
-        // One NULL mode covers all of a join's keys.
+        // One NULL mode covers all of a join's keys, even those that DataFusion later finds in a
+        // residual that reads both inputs.
         if keys.is_empty() {
-            keys = self.take_keys(&mut residual, Form::NullSafeEqual, false, sides);
-            if !keys.is_empty() {
-                null_equality = NullEquality::NullEqualsNull;
+            let mut rest = residual.clone();
+            let null_safe = self.take_keys(&mut rest, Form::NullSafeEqual, false, sides);
+            let reads_one_side = |conjunct: &Term| {
+                sides
+                    .iter()
+                    .any(|side| self.terms.reads_through(*conjunct, *side))
+            };
+            if !null_safe.is_empty() && rest.iter().all(reads_one_side) {
+                (keys, residual, null_equality) = (null_safe, rest, NullEquality::NullEqualsNull);
             }
         }
         let residual = (!residual.is_empty() || (keys.is_empty() && kind != Kind::Join))
             .then(|| self.terms.chain(&residual, Operator::And));
 
         let left_plan = self.built(left)?;
-        let right_plan = apart_from(std::slice::from_ref(&left_plan), self.built(right)?)?;
+        let mut right_plan = apart_from(std::slice::from_ref(&left_plan), self.built(right)?)?;
+        if kind == Kind::MarkJoin {
+            right_plan = with_one_qualifier(right_plan, left_plan.schema())?;
+        }
         let inputs = [
             (left_plan.schema().as_ref(), sides[0]),
             (right_plan.schema().as_ref(), sides[1]),

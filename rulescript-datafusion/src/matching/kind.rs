@@ -210,13 +210,14 @@ fn compares_rows(join: &Join) -> bool {
 }
 
 /// Whether DataFusion's own passes put this projection here, and would put it back.
-pub fn is_engines_own(projection: &Projection) -> bool {
+pub fn is_engines_own(projection: &Projection, may_prune: bool) -> bool {
     let is_helper = |expr: &Expr| matches!(expr, Expr::Alias(alias) if ["__common_expr", "__datafusion_extracted"].iter().any(|prefix| alias.name.starts_with(prefix)));
     let only_prunes = projection
         .expr
         .iter()
         .all(|expr| matches!(expr, Expr::Column(_)));
-    projection.expr.iter().any(is_helper) || (only_prunes && has_been_pruned(&projection.input))
+    projection.expr.iter().any(is_helper)
+        || (may_prune && only_prunes && has_been_pruned(&projection.input))
 }
 
 /// Column pruning gives every scan a projection. A plan with no scan is taken to be pruned.

@@ -104,10 +104,28 @@ impl<'a> Match<'a> {
     }
 
     /// Recognizes an input. A normalizing rule leaves DataFusion's own projections where they are.
-    fn recognize_input(&self, kind: Kind, plan: &'a LogicalPlan) -> Option<Recognized<'a>> {
+    fn recognize_input(
+        &self,
+        parent: Node,
+        kind: Kind,
+        plan: &'a LogicalPlan,
+    ) -> Option<Recognized<'a>> {
+        // Under these, a projection says which columns make up the row, whoever put it there.
+        let may_prune = !matches!(
+            self.nodes[parent.0].kind,
+            Some(
+                Kind::Distinct
+                    | Kind::Union
+                    | Kind::UnionDistinct
+                    | Kind::IntersectDistinct
+                    | Kind::ExceptDistinct
+            )
+        );
         match plan {
             LogicalPlan::Projection(node)
-                if kind == Kind::Project && !self.explores && kind::is_engines_own(node) =>
+                if kind == Kind::Project
+                    && !self.explores
+                    && kind::is_engines_own(node, may_prune) =>
             {
                 None
             }
@@ -139,9 +157,9 @@ impl<'a> Match<'a> {
     pub fn node(&mut self, at: Place, kind: Kind) -> Step<Node> {
         let found = match at {
             Place::Root => kind::recognize(kind, self.root),
-            Place::Input(..) => self
+            Place::Input(parent, _) => self
                 .candidates(at)?
-                .find_map(|plan| self.recognize_input(kind, plan)),
+                .find_map(|plan| self.recognize_input(parent, kind, plan)),
         };
         let Recognized {
             core,
@@ -189,7 +207,7 @@ impl<'a> Match<'a> {
                         });
                     !chosen.contains(&Some(*position))
                         && kind.is_none_or(|kind| {
-                            candidates.any(|plan| self.recognize_input(kind, plan).is_some())
+                            candidates.any(|plan| self.recognize_input(union, kind, plan).is_some())
                         })
                 };
                 let start = if needs_kind {

@@ -133,10 +133,11 @@ impl Match<'_> {
     pub fn operands(&mut self, list: Exprs, form: Form, index: usize) -> Step<Exprs> {
         let operands = self
             .terms
-            .get(list)
-            .iter()
-            .map(|term| self.terms.operand(*term, form, index));
-        self.concat(&operands.collect::<Step<SmallVec<[Exprs; 8]>>>()?)
+            .items(list)
+            .into_iter()
+            .map(|term| self.terms.operand(term, form, index));
+        let operands = operands.collect::<Step<SmallVec<[Exprs; 8]>>>()?;
+        self.concat(&operands)
     }
 
     pub fn uncast(&mut self, list: Exprs) -> Step<Exprs> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use datafusion_common::{DFSchema, DFSchemaRef, ScalarValue};
 use datafusion_expr::simplify::SimplifyContext;
-use datafusion_expr::{Expr, Operator};
+use datafusion_expr::{Case, Expr, Operator};
 use datafusion_optimizer::OptimizerConfig;
 use datafusion_optimizer::simplify_expressions::ExprSimplifier;
 use recursive::recursive;
@@ -69,6 +69,25 @@ impl Outcomes {
         Outcomes::test(self.can_be_true, self.can_be_false || self.can_be_null)
     }
 
+    fn or_else(self, other: Outcomes) -> Outcomes {
+        Outcomes {
+            can_be_true: self.can_be_true || other.can_be_true,
+            can_be_false: self.can_be_false || other.can_be_false,
+            can_be_null: self.can_be_null || other.can_be_null,
+        }
+    }
+
+    /// Of `CASE WHEN`, whose operands are each condition and result, then any `ELSE`.
+    fn of_case(operands: &[Outcomes]) -> Outcomes {
+        match operands {
+            [] => Outcomes::NULL,
+            [otherwise] => *otherwise,
+            [when, _, rest @ ..] if !when.can_be_true => Outcomes::of_case(rest),
+            [when, then, ..] if when.is_always_true() => *then,
+            [_, then, rest @ ..] => then.or_else(Outcomes::of_case(rest)),
+        }
+    }
+
     fn is_null(self) -> Outcomes {
         Outcomes::test(self.can_be_null, self.can_be_true || self.can_be_false)
     }
@@ -104,7 +123,19 @@ impl Terms<'_> {
             (Head::Binary(operator), _) => {
                 matches!(
                     operator,
-                    Eq | NotEq | Lt | LtEq | Gt | GtEq | Plus | Minus | Multiply | Divide | Modulo
+                    Eq | NotEq
+                        | Lt
+                        | LtEq
+                        | Gt
+                        | GtEq
+                        | Plus
+                        | Minus
+                        | Multiply
+                        | Divide
+                        | Modulo
+                        | BitwiseAnd
+                        | BitwiseOr
+                        | BitwiseXor
                 )
             }
             (
@@ -119,7 +150,9 @@ impl Terms<'_> {
             ) => true,
             (_, Some(Expr::InList(list))) => operand == 0 && !list.list.is_empty(),
             (_, Some(Expr::Between(_))) => operand == 0,
-            (_, Some(Expr::ScalarFunction(call))) => call.func.is_strict(),
+            (_, Some(Expr::ScalarFunction(call))) => {
+                call.func.is_strict() || (call.name() == "nullif" && operand == 0)
+            }
             _ => false,
         }
     }
@@ -144,6 +177,11 @@ impl Terms<'_> {
             (_, Some(Expr::IsNotFalse(_)), &[a]) => a.not().is_true().not(),
             (_, Some(Expr::IsNull(_) | Expr::IsUnknown(_)), &[a]) => a.is_null(),
             (_, Some(Expr::IsNotNull(_) | Expr::IsNotUnknown(_)), &[a]) => a.is_null().not(),
+            (_, Some(Expr::Case(Case { expr: None, .. })), _)
+                if self.reads_columns(term) && operands.len() < 64 =>
+            {
+                Outcomes::of_case(&operands)
+            }
             _ if operands
                 .iter()
                 .enumerate()

@@ -162,7 +162,7 @@ impl Terms<'_> {
                 Expr::Case(Case {
                     expr: None,
                     when_then_expr,
-                    else_expr: Some(_),
+                    else_expr: _,
                 }),
             ) => when_then_expr.len() == 1,
             (Form::Coalesce, Expr::ScalarFunction(call)) => {
@@ -171,7 +171,8 @@ impl Terms<'_> {
             // The simplifier writes `coalesce` this way.
             (Form::Coalesce, Expr::Case(_)) => {
                 let test = self.child(term, 0);
-                self.has_form(term, Form::If)
+                self.children(term).len() == 3
+                    && self.has_form(term, Form::If)
                     && self.has_form(test, Form::IsNotNull)
                     && self.same(self.child(test, 0), self.child(term, 1))
             }
@@ -214,10 +215,13 @@ impl Terms<'_> {
     }
 
     /// One operand of a term that has this form.
-    pub fn operand(&self, term: Term, form: Form, index: usize) -> Step<Exprs> {
+    pub fn operand(&mut self, term: Term, form: Form, index: usize) -> Step<Exprs> {
         let children = self.children(term);
         let skipped = match form {
             Form::Count => return Ok(children),
+            Form::If if index == children.len() => {
+                return self.null_like(term).map(|null| self.list(&[null]));
+            }
             Form::Coalesce => children.len().saturating_sub(2) + index,
             _ => index,
         };

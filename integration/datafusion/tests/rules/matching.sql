@@ -106,3 +106,18 @@ SELECT * FROM a WHERE v > 10 UNION ALL SELECT * FROM b WHERE k > 10;
 -- The two filters read the same name, but not the same position.
 -- never: SharedFilterAboveUnion
 SELECT k, v FROM a WHERE v > 10 UNION ALL SELECT v, k FROM b WHERE v > 10;
+
+-- fires: EitherSideOfConstant
+SELECT k FROM a WHERE v < 10 OR v > 10;
+
+-- never: EitherSideOfConstant
+SELECT k FROM a WHERE v < 10 OR v > 20;
+
+-- The mark keeps its name though the columns below it have several qualifiers.
+-- fires: MergeMarkedProject
+SELECT * FROM a WHERE v > 20 OR k IN (SELECT count(*) + 0 FROM b GROUP BY k);
+
+SELECT * FROM a WHERE v > 20 OR EXISTS (SELECT 1 FROM b WHERE a.k > 1);
+
+-- fires: SumOfCaseToFilter
+SELECT sum(CASE WHEN v > 10 THEN k + 1 END) FROM a;
