@@ -86,6 +86,7 @@ pub fn rule_set() -> rs::RuleSet {
 }
 
 /// The normalizing rules, each as an optimizer pass of its own.
+#[allow(dead_code)]
 pub fn rules() -> Vec<rs::SharedOptimizerRule> {
     rule_set().split()
 }
@@ -4437,7 +4438,7 @@ impl rs::Rule for MarkJoinToSemiJoin {
 /// RightSemiJoin(P, L, R) => SemiJoin(|y, x| P(x, y), R, L)
 /// ```
 ///
-/// Proved from `semi_join.rules:23`.
+/// Proved from `semi_join.rules:24`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RightSemiJoinToSemiJoin;
 
@@ -4459,7 +4460,7 @@ impl rs::Rule for RightSemiJoinToSemiJoin {
         Some(rs::Kind::RightSemiJoin)
     }
     fn explores(&self) -> bool {
-        false
+        true
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
         let right_semi_join = cx.node(rs::Place::Root, rs::Kind::RightSemiJoin)?;
@@ -4491,7 +4492,7 @@ impl rs::Rule for RightSemiJoinToSemiJoin {
 /// SemiJoin(|(k, v), y| P(k, y), Aggregate(G, A, L), R) => Aggregate(G, A, SemiJoin(|x, y| P(G(x), y), L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:27`.
+/// Proved from `semi_join.rules:28`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SemiJoinAggregateTranspose;
 
@@ -4563,7 +4564,7 @@ impl rs::Rule for SemiJoinAggregateTranspose {
 /// SemiJoin(P, Project(F, L), R) => Project(F, SemiJoin(|x, y| P(F(x), y), L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:34`.
+/// Proved from `semi_join.rules:35`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SemiJoinProjectTranspose;
 
@@ -4627,7 +4628,7 @@ impl rs::Rule for SemiJoinProjectTranspose {
 /// SemiJoin(C, Filter(P, L), R) => Filter(P, SemiJoin(C, L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:41`.
+/// Proved from `semi_join.rules:42`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SemiJoinFilterTranspose;
 
@@ -4691,7 +4692,7 @@ impl rs::Rule for SemiJoinFilterTranspose {
 /// SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R) => Join(C, SemiJoin(P, L, R), M)
 /// ```
 ///
-/// Proved from `semi_join.rules:48`.
+/// Proved from `semi_join.rules:49`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SemiJoinJoinTranspose;
 
