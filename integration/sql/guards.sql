@@ -147,6 +147,12 @@ SELECT id FROM (SELECT * FROM raw WHERE den <> 0) s LEFT SEMI JOIN a ON 8 / s.de
 -- never: JoinPushTransitivePredicates
 SELECT s.k FROM (SELECT * FROM a WHERE 8 / k > 1) s JOIN raw ON s.k = raw.den;
 
+CREATE TABLE huge (id INT, d DECIMAL(38, 0));
+INSERT INTO huge VALUES (1, CAST('90000000000000000000000000000000000000' AS DECIMAL(38, 0))), (2, 3);
+
+-- never: ProjectFilterTranspose
+SELECT id, d * d FROM huge WHERE id = 2;
+
 -- == Equal values may be distinguishable ==
 
 -- never: JoinPushTransitivePredicates
@@ -265,3 +271,19 @@ SELECT a.k FROM a JOIN b ON a.k IS NOT DISTINCT FROM b.k LEFT SEMI JOIN c z ON z
 -- A residual that simplifies to an equality must not join the null-equal keys.
 -- rows: 3
 SELECT * FROM (SELECT k, v, false AS f FROM a) t LEFT SEMI JOIN b ON t.v IS NOT DISTINCT FROM b.v AND (t.k = b.k OR t.f);
+
+-- DataFusion flattens unions by name, so every input of a new one needs the union's names.
+SELECT k, max(v) FROM a GROUP BY k UNION ALL
+SELECT x, y * 2 FROM (SELECT id AS x, 4 AS y FROM emp UNION ALL SELECT k, 4 FROM b) s WHERE y >= 1;
+
+-- Decorrelation adds a column to a lateral join, which must reach neither a union nor the result.
+-- fires: ExpandOrToUnion
+SELECT e.id FROM emp e CROSS JOIN LATERAL (SELECT budget FROM dept WHERE e.id + 1 = dept.id) d
+JOIN b ON d.budget = b.v OR e.id = b.k;
+
+-- fires: FilterProjectTranspose
+SELECT * FROM (SELECT * FROM a CROSS JOIN LATERAL (SELECT budget FROM dept WHERE a.k = dept.id) d) WHERE v > 5;
+
+-- Decorrelation leaves a nullable mark under a NOT NULL column, which an aggregate would notice.
+-- never: AggregateProjectMerge
+SELECT DISTINCT k FROM (SELECT k FROM (SELECT k, EXISTS (SELECT 1 FROM b WHERE b.k = a.k) AS hit FROM a) s WHERE hit) t;

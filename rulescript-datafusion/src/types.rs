@@ -42,6 +42,15 @@ pub fn decimal(ty: &DataType) -> Option<(i16, i16)> {
     }
 }
 
+/// Whether it is a decimal with all the digits that its storage has.
+pub fn is_widest_decimal(ty: &DataType) -> bool {
+    use DataType::*;
+    matches!(
+        ty,
+        Decimal32(9, _) | Decimal64(18, _) | Decimal128(38, _) | Decimal256(76, _)
+    )
+}
+
 fn digits(ty: &DataType) -> Option<(i16, i16)> {
     use DataType::*;
     match ty {

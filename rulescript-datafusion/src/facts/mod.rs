@@ -3,6 +3,7 @@
 //! DataFusion's own functional dependencies are not used: they take a nullable `UNIQUE` column for
 //! a key, and keep a key that a join repeats.
 
+mod decorrelation;
 mod determinism;
 mod keys;
 mod null_modes;
@@ -12,6 +13,7 @@ mod references;
 use datafusion_common::DFSchema;
 use datafusion_expr::{Expr, ExprSchemable, JoinType, Operator};
 
+pub use decorrelation::{hides_nullable_mark, may_gain_columns};
 pub use determinism::{
     depends_on_order, has_outer_reference, is_deterministic, is_ordered, same_rows,
 };

@@ -7,6 +7,7 @@ use datafusion_expr::{Aggregate, Expr, LogicalPlan, Projection};
 use super::build::Names;
 use super::kind::has_been_pruned;
 use super::{Match, Plan};
+use crate::facts;
 use crate::rule::{Step, ensure};
 use crate::terms::Exprs;
 
@@ -40,6 +41,10 @@ impl Match<'_> {
         let columns = self.concat(&[keys, values])?;
         self.computes_nothing_twice(columns)?;
         let built = self.built(input)?;
+        ensure(
+            !facts::hides_nullable_mark(&built),
+            "an aggregate might find its input's schema to be wrong",
+        )?;
         let aggregate = match self.unchanged_aggregate(input, &built, keys.len(), columns) {
             Some(mut aggregate) => {
                 aggregate.input = built;

@@ -1,6 +1,5 @@
 //! Builds plans other than joins and aggregates. Columns go by number, so a name only has to be unambiguous.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use datafusion_common::{DFSchema, TableReference};
@@ -9,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::kind::has_been_pruned;
 use super::{Body, Branches, Kind, Match, Plan, PlanEntry};
+use crate::facts;
 use crate::rule::{Decline, Step, ensure};
 use crate::terms::{Exprs, Form, Term, TermList};
 
@@ -65,23 +65,29 @@ impl Names {
     }
 }
 
-fn union(mut inputs: Vec<Arc<LogicalPlan>>) -> Step<Arc<LogicalPlan>> {
-    // A union drops qualifiers and numbers the names that then repeat, but only in its logical
-    // schema. It executes with the names of its first input, which must therefore be unique.
-    if let Some(first) = inputs.first_mut() {
-        let fields = first.schema().fields();
-        let mut seen = HashSet::new();
-        if !fields.iter().all(|field| seen.insert(field.name())) {
-            let mut names = Names::default();
-            let columns = first.schema().columns().into_iter().zip(fields);
-            let exprs = columns
-                .map(|(column, field)| names.assign(Expr::Column(column), Some(field.name())))
-                .collect();
-            let renamed = Projection::try_new(exprs, Arc::clone(first))?;
-            *first = Arc::new(LogicalPlan::Projection(renamed));
+/// A union drops qualifiers and numbers the names that then repeat, but only in its own schema.
+/// DataFusion takes each input to have those names too, as it has in the planner's unions.
+fn union(inputs: Vec<Arc<LogicalPlan>>) -> Step<Arc<LogicalPlan>> {
+    let mut union = Union::try_new(inputs)?;
+    let names = || union.schema.fields().iter().map(|field| field.name());
+    for input in &mut union.inputs {
+        let own_names = input.schema().fields().iter().map(|field| field.name());
+        if own_names.eq(names()) && !facts::may_gain_columns(input) {
+            continue;
         }
+        let (exprs, source) = match &**input {
+            LogicalPlan::Projection(node) => (node.expr.clone(), &node.input),
+            other => {
+                let columns = other.schema().columns().into_iter();
+                (columns.map(Expr::Column).collect(), &*input)
+            }
+        };
+        let exprs = exprs.into_iter().zip(names());
+        let exprs = exprs.map(|(expr, name)| expr.unalias().alias(name));
+        let renamed = Projection::try_new(exprs.collect(), Arc::clone(source))?;
+        *input = Arc::new(LogicalPlan::Projection(renamed));
     }
-    Ok(Arc::new(LogicalPlan::Union(Union::try_new(inputs)?)))
+    Ok(Arc::new(LogicalPlan::Union(union)))
 }
 
 impl Match<'_> {

@@ -9,7 +9,7 @@ use datafusion_expr::{EmptyRelation, Expr, ExprSchemable, LogicalPlan, Projectio
 use super::{Body, Match, Plan};
 use crate::rule::{Step, ensure};
 use crate::terms::{Exprs, Term};
-use crate::types;
+use crate::{facts, types};
 
 /// Whether a plan with the first schema can stand in for one with the second.
 fn fits(actual: &DFSchema, wanted: &DFSchema) -> bool {
@@ -52,7 +52,10 @@ impl Match<'_> {
             self.entry(input).columns,
             self.root.schema(),
         );
-        if self.terms.same_lists(outputs, columns) && fits(built.schema(), schema) {
+        if self.terms.same_lists(outputs, columns)
+            && fits(built.schema(), schema)
+            && (!facts::may_gain_columns(&built) || facts::may_gain_columns(self.root))
+        {
             return Ok(built);
         }
         if let LogicalPlan::EmptyRelation(EmptyRelation {

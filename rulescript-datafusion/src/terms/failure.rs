@@ -54,8 +54,8 @@ impl Terms<'_> {
         children.all(|(index, child)| index == varying || self.literal_value(*child).is_some())
     }
 
-    /// Whether the outermost operator has a result for all operands. The language leaves overflow
-    /// of `+`, `-` and `*` out, and DataFusion's integers wrap.
+    /// Whether the outermost operator has a result for all operands. Integers wrap, and decimal
+    /// arithmetic widens its result until it reaches the greatest precision.
     fn is_total(&mut self, term: Term) -> bool {
         use Operator::*;
         match (self.head(term), self.shell(term)) {
@@ -64,20 +64,15 @@ impl Terms<'_> {
                 self.number(divisor).is_some_and(|value| value > 0)
                     || self.type_of(divisor).is_ok_and(|ty| ty.is_floating())
             }
+            (Head::Binary(Plus | Minus | Multiply), _) => self
+                .type_of(term)
+                .is_ok_and(|ty| !types::is_widest_decimal(&ty)),
             (Head::Binary(RegexMatch | RegexIMatch | RegexNotMatch | RegexNotIMatch), _)
             | (_, Some(Expr::SimilarTo(_))) => self.is_constant_from(term, 0),
             (Head::Binary(operator), _) => {
                 operator.is_logic_operator()
                     || super::form::mirror(operator).is_some()
-                    || matches!(
-                        operator,
-                        Plus | Minus
-                            | Multiply
-                            | StringConcat
-                            | BitwiseAnd
-                            | BitwiseOr
-                            | BitwiseXor
-                    )
+                    || matches!(operator, StringConcat | BitwiseAnd | BitwiseOr | BitwiseXor)
                     || matches!(
                         operator,
                         LikeMatch | ILikeMatch | NotLikeMatch | NotILikeMatch

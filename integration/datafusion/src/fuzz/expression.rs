@@ -124,6 +124,6 @@ impl Generator {
     }
 
     pub fn comparison(&mut self) -> &'static str {
-        *self.pick(&["=", "<>", "<>", "<", "<=", ">", ">=", ">="])
+        self.pick::<&str>(&["=", "<>", "<>", "<", "<=", ">", ">=", ">="])
     }
 }
