@@ -277,9 +277,8 @@ SELECT k, max(v) FROM a GROUP BY k UNION ALL
 SELECT x, y * 2 FROM (SELECT id AS x, 4 AS y FROM emp UNION ALL SELECT k, 4 FROM b) s WHERE y >= 1;
 
 -- Decorrelation adds a column to a lateral join, which must reach neither a union nor the result.
--- fires: ExpandOrToUnion
-SELECT e.id FROM emp e CROSS JOIN LATERAL (SELECT budget FROM dept WHERE e.id + 1 = dept.id) d
-JOIN b ON d.budget = b.v OR e.id = b.k;
+SELECT max(e.id) FROM emp e CROSS JOIN LATERAL (SELECT count(*) AS n FROM a WHERE e.id = a.k) s
+JOIN b ON e.pay = b.v OR e.id = b.k GROUP BY e.dept;
 
 -- fires: FilterProjectTranspose
 SELECT * FROM (SELECT * FROM a CROSS JOIN LATERAL (SELECT budget FROM dept WHERE a.k = dept.id) d) WHERE v > 5;

@@ -68,11 +68,15 @@ impl Names {
 /// A union drops qualifiers and numbers the names that then repeat, but only in its own schema.
 /// DataFusion takes each input to have those names too, as it has in the planner's unions.
 fn union(inputs: Vec<Arc<LogicalPlan>>) -> Step<Arc<LogicalPlan>> {
+    ensure(
+        !inputs.iter().any(|input| facts::may_gain_columns(input)),
+        "decorrelation would change the schema of a union's input",
+    )?;
     let mut union = Union::try_new(inputs)?;
     let names = || union.schema.fields().iter().map(|field| field.name());
     for input in &mut union.inputs {
         let own_names = input.schema().fields().iter().map(|field| field.name());
-        if own_names.eq(names()) && !facts::may_gain_columns(input) {
+        if own_names.eq(names()) {
             continue;
         }
         let (exprs, source) = match &**input {
