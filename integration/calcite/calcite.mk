@@ -63,6 +63,7 @@ bench-calcite: build-calcite
 
 test-calcite-oldest: setup-java
 	$(MAVEN) -Dcalcite.version=$(CALCITE_OLDEST) -Dbuild.root=target/$(CALCITE_OLDEST) compile dependency:build-classpath
-	java -ea $(JAVA_QUICK) \
-		-cp "$(CALCITE_BUILD)/$(CALCITE_OLDEST)/classes:$$(cat $(CALCITE_BUILD)/$(CALCITE_OLDEST)/classpath)" \
-		$(CALCITE_MAIN) compare integration/sql/hazards.sql
+	build=$(CALCITE_BUILD)/$(CALCITE_OLDEST); \
+	for script in integration/sql/hazards.sql $(CALCITE)/cases/shapes.sql $(wildcard rules/cases/*.sql); do \
+		java -ea $(JAVA_QUICK) -cp "$$build/classes:$$(cat $$build/classpath)" $(CALCITE_MAIN) compare $$script || exit; \
+	done

@@ -164,6 +164,10 @@ SELECT l.x FROM link l CROSS JOIN link m JOIN pair ON l.x = pair.x AND m.y = pai
 -- never: JoinPushTransitivePredicates
 SELECT * FROM (SELECT * FROM a WHERE k > 1) s JOIN (SELECT k + 1 AS k FROM b WHERE k + 1 > 1) t ON s.k = t.k;
 
+-- The filter is built in another form than it is matched in.
+-- fires: JoinPushTransitivePredicates
+SELECT * FROM (SELECT * FROM a WHERE k IS NOT DISTINCT FROM v) s JOIN b ON s.k = b.k AND s.v = b.v;
+
 -- never: JoinExtractFilter
 SELECT * FROM a CROSS JOIN b;
 

@@ -24,6 +24,12 @@ SELECT * FROM a JOIN (VALUES (1, 'one')) AS t (k, name) ON a.k = t.k;
 -- never: JoinOneRow
 SELECT * FROM a JOIN (VALUES (1), (2)) AS t (k) ON a.k = t.k;
 
+-- fires: NullSafeToEqual
+SELECT * FROM a JOIN dept ON dept.id IS NOT DISTINCT FROM a.k AND a.v < dept.budget;
+
+-- never: NullSafeToEqual
+SELECT * FROM a JOIN dept ON dept.code IS NOT DISTINCT FROM a.k;
+
 -- fires: NegatedLess
 SELECT * FROM a WHERE NOT (v > k * 10);
 

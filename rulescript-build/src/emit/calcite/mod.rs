@@ -24,9 +24,9 @@ macro_rules! support {
 const SUPPORT: &[(&str, &str)] = support!(
     "AggregateExpression" "Arrangement" "Checks" "Choices" "Columns" "Declined" "Edge"
     "ExpressionBuilder" "Expressions" "ForeignKeys" "Form" "Grouping" "Hazards" "Input"
-    "JoinConditions" "Keys" "Kind" "Lambda" "Lookup" "Match" "Node" "OperatorHandler" "Outcomes"
-    "Plan" "PlanBuilder" "Plans" "Predicates" "Progress" "Property" "Replacement" "RuleConfig"
-    "Selection" "Types" "Walk" "package-info"
+    "JoinConditions" "Keys" "Kind" "Lambda" "Lookup" "Match" "Node" "NullSafeEquality"
+    "OperatorHandler" "Outcomes" "Plan" "PlanBuilder" "Plans" "Predicates" "Progress" "Property"
+    "Replacement" "RuleConfig" "Selection" "Types" "Walk" "package-info"
 );
 
 pub struct Calcite;

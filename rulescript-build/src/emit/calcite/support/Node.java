@@ -13,7 +13,6 @@ import org.apache.calcite.rex.RexCorrelVariable;
 import org.apache.calcite.rex.RexFieldAccess;
 import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
-import org.apache.calcite.sql.SqlKind;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
@@ -189,24 +188,8 @@ public final class Node {
     }
     final List<RexNode> conjuncts =
         Selection.split(ImmutableList.of(read(condition, inputFields())), Form.AND);
-    conjuncts.replaceAll(this::collapseNullSafeEquality);
+    conjuncts.replaceAll(e -> NullSafeEquality.collapse(match.columns.rexBuilder, e));
     return conjuncts;
-  }
-
-  /** Calcite converts SQL's {@code IS NOT DISTINCT FROM} to a disjunction. */
-  private RexNode collapseNullSafeEquality(RexNode e) {
-    final List<RexNode> cases = Expressions.operands(e);
-    if (!e.isA(SqlKind.OR) || cases.size() != 2 || !cases.get(1).isA(SqlKind.IS_TRUE)) {
-      return e;
-    }
-    final RexNode equality = Expressions.operand(cases.get(1), 0);
-    if (!equality.isA(SqlKind.EQUALS) || !Expressions.identifies(equality)) {
-      return e;
-    }
-    final List<RexNode> sides = Expressions.operands(equality);
-    return Expressions.same(cases.get(0), match.rex.make(Form.IS_NULL, sides).get(0))
-        ? match.columns.rexBuilder.makeCall(Form.NULL_SAFE_EQUAL.operator(), sides)
-        : e;
   }
 
   /** Returns an argument of a user's operator, which may read only these inputs. */

@@ -93,6 +93,7 @@ public final class PlanBuilder {
   public Plan filter(Plan input, List<RexNode> predicate) {
     return new Plan(columns, input.columns(), input.rank, () -> {
       final List<RexNode> conjuncts = conjuncts(predicate, input);
+      conjuncts.replaceAll(e -> NullSafeEquality.expand(columns.rexBuilder, e));
       return builder().push(input.rel()).filter(conjuncts).build();
     });
   }
@@ -201,6 +202,7 @@ public final class PlanBuilder {
     }
     return new Plan(columns, row, Math.min(left.rank, right.rank), () -> {
       List<RexNode> conjuncts = conjuncts(predicate, left, right);
+      conjuncts.replaceAll(e -> JoinConditions.forAnyJoin(left.rel(), e));
       if (kind == Kind.ANTI_JOIN && match.nodes.stream().noneMatch(node -> node.kind == kind)) {
         conjuncts = JoinConditions.forAntiJoin(left.rel(), conjuncts);
       }

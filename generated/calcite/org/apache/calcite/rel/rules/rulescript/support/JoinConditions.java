@@ -9,9 +9,6 @@ import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
-import org.apache.calcite.util.ImmutableBitSet;
-
-import org.checkerframework.checker.nullness.qual.Nullable;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -31,20 +28,27 @@ final class JoinConditions {
         : left.getCluster().getRexBuilder().makeCall(SqlStdOperatorTable.IS_TRUE, condition);
   }
 
+  /** Keeps a null-safe equality as an operator only where it is a key. */
+  static RexNode forAnyJoin(RelNode left, RexNode conjunct) {
+    return conjunct.isA(SqlKind.IS_NOT_DISTINCT_FROM) && leftKey(left, conjunct) >= 0
+        ? conjunct
+        : NullSafeEquality.expand(left.getCluster().getRexBuilder(), conjunct);
+  }
+
   /** {@code EnumerableMergeJoin} drops the left rows of an anti join whose key is NULL. It takes
    * no null-safe equality for a key, as a hash join does. */
   static List<RexNode> forAntiJoin(RelNode left, List<RexNode> conjuncts) {
     final RexBuilder rexBuilder = left.getCluster().getRexBuilder();
-    final ImmutableBitSet leftFields = ImmutableBitSet.range(left.getRowType().getFieldCount());
     final List<RexNode> result = new ArrayList<>();
     for (RexNode e : conjuncts) {
-      final RexNode rightKey = e.isA(SqlKind.EQUALS) ? partnerOfNullableKey(e, leftFields) : null;
-      if (rightKey == null) {
+      final int side = e.isA(SqlKind.EQUALS) ? leftKey(left, e) : -1;
+      if (side < 0 || !Expressions.operand(e, side).getType().isNullable()) {
         result.add(e);
         continue;
       }
       Declined.unless(Expressions.identifies(e), Property.SUBSTITUTABLE.complaint);
       result.add(rexBuilder.makeCall(Form.NULL_SAFE_EQUAL.operator(), Expressions.operands(e)));
+      final RexNode rightKey = Expressions.operand(e, 1 - side);
       if (rightKey.getType().isNullable()) {
         result.add(rexBuilder.makeCall(SqlStdOperatorTable.IS_NOT_NULL, rightKey));
       }
@@ -52,18 +56,14 @@ final class JoinConditions {
     return result;
   }
 
-  /** Returns the right side of an equality between the inputs whose left side can be NULL. */
-  private static @Nullable RexNode partnerOfNullableKey(RexNode equality,
-      ImmutableBitSet leftFields) {
-    for (int side = 0; side < 2; side++) {
-      final RexNode key = Expressions.operand(equality, side);
-      final RexNode partner = Expressions.operand(equality, 1 - side);
-      if (key.getType().isNullable()
-          && leftFields.contains(RelOptUtil.InputFinder.bits(key))
-          && !leftFields.contains(RelOptUtil.InputFinder.bits(partner))) {
-        return partner;
-      }
+  /** Returns which operand is the left input's, if this compares a field of each input, or -1. */
+  private static int leftKey(RelNode left, RexNode comparison) {
+    final int count = left.getRowType().getFieldCount();
+    final int first = Expressions.column(Expressions.operand(comparison, 0));
+    final int second = Expressions.column(Expressions.operand(comparison, 1));
+    if (Math.min(first, second) < 0 || first < count == second < count) {
+      return -1;
     }
-    return null;
+    return first < count ? 0 : 1;
   }
 }

@@ -57,9 +57,9 @@ public final class Progress {
     if (Predicates.holdsByType(predicate) || Kind.EMPTY.test(rel)) {
       return true;
     }
-    if (rel instanceof Filter && contains(((Filter) rel).getCondition(), predicate)
-        || Kind.JOIN.test(rel) && contains(((Join) rel).getCondition(), predicate)
-        || Kind.SEMI_JOIN.test(rel) && contains(((Join) rel).getCondition(), predicate)) {
+    if (rel instanceof Filter && contains(rel, ((Filter) rel).getCondition(), predicate)
+        || Kind.JOIN.test(rel) && contains(rel, ((Join) rel).getCondition(), predicate)
+        || Kind.SEMI_JOIN.test(rel) && contains(rel, ((Join) rel).getCondition(), predicate)) {
       return true;
     }
     if (rel instanceof Union) {
@@ -74,9 +74,12 @@ public final class Progress {
     return false;
   }
 
-  private static boolean contains(RexNode condition, RexNode predicate) {
-    final List<RexNode> conjuncts = Selection.split(ImmutableList.of(condition), Form.AND);
-    return new Lookup(conjuncts).find(Types.stripNullabilityCast(predicate)) >= 0;
+  private static boolean contains(RelNode rel, RexNode condition, RexNode predicate) {
+    final RexBuilder rexBuilder = rel.getCluster().getRexBuilder();
+    final RexNode expanded = NullSafeEquality.expand(rexBuilder, condition);
+    final RexNode wanted =
+        NullSafeEquality.expand(rexBuilder, Types.stripNullabilityCast(predicate));
+    return new Lookup(Selection.split(ImmutableList.of(expanded), Form.AND)).find(wanted) >= 0;
   }
 
   private static @Nullable RexNode pushDown(RelNode rel, int input, RexNode predicate) {
