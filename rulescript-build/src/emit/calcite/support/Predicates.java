@@ -39,8 +39,8 @@ final class Predicates {
   static RelOptPredicateList pulledUp(RelNode rel) {
     try {
       return rel.getCluster().getMetadataQuery().getPulledUpPredicates(Plans.strip(rel));
-    } catch (RuntimeException e) {
-      // For an intersection Calcite compiles the predicates, and fails on a sub-query.
+    } catch (RuntimeException | AssertionError e) {
+      // For an intersection Calcite compiles the predicates, and fails on some valid ones.
       rel.getCluster().invalidateMetadataQuery();
       throw new Declined("the metadata is not available");
     }

@@ -95,6 +95,10 @@ final class TableParser {
       tokens.name();
     }
     final List<String> sizes = tokens.names();
+    if (type == SqlTypeName.DECIMAL && sizes.isEmpty()) {
+      // As in DataFusion. Calcite's has no fraction.
+      return Database.TYPES.createSqlType(type, 38, 10);
+    }
     if (!type.allowsPrec() || sizes.isEmpty()) {
       return Database.TYPES.createSqlType(type);
     }
