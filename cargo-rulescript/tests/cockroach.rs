@@ -265,6 +265,16 @@ fn a_rule_that_would_loop_explores() {
 }
 
 #[test]
+fn exploration_has_no_pattern_below_a_choice_of_operators() {
+    let rule = "rule Deep { Filter(P, Distinct(Union(L, R))) => Distinct(Filter(P, Union(L, R))) }";
+    let normalized = generate(rule, "1 of 1").read("cockroach/norm/rules/rulescript.opt");
+    assert!(normalized.contains("(UnionAll * * *)"), "{normalized}");
+    let sandbox = generate(&format!("#[explore] {rule}"), "1 of 1");
+    let explored = sandbox.read("cockroach/xform/rules/rulescript.opt");
+    assert!(explored.contains("(GroupBy | DistinctOn $input2:* "), "{explored}");
+}
+
+#[test]
 fn users_text_stays_text() {
     let rule = "/// one */ \u{2028}[Evil, Normalize]\n\
         rule Select { Project(|range| Func(range), Project(|nil| Go(nil), M)) => Project(|m| Func(Go(m)), M) }";

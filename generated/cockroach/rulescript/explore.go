@@ -13,6 +13,9 @@ import (
 // alternative, if its tables have no statistics to judge them by.
 const maxBlindScans = 4
 
+// maxMemoBytes is the size of memo beyond which no more alternatives are offered.
+const maxMemoBytes = 8 << 20
+
 // survey is what exploration needs to know of the whole query.
 type survey struct {
 	root opt.Expr
@@ -47,7 +50,7 @@ func takeSurvey(mem *memo.Memo) *survey {
 // those are explored, which bounds the search: an alternative has new column
 // ids, so the memo would never find one to be a repeat.
 func IsOriginal(mem *memo.Memo, e memo.RelExpr) bool {
-	if e != e.FirstExpr() {
+	if e != e.FirstExpr() || mem.MemoryEstimate() > maxMemoBytes {
 		return false
 	}
 	s := takeSurvey(mem)
@@ -66,7 +69,7 @@ func (r *Replacement) IsPromising() bool {
 	if r.looksCheaper() {
 		return true
 	}
-	matches.Put(r.m)
+	r.release()
 	return false
 }
 
@@ -116,7 +119,7 @@ func (p *Plan) hasEquality() bool {
 // Offer adds the replacement to the root's group. The top node is added as it
 // is, since normalizing it may well give the root again.
 func (r *Replacement) Offer(root memo.RelExpr) {
-	defer matches.Put(r.m)
+	defer r.release()
 	n := r.top()
 	if !r.looksCheaper() {
 		return

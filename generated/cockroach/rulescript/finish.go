@@ -3,8 +3,6 @@
 package rulescript
 
 import (
-	"runtime"
-
 	"github.com/cockroachdb/cockroach/pkg/sql/opt"
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/memo"
 )
@@ -16,8 +14,8 @@ type Replacement struct {
 	// row has the expression over the plan's columns for each column of the root.
 	row Exprs
 
-	// nested counts the generated rules that fired during construction.
-	nested int
+	// later counts the generated rules that fired since construction began.
+	later int
 	// isIdle is set while a node just like the root is being constructed.
 	isIdle bool
 	// isSelective says that an alternative must look cheaper to be offered.
@@ -85,7 +83,7 @@ func (r *Replacement) chooseCopies() {
 	var leaves []*Plan
 	copyLeaf := func(leaf *Plan) {
 		leaf.isCopy = true
-		m.require(m.openAll(leaf) != nil)
+		m.require(m.md.NumColumns() < maxColumns && m.openAll(leaf) != nil)
 	}
 	r.plan.eachLeaf(func(leaf *Plan) {
 		for _, earlier := range leaves {
@@ -134,30 +132,36 @@ func (p *Plan) keptID(column *Expr) opt.ColumnID {
 	return 0
 }
 
-// maxFrames is deeper than the stack gets on any but a huge query.
-const maxFrames = 1000
+// These limits end a cycle that the emitter did not foresee: rules that undo each
+// other or one of the engine's, or a rule that matches its own result. A query
+// that reaches one is planned correctly, with fewer rewrites.
+const (
+	// maxNested bounds the firings that constructing one result sets off.
+	maxNested = 64
+	// maxFirings bounds the firings in one query.
+	maxFirings = 512
+	// maxColumns stops the copying of inputs, which can double a plan each time.
+	maxColumns = 5000
+)
 
-// IsStackDeep ends a cycle that one of the engine's normalization rules drives,
-// by undoing a generated rule and then constructing the same expression again.
-func IsStackDeep() bool {
-	var frame [1]uintptr
-	return runtime.Callers(maxFrames, frame[:]) > 0
+// AllowsAnother counts a later firing of a generated rule, if one may fire.
+func (r *Replacement) AllowsAnother() bool {
+	r.later++
+	if r.m == nil {
+		return r.later < maxFirings
+	}
+	return !r.isIdle && r.later <= maxNested
 }
 
-// maxNested bounds the work that one firing sets off, so that rules which undo
-// each other, or which match their own result, come to an end.
-const maxNested = 100
-
-// AllowsNested says whether a generated rule may fire on a part of the
-// replacement that is being constructed.
-func (r *Replacement) AllowsNested() bool {
-	r.nested++
-	return !r.isIdle && r.nested <= maxNested
+// release gives the match's memory back, once the result is no longer needed.
+func (r *Replacement) release() {
+	matches.Put(r.m)
+	r.m, r.plan, r.row = nil, nil, nil
 }
 
 // Construct builds and normalizes the replacement, which uses it up.
 func (r *Replacement) Construct() memo.RelExpr {
-	defer matches.Put(r.m)
+	defer r.release()
 	n, root := r.top(), r.m.root.node
 	// Normalizing the inputs may have undone the rule.
 	r.isIdle = n.Op == root.Op && n.Inputs == root.Inputs

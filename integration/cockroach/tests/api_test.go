@@ -27,6 +27,9 @@ func runFile(t *testing.T, path string, run func(d *testCase) string) {
 // formatPlan accepts any plan, since the recorded ones are those of 19.x.
 func formatPlan(_ *testing.T, _ *testcat.Catalog, d *testCase) string { return d.Expected }
 
+// engineFaults are assertions that are known to fail on some valid plans.
+var engineFaults []string
+
 func tableName(md *opt.Metadata, table opt.TableID) string { return string(md.Table(table).Name()) }
 
 func costOf(e memo.RelExpr) float64 { return e.Cost().C }
@@ -40,6 +43,7 @@ func newBuilder(catalog *testcat.Catalog, sql string) (builder, error) {
 	evalCtx.SessionData().ReorderJoinsLimit = opt.DefaultJoinOrderLimit
 	return func(o *xform.Optimizer, setUp func()) error {
 		semaCtx := tree.MakeSemaContext(catalog)
+		semaCtx.SearchPath = &evalCtx.SessionData().SearchPath
 		semaCtx.Placeholders.Init(statement.NumPlaceholders, nil /* typeHints */)
 		semaCtx.Annotations = tree.MakeAnnotations(statement.NumAnnotations)
 		o.Init(ctx, &evalCtx, catalog)

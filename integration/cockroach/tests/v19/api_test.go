@@ -31,6 +31,12 @@ func formatPlan(t *testing.T, catalog *testcat.Catalog, d *testCase) string {
 	return tester.RunCommand(t, d)
 }
 
+// engineFaults are assertions that fail in this optimizer on some valid plans,
+// whether a rule arrives at such a plan or the query spells it out: a lookup
+// join on a column that is tested for NULL, and the statistics of a join above
+// an outer join with an empty input.
+var engineFaults = []string{"NULL values should always use NullExpr", "estimated distinct count must be non-zero"}
+
 func tableName(md *opt.Metadata, table opt.TableID) string { return md.Table(table).Name().Table() }
 
 func costOf(e memo.RelExpr) float64 { return float64(e.Cost()) }

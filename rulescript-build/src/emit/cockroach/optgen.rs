@@ -139,9 +139,12 @@ impl Printer<'_> {
             let labels = labels.join(" ");
             self.nodes.push(format!("({head} {first} {labels})"));
         }
+        // In the loop that Optgen writes for a choice of operators, a loop below it would shadow
+        // the member that the later fields are taken from. Go then looks at the normal form.
+        let descends = !(self.explores && parent.is_some() && operator.contains('|'));
         let mut patterns = Vec::new();
         for (index, (label, pattern)) in fields.iter().enumerate() {
-            let pattern = match self.input(node, index) {
+            let pattern = match self.input(node, index).filter(|_| descends) {
                 Some(input) => {
                     let (operator, fields) = self.node(input, Some(label));
                     nested(&operator, &fields)

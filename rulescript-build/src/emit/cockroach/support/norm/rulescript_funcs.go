@@ -32,9 +32,9 @@ func (c *CustomFuncs) RuleScriptIsBuilding() bool {
 	return c.f.Memo().RootExpr() == nil
 }
 
-// RuleScriptApplies is true unless the rule declined or is in a cycle.
+// RuleScriptApplies is true unless the rule declined.
 func (c *CustomFuncs) RuleScriptApplies(r *rulescript.Replacement) bool {
-	return r != nil && !rulescript.IsStackDeep()
+	return r != nil
 }
 
 // RuleScriptIsOriginal is true for an expression of the normalized query.
@@ -47,14 +47,14 @@ func (c *CustomFuncs) RuleScriptIsPromising(r *rulescript.Replacement) bool {
 	return r != nil && r.IsPromising()
 }
 
-// RuleScriptConstruct builds a normalization rule's result. That normalizes it,
-// so the generated rules that fire meanwhile are counted, and cut off if they
-// go round in a circle.
+// RuleScriptConstruct builds a normalization rule's result. From then on the
+// generated rules that fire are counted, and cut off if they go round in a
+// circle. The count lives in the factory's callback, which Init clears for the
+// next query.
 func (c *CustomFuncs) RuleScriptConstruct(r *rulescript.Replacement) memo.RelExpr {
 	outer := c.f.matchedRule
-	defer func() { c.f.matchedRule = outer }()
 	c.f.matchedRule = func(name opt.RuleName) bool {
-		return (!isRuleScriptRule(name) || r.AllowsNested()) && (outer == nil || outer(name))
+		return (!isRuleScriptRule(name) || r.AllowsAnother()) && (outer == nil || outer(name))
 	}
 	return r.Construct()
 }

@@ -189,7 +189,8 @@ func (m *Match) Bind(body, arguments Exprs) Function {
 	return Function{body: body, holes: arguments}
 }
 
-// maxSize stops a stack of projections from inlining to an exponential size.
+// maxSize stops expressions from growing exponentially, as they would if a
+// stack of projections were inlined.
 const maxSize = 1000
 
 // Apply returns a function's body with the arguments in its holes.

@@ -125,7 +125,7 @@ func (m *Match) Make(form Form, operands ...Exprs) Exprs {
 	default:
 		made = m.binary(op, operands[0], operands[1])
 	}
-	if m.declined {
+	if m.declined || !m.require(made.size <= maxSize) {
 		return nil
 	}
 	return m.listOf(made)
