@@ -271,7 +271,10 @@ fn exploration_has_no_pattern_below_a_choice_of_operators() {
     assert!(normalized.contains("(UnionAll * * *)"), "{normalized}");
     let sandbox = generate(&format!("#[explore] {rule}"), "1 of 1");
     let explored = sandbox.read("cockroach/xform/rules/rulescript.opt");
-    assert!(explored.contains("(GroupBy | DistinctOn $input2:* "), "{explored}");
+    assert!(
+        explored.contains("(GroupBy | DistinctOn $input2:* "),
+        "{explored}"
+    );
 }
 
 #[test]

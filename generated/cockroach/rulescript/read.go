@@ -160,7 +160,7 @@ func (m *Match) openAll(p *Plan) *Plan {
 		return leaf
 	}
 	opened := m.open(leaf)
-	if opened == nil || !opened.condition.isComplete() || !opened.definitions.isComplete() {
+	if opened == nil || !opened.condition.isComplete() || !opened.definitions.isComplete() || opened.picksValues() {
 		return nil
 	}
 	for i, input := range opened.inputs {
@@ -170,6 +170,25 @@ func (m *Match) openAll(p *Plan) *Plan {
 	}
 	p.opened = opened
 	return opened
+}
+
+// picksValues says whether the node's result depends on which of two equal
+// values comes first, or on the order in which it adds floats.
+func (p *Plan) picksValues() (picks bool) {
+	compared := p.row[:p.keys]
+	if p.kind.isSet() && p.kind != KindUnion {
+		compared = p.row
+	}
+	for _, column := range compared {
+		picks = picks || !isSubstitutable(column.typ)
+	}
+	for _, definition := range p.definitions {
+		definition.walk(func(e *Expr) {
+			isExactSum := (e.op == opt.SumOp || e.op == opt.AvgOp) && isDecimal(e.typ)
+			picks = picks || isAggregate(e.op) && !isSubstitutable(e.typ) && !isExactSum
+		})
+	}
+	return picks
 }
 
 // isTable says whether the expression is all of a table, or constant rows.

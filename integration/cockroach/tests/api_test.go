@@ -4,6 +4,7 @@ package rulescript_test
 
 import (
 	"context"
+	"reflect"
 	"testing"
 
 	"github.com/cockroachdb/cockroach/pkg/settings/cluster"
@@ -32,7 +33,14 @@ var engineFaults []string
 
 func tableName(md *opt.Metadata, table opt.TableID) string { return string(md.Table(table).Name()) }
 
-func costOf(e memo.RelExpr) float64 { return e.Cost().C }
+// costOf allows for a cost being a number, or a struct that starts with one.
+func costOf(e memo.RelExpr) float64 {
+	cost := reflect.ValueOf(e.Cost())
+	if cost.Kind() == reflect.Struct {
+		cost = cost.Field(0)
+	}
+	return cost.Float()
+}
 
 // newBuilder returns a function that builds the query in an optimizer, after
 // setUp has had its turn.
