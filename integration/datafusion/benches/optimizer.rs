@@ -42,7 +42,7 @@ fn whole_optimizer() -> Result<()> {
 }
 
 fn single_rewrites() -> Result<()> {
-    let rewrites: [(Pass, &str, &str); 5] = [
+    let rewrites: [(Pass, &str, &str); 8] = [
         (
             Arc::new(rulescript_rules::FilterMerge),
             "push_down_filter",
@@ -57,6 +57,22 @@ fn single_rewrites() -> Result<()> {
             Arc::new(rulescript_rules::FilterAggregateTranspose),
             "push_down_filter",
             "select o_custkey, count(*) from orders group by o_custkey having o_custkey > 7",
+        ),
+        (
+            Arc::new(rulescript_rules::JoinConditionPush),
+            "push_down_filter",
+            "select c_name from customer join orders on c_custkey = o_custkey and o_orderkey > 7",
+        ),
+        (
+            Arc::new(rulescript_rules::FilterSetOpTransposeUnion),
+            "push_down_filter",
+            "select * from (select o_custkey as k from orders \
+             union all select c_custkey from customer) where k > 7",
+        ),
+        (
+            Arc::new(rulescript_rules::ProjectMerge),
+            "optimize_projections",
+            "select c * 2 from (select o_custkey + 1 as c from orders)",
         ),
         (
             Arc::new(rulescript_rules::LeftJoinToInner),
