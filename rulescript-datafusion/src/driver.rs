@@ -10,7 +10,7 @@ use datafusion_expr::{Distinct, Expr, LogicalPlan, WriteOp};
 use datafusion_optimizer::OptimizerConfig;
 use recursive::recursive;
 
-use crate::facts::mixes_null_modes;
+use crate::facts::{is_null_equal_join, mixes_null_modes};
 use crate::matching::{Environment, Kinds, Match};
 use crate::rule::Decline;
 use crate::rule_set::{Hooks, missing_handler};
@@ -63,7 +63,7 @@ pub fn run<'r>(
     config: &dyn OptimizerConfig,
 ) -> Transformed<LogicalPlan> {
     let mut active = Cow::Borrowed(active);
-    let (result, fired) = loop {
+    let (result, fired, may_match_nulls) = loop {
         let environment = Environment { hooks, config };
         let mut pass = Pass {
             rule,
@@ -73,6 +73,7 @@ pub fn run<'r>(
             budget: 0,
             fired: Vec::new(),
             settled: HashMap::new(),
+            met_null_equal_join: false,
         };
         let normalized = pass.normalize(&plan);
         let Some(culprit) = pass.looping_rule() else {
@@ -82,7 +83,8 @@ pub fn run<'r>(
             } else {
                 None
             };
-            break (explored.or(normalized), pass.fired);
+            let may_match_nulls = pass.met_null_equal_join || explored.is_some();
+            break (explored.or(normalized), pass.fired, may_match_nulls);
         };
         log::warn!(target: LOG_TARGET, "{} does not reach a fixed point, so it fires once at each node; mark it #[explore]", rule(culprit).name());
         active
@@ -90,7 +92,7 @@ pub fn run<'r>(
             .iter_mut()
             .for_each(|rule| rule.once |= rule.index == culprit);
     };
-    if result.as_ref().is_some_and(mixes_null_modes) {
+    if may_match_nulls && result.as_ref().is_some_and(mixes_null_modes) {
         log::debug!(target: LOG_TARGET, "the plan is left alone: DataFusion's passes would mix the NULL modes of its joins");
         return Transformed::no(plan);
     }
@@ -110,6 +112,7 @@ struct Pass<'a, 'r> {
     fired: Vec<usize>,
     /// Subplans in which no rule fires. Holding them keeps their addresses unique.
     settled: HashMap<*const LogicalPlan, Arc<LogicalPlan>>,
+    met_null_equal_join: bool,
 }
 
 impl Pass<'_, '_> {
@@ -171,6 +174,7 @@ impl Pass<'_, '_> {
         if self.is_over_budget() {
             return None;
         }
+        self.met_null_equal_join |= is_null_equal_join(plan);
         let kinds = Kinds::of(plan);
         let mut candidates = self
             .active

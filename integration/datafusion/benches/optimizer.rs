@@ -131,28 +131,26 @@ fn growth() -> Result<()> {
     Ok(())
 }
 
-/// The median time that each optimizer takes over its plans. They take turns, so that a busy
-/// machine slows both alike.
+/// The time that each optimizer takes over its plans: the sum of each plan's least. They take
+/// turns, and the least leaves out the runs that a busy machine interrupted.
 fn race(
     runners: [(&Optimizer, &Vec<LogicalPlan>); 2],
     config: &dyn OptimizerConfig,
 ) -> Result<[Duration; 2]> {
-    let mut samples = [Vec::new(), Vec::new()];
-    let start = Instant::now();
-    while samples[0].len() < MIN_SAMPLES || start.elapsed() < TIME_PER_COMPARISON {
-        for ((optimizer, plans), samples) in runners.iter().zip(&mut samples) {
-            let plans = plans.iter().map(unshared).collect::<Result<Vec<_>>>()?;
-            let start = Instant::now();
-            for plan in plans {
+    let mut least = runners.map(|(_, plans)| vec![Duration::MAX; plans.len()]);
+    let (start, mut rounds) = (Instant::now(), 0);
+    while rounds < MIN_SAMPLES || start.elapsed() < TIME_PER_COMPARISON {
+        for ((optimizer, plans), least) in runners.iter().zip(&mut least) {
+            for (plan, least) in plans.iter().zip(least) {
+                let plan = unshared(plan)?;
+                let start = Instant::now();
                 black_box(optimizer.optimize(plan, config, |_, _| {})?);
+                *least = start.elapsed().min(*least);
             }
-            samples.push(start.elapsed());
         }
+        rounds += 1;
     }
-    Ok(samples.map(|mut samples| {
-        samples.sort();
-        samples[samples.len() / 2]
-    }))
+    Ok(least.map(|times| times.into_iter().sum()))
 }
 
 /// A copy that owns its nodes, as a plan fresh from the planner does. A pass that rewrites in

@@ -18,7 +18,7 @@ pub use determinism::{
     depends_on_order, has_outer_reference, is_deterministic, is_ordered, same_rows,
 };
 pub use keys::{KeyColumn, is_key};
-pub use null_modes::mixes_null_modes;
+pub use null_modes::{is_null_equal_join, mixes_null_modes};
 pub use predicates::Prover;
 pub use references::references;
 

@@ -55,9 +55,13 @@ fn nearest_join(mut plan: &LogicalPlan) -> Option<&Join> {
     }
 }
 
+pub fn is_null_equal_join(plan: &LogicalPlan) -> bool {
+    pairing_join(plan).is_some_and(matches_nulls)
+}
+
 /// Whether a join that matches NULLs is next to another join, or under a filter with an equality.
 pub fn mixes_null_modes(plan: &LogicalPlan) -> bool {
-    any_node(plan, |node| pairing_join(node).is_some_and(matches_nulls))
+    any_node(plan, is_null_equal_join)
         && any_node(plan, |node| match (node, pairing_join(node)) {
             (LogicalPlan::Filter(filter), _) => {
                 compares_columns(&filter.predicate, Operator::Eq)

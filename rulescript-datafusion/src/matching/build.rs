@@ -150,13 +150,13 @@ impl Match<'_> {
                     .iter()
                     .any(|earlier| self.terms.same(*earlier, conjunct))
             {
+                ensure(
+                    kept.len() < MAX_MERGED_CONJUNCTS.max(self.most_conjuncts),
+                    "a predicate would grow too large",
+                )?;
                 kept.push(conjunct);
             }
         }
-        ensure(
-            kept.len() <= MAX_MERGED_CONJUNCTS.max(self.most_conjuncts),
-            "a predicate would grow too large",
-        )?;
         Ok(kept)
     }
 

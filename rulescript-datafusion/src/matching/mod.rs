@@ -80,6 +80,7 @@ pub struct Match<'a> {
 }
 
 impl<'a> Match<'a> {
+    #[inline(always)] // Returning it would copy the inline arenas.
     pub(crate) fn new(root: &'a LogicalPlan, environment: Environment<'a>) -> Match<'a> {
         Match {
             root,

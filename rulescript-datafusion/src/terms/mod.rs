@@ -216,8 +216,16 @@ impl<'a> Terms<'a> {
     }
 
     pub fn wrap(&mut self, shell: Cow<'a, Expr>, children: &[Term]) -> Term {
+        // Conjuncts often differ only in a number.
+        let salt = match shell.as_literal() {
+            Some(ScalarValue::Int64(Some(value))) => *value as u32,
+            Some(ScalarValue::Int32(Some(value))) => *value as u32,
+            _ => 0,
+        };
         self.shells.push(shell);
-        self.node(Head::Shell(self.shells.len() as u32 - 1), children)
+        let term = self.node(Head::Shell(self.shells.len() as u32 - 1), children);
+        self.entries[term.0 as usize].hash ^= salt;
+        term
     }
 
     pub fn literal(&mut self, value: ScalarValue) -> Term {
