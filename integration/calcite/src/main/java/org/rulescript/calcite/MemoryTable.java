@@ -3,7 +3,10 @@ package org.rulescript.calcite;
 import org.apache.calcite.DataContext;
 import org.apache.calcite.linq4j.Enumerable;
 import org.apache.calcite.linq4j.Linq4j;
+import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.RelReferentialConstraint;
+import org.apache.calcite.rel.metadata.BuiltInMetadata;
+import org.apache.calcite.rel.metadata.RelMetadataQuery;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.schema.ScannableTable;
@@ -18,9 +21,11 @@ import org.checkerframework.checker.nullness.qual.Nullable;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 
-/** A table in memory. It declares {@code UNIQUE} columns as keys, as JDBC's metadata does. */
-final class MemoryTable extends AbstractTable implements ScannableTable {
+/** A table in memory. */
+final class MemoryTable extends AbstractTable
+    implements ScannableTable, BuiltInMetadata.ColumnUniqueness.Handler {
   final List<String> names = new ArrayList<>();
   final List<RelDataType> types = new ArrayList<>();
   final List<ImmutableBitSet> keys = new ArrayList<>();
@@ -43,7 +48,23 @@ final class MemoryTable extends AbstractTable implements ScannableTable {
   }
 
   @Override public Statistic getStatistic() {
-    return Statistics.of((double) rows.size(), keys, foreignKeys, ImmutableList.of());
+    return Statistics.of((double) rows.size(), keys(false), foreignKeys, ImmutableList.of());
+  }
+
+  /** A statistic cannot say that a {@code UNIQUE} column lets NULLs repeat. */
+  @Override public Boolean areColumnsUnique(RelNode scan, RelMetadataQuery mq,
+      ImmutableBitSet columns, boolean ignoreNulls) {
+    return keys(ignoreNulls).stream().anyMatch(columns::contains);
+  }
+
+  private List<ImmutableBitSet> keys(boolean ignoreNulls) {
+    return keys.stream()
+        .filter(key -> ignoreNulls || key.asList().stream().noneMatch(this::isNullable))
+        .collect(Collectors.toList());
+  }
+
+  private boolean isNullable(int field) {
+    return types.get(field).isNullable();
   }
 
   @Override public Enumerable<@Nullable Object[]> scan(DataContext root) {
