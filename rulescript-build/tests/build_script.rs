@@ -96,4 +96,19 @@ fn a_build_fails_on_a_wrong_rule_and_reruns_only_for_rules() {
     fs::remove_file(root.join("rules/deep/b.rules")).unwrap();
     expect((true, true), "deleting a file");
     expect((true, false), "no further change");
+
+    write(
+        "build.rs",
+        "use rulescript_build::{Config, Engine, Error};
+        fn main() -> Result<(), Error> {
+            Config::new().engines([Engine::Calcite, Engine::Cockroach]).out(\"out\").compile()
+        }",
+    );
+    expect((true, true), "choosing other engines");
+    let optgen = fs::read_to_string(root.join("out/cockroach/norm/rules/rulescript.opt")).unwrap();
+    assert!(optgen.contains("[RuleScriptMerge, Normalize"), "{optgen}");
+    assert!(
+        root.join("out/calcite/org/apache/calcite/rel/rules/rulescript/MergeRule.java")
+            .is_file()
+    );
 }
