@@ -228,6 +228,6 @@ fn execute(op: &Op, v: &[Value], cx: &mut Match) -> Step<Value> {
         Op::Mark { join } => Value::Exprs(cx.mark(join.read(v)?)?),
         Op::SetOperation { kind, inputs, rows } => Value::Plan(cx.set_operation(kind.read(v)?, &list(inputs, v)?, &list(rows, v)?)?),
         Op::BuildOperator { name, inputs, rows, arguments } => Value::Plan(cx.build_operator(name, &list(inputs, v)?, &list(rows, v)?, &list(arguments, v)?)?),
-        Op::Finish { .. } => return Err(MALFORMED),
+        _ => return Err(MALFORMED),
     })
 }

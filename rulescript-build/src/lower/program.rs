@@ -4,11 +4,17 @@
 //! test nodes come first. After them the engine numbers the columns, and every expression from
 //! then on refers to a column by its number:
 //!
-//! - An operator that passes a column on keeps its number, as do `Filter`, `Distinct`, every join
-//!   and `Apply`. The inputs of a set operation share its numbers, by position.
+//! - An operator that passes a column on keeps its number, as do `Filter`, `Distinct`, `Sort`,
+//!   `Limit`, `Offset`, `Window`, every join and `Apply`. The inputs of a set operation share its
+//!   numbers, by position.
 //! - An engine may look through a projection between two tested nodes if it only drops, reorders
 //!   or renames columns. The columns that it drops are numbered too.
 //! - In the second input of `Apply`, a reference to the first input's row is that column's number.
+//!
+//! An engine's node that sorts, skips and fetches at once is seen in layers, as `Limit` over
+//! `Offset` over `Sort`, less the layers that it lacks. The plan at an inner layer is that node
+//! without the outer ones. Layers that are built one on another go back into one node, where that
+//! is the engine's usual form.
 //!
 //! Two expressions are *the same* when they are equal, or are one comparison written in both
 //! directions. An expression *reads through* a list when each column that it reads lies inside an
@@ -80,6 +86,11 @@ pub enum Kind {
     IntersectDistinct,
     ExceptAll,
     ExceptDistinct,
+    Sort,
+    Limit,
+    Offset,
+    /// With one partition key for all its calls.
+    Window,
 }
 
 /// The outermost operator of an expression, with the language's meaning.
@@ -120,6 +131,11 @@ pub enum Form {
     Sum,
     Min,
     Max,
+    /// An aggregate call with `DISTINCT`, and with neither `FILTER` nor `ORDER BY`. Operand 0 is
+    /// the call without `DISTINCT`. Operand 1 is the arguments, once for the whole list: it
+    /// declines unless there is a call and all the calls have the same ones. [`Op::Make`] takes
+    /// these two, and declines unless each is a plain aggregate call of just those arguments.
+    Distinct,
 }
 
 /// Something that a proof assumed of a list of expressions.
@@ -255,15 +271,29 @@ ops! {
     Plan { at: Place } -> Plan;
     /// The columns of a plan, in order.
     Columns { plan: Register } -> Exprs;
-    /// The columns that a node adds: the values of an aggregate, the mark of a `MarkJoin`, and
-    /// all the columns of `Project`, `Values`, `Empty` or a user's operator.
+    /// The columns that a node adds: the values of an aggregate or a window, the mark of a
+    /// `MarkJoin`, and all the columns of `Project`, `Values`, `Empty` or a user's operator.
     Outputs { node: Register } -> Exprs;
     /// The key columns of an `Aggregate`.
     Keys { node: Register } -> Exprs;
-    /// The expression or aggregate call behind each of these output or key columns.
+    /// The expression or call behind each of these output or key columns. A `Window` yields a
+    /// plain aggregate call for one that covers its whole partition. Any other must be a function
+    /// of the row and the partition's bag, as `rank` is and `row_number` is not. It is a *window
+    /// call*: it reads its arguments and its ordering, has no [`Form`], and only [`Op::Window`]
+    /// builds it.
     Definitions { node: Register, columns: Register } -> Exprs;
     /// The conjuncts of a filter's or a join's whole predicate; none for a cross join.
     Condition { node: Register } -> Exprs;
+    /// The partition key of a `Window`, which may be empty.
+    Partition { node: Register } -> Exprs;
+    /// The expressions that a `Sort` orders by, the most significant first.
+    SortKeys { node: Register } -> Exprs;
+    /// For each key of a `Sort`, a constant that stands for its direction and NULL placement, in
+    /// a code of the engine's choosing. Steps cut and compare this list like any other.
+    Directions { node: Register } -> Exprs;
+    /// The number of rows of a `Limit` or an `Offset`, which must be a constant, as a 64-bit
+    /// integer.
+    Bound { node: Register } -> Exprs;
     /// An argument of a user's operator that is no plan, counted among those. It reads the
     /// inputs listed.
     Argument { node: Register, index: usize, inputs: Vec<usize> } -> Exprs;
@@ -344,6 +374,9 @@ ops! {
     NotYetJoined { plan: Register, kind: Kind, right: Register } -> Nothing;
     /// The plan is not already an aggregate grouped by these keys.
     NotYetGrouped { plan: Register, keys: Register } -> Nothing;
+    /// The plan is not already known to yield at most `count` rows, nor to hold a limit of at most
+    /// `count` that has been pushed further down it.
+    NotYetLimited { plan: Register, count: Register } -> Nothing;
 
     // Building expressions.
 
@@ -379,6 +412,16 @@ ops! {
     Aggregate { input: Register, keys: Register, values: Register } -> Plan;
     /// A `ScalarAggregate` of these defined columns.
     ScalarAggregate { input: Register, values: Register } -> Plan;
+    /// A `Window` that adds these defined columns, or just the input if there are none. `keys`
+    /// are expressions, and may be none.
+    Window { input: Register, keys: Register, values: Register } -> Plan;
+    /// A `Sort`, or just the input if there is no key. There must be a direction for each key.
+    Sort { input: Register, keys: Register, directions: Register } -> Plan;
+    /// A `Limit`. `count` reads no column, and must come to a natural number that the engine can
+    /// hold. It keeps the order of its input, whether that was just built or was matched.
+    Limit { input: Register, count: Register } -> Plan;
+    /// An `Offset`, likewise, or just the input if `count` is 0.
+    Offset { input: Register, count: Register } -> Plan;
     /// A join of any kind.
     Join { kind: Kind, left: Register, right: Register, predicate: Register } -> Plan;
     /// The mark column of a `MarkJoin` just built.
@@ -425,12 +468,17 @@ impl Program {
         }
     }
 
-    /// The kinds of node that it tests or builds as a join or a set operation.
+    /// The kinds of node that it tests, and the joins, set operations, slices and windows that it
+    /// builds.
     pub fn kinds(&self) -> BTreeSet<Kind> {
         let kinds = self.steps.iter().filter_map(|step| match step.op {
             Op::Node { kind, .. } | Op::Join { kind, .. } | Op::SetOperation { kind, .. } => {
                 Some(kind)
             }
+            Op::Sort { .. } => Some(Kind::Sort),
+            Op::Limit { .. } => Some(Kind::Limit),
+            Op::Offset { .. } => Some(Kind::Offset),
+            Op::Window { .. } => Some(Kind::Window),
             _ => None,
         });
         kinds.collect()

@@ -33,6 +33,10 @@ pub struct Calcite;
 
 impl Emitter for Calcite {
     fn supports(&self, program: &Program) -> Result<(), String> {
+        let lacks = |kind: &Kind| *kind >= Kind::Sort;
+        if let Some(kind) = program.kinds().into_iter().find(lacks) {
+            return Err(format!("the Calcite adapter has no `{kind:?}`"));
+        }
         program.steps.iter().try_for_each(|step| match step.op {
             Op::Node {
                 kind: kind @ (Kind::RightSemiJoin | Kind::RightAntiJoin),

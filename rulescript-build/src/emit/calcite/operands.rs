@@ -19,6 +19,8 @@ fn class(kind: Kind) -> &'static str {
     match kind {
         Kind::Empty | Kind::Values => "LogicalValues",
         Kind::Filter => "LogicalFilter",
+        Kind::Sort | Kind::Limit | Kind::Offset => "LogicalSort",
+        Kind::Window => "LogicalWindow",
         Kind::Project => "LogicalProject",
         Kind::Distinct | Kind::Aggregate | Kind::ScalarAggregate => "LogicalAggregate",
         Kind::Apply => "LogicalCorrelate",

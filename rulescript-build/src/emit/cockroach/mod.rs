@@ -92,6 +92,10 @@ pub struct Cockroach;
 
 impl Emitter for Cockroach {
     fn supports(&self, program: &Program) -> Result<(), String> {
+        let lacks = |kind: &Kind| *kind >= Kind::Sort;
+        if let Some(kind) = program.kinds().into_iter().find(lacks) {
+            return Err(format!("the CockroachDB adapter has no `{kind:?}`"));
+        }
         let is_missing = |kind: &Kind| {
             matches!(
                 kind,

@@ -36,7 +36,7 @@ fn shape(kind: Kind) -> (&'static str, &'static str) {
         Kind::IntersectDistinct => ("Intersect", SET),
         Kind::ExceptAll => ("ExceptAll", SET),
         Kind::ExceptDistinct => ("Except", SET),
-        Kind::MarkJoin | Kind::RightSemiJoin | Kind::RightAntiJoin => {
+        _ => {
             unreachable!("`supports` declines {kind:?}")
         }
     }
