@@ -274,3 +274,40 @@ fn enormous_rules_are_refused() {
             .contains("too large")
     );
 }
+
+#[test]
+fn distinct_marks_an_aggregate_and_remains_a_name() {
+    for (written, printed) in [
+        (
+            "|x| (A(distinct x), COUNT(DISTINCT(F(x), x)))",
+            "|x| (A(distinct x), count(distinct (F(x), x)))",
+        ),
+        (
+            "|x| (A(distinct x, x), B(distinct ()), min(distinct not P(x)))",
+            "",
+        ),
+        (
+            "|distinct| (sum(distinct + 1), sum(distinct distinct), A(distinct))",
+            "",
+        ),
+        ("|distinct| (A(distinct, 1), count(distinct is null))", ""),
+        ("|x| count(exists(Distinct(L)))", ""),
+    ] {
+        let rule = rule(&format!("ScalarAggregate({written}, L) => Empty"));
+        let printed = if printed.is_empty() { written } else { printed };
+        assert_eq!(
+            rule.show(&rule.written.from).to_string(),
+            format!("ScalarAggregate({printed}, L)")
+        );
+    }
+    assert_eq!(
+        errors("rule R { Project(|x| F(distinct x), L) => Empty }"),
+        ["1: only an aggregate takes `distinct`"]
+    );
+    assert_eq!(
+        errors(
+            "operator O(A: Bag<X> -> V, L: Bag<X>) -> Bag<V> { ScalarAggregate(|x| A(distinct x), L) }"
+        ),
+        ["1: an operator's parameter does not take `distinct`"]
+    );
+}

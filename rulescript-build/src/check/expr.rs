@@ -1,6 +1,6 @@
 //! Checks expressions and aggregates. A result of `None` follows a reported error.
 
-use super::scope::{Scope, did_you_mean, is_capitalized};
+use super::scope::{Scope, Side, did_you_mean, is_capitalized};
 use crate::ir::{
     Aggregate, AggregateKind, Comparison, Expr, ExprKind, Lambda, Signature, SymbolId, Test, Type,
 };
@@ -64,6 +64,15 @@ impl Scope<'_> {
                 let (condition, ty) = (self.expr_of(condition, &Type::Bool), self.types.fresh());
                 let (a, b) = self.operands(a, b, &ty)?;
                 (ExprKind::If(Box::new(condition?), a, b), ty)
+            }
+            TermKind::Distinct(_) => {
+                let help = "it belongs in `Aggregate`, `ScalarAggregate` or `Window`, outside any expression";
+                self.error_with_help(
+                    &term.span,
+                    "only an aggregate takes `distinct`",
+                    help.to_owned(),
+                );
+                return None;
             }
             TermKind::Lambda(..) | TermKind::Forall(_) | TermKind::Annotated(..) => {
                 self.error(&term.span, "expected an expression");
@@ -246,6 +255,24 @@ impl Scope<'_> {
         self.lambda(term, row, |scope, body| scope.aggregate(body, kind))
     }
 
+    fn distinct(&mut self, term: &Term, kind: fn(Type, Type) -> Signature) -> Option<Aggregate> {
+        let call = self.aggregate(term, kind)?;
+        // What is passed for a parameter may be any aggregate, such as `count()` or `sum(F(x))`.
+        if self.side == Side::OperatorBody && matches!(call.kind, AggregateKind::Apply(..)) {
+            let help = "apply it to a `Distinct` plan, or pass an aggregate that has `distinct`";
+            self.error_with_help(
+                &term.span,
+                "an operator's parameter does not take `distinct`",
+                help.to_owned(),
+            );
+            return None;
+        }
+        Some(Aggregate {
+            ty: call.ty.clone(),
+            kind: AggregateKind::Distinct(Box::new(call)),
+        })
+    }
+
     fn aggregate(&mut self, term: &Term, kind: fn(Type, Type) -> Signature) -> Option<Aggregate> {
         let (name, arguments) = match &term.kind {
             TermKind::Tuple(parts) => {
@@ -256,6 +283,7 @@ impl Scope<'_> {
                     ty,
                 });
             }
+            TermKind::Distinct(call) => return self.distinct(call, kind),
             TermKind::Call(name, arguments)
                 if is_capitalized(name)
                     || AGGREGATES.contains(&&*name.text.to_ascii_lowercase()) =>

@@ -376,6 +376,9 @@ impl Copier {
             AggregateKind::Sum(e) => AggregateKind::Sum(self.expr(e, b)?),
             AggregateKind::Min(e) => AggregateKind::Min(self.expr(e, b)?),
             AggregateKind::Max(e) => AggregateKind::Max(self.expr(e, b)?),
+            AggregateKind::Distinct(call) => {
+                AggregateKind::Distinct(Box::new(self.aggregate(call, b)?))
+            }
             AggregateKind::Tuple(parts) => {
                 let parts = parts
                     .iter()

@@ -238,6 +238,13 @@ impl Show for Aggregate {
             AggregateKind::Sum(e) => call("sum", &[e], rule, f),
             AggregateKind::Min(e) => call("min", &[e], rule, f),
             AggregateKind::Max(e) => call("max", &[e], rule, f),
+            AggregateKind::Distinct(call) => {
+                let text = rule.show(&**call).to_string();
+                match text.strip_suffix("()").filter(|name| !name.contains('(')) {
+                    Some(name) => write!(f, "{name}(distinct ())"),
+                    None => f.write_str(&text.replacen('(', "(distinct ", 1)),
+                }
+            }
             AggregateKind::Tuple(parts) => write!(f, "({})", rule.show(&parts[..])),
         }
     }

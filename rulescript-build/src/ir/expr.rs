@@ -150,6 +150,9 @@ pub enum AggregateKind {
     Min(Expr),
     /// `max(e)`
     Max(Expr),
+    /// `A(distinct e)`: a call over the set of its argument's values, in which NULLs are equal. The
+    /// call is an `Apply`, a `Count`, a `Sum`, a `Min` or a `Max`.
+    Distinct(Box<Aggregate>),
     /// `()` or several side by side.
     Tuple(Vec<Aggregate>),
 }

@@ -69,6 +69,7 @@ impl<'a> Part<'a> {
                 | AggregateKind::Sum(e)
                 | AggregateKind::Min(e)
                 | AggregateKind::Max(e) => vec![E(e)],
+                AggregateKind::Distinct(call) => vec![A(call)],
                 AggregateKind::Tuple(parts) => parts.iter().map(A).collect(),
             },
         }

@@ -217,6 +217,7 @@ impl<'a> Flattener<'a> {
             AggregateKind::Sum(operand) => self.joined(Form::Sum, &[operand], ty),
             AggregateKind::Min(operand) => self.joined(Form::Min, &[operand], ty),
             AggregateKind::Max(operand) => self.joined(Form::Max, &[operand], ty),
+            AggregateKind::Distinct(_) => Err("engines do not match or build `distinct`".into()),
             AggregateKind::Tuple(parts) => Ok(parts
                 .iter()
                 .map(|part| self.aggregate(part))

@@ -36,7 +36,7 @@ use std::{env, fs, io, thread};
 
 use self::cache::{Entry, Record};
 use self::solver::Solver;
-use crate::ir::Rule;
+use crate::ir::{Rule, SymbolId};
 use crate::refute::{Counterexample, Effort, refute};
 
 const DEFAULT_BUDGET: u32 = 3_000_000;
@@ -113,6 +113,12 @@ impl ProvedRule {
     /// The rule.
     pub fn rule(&self) -> &Rule {
         &self.0
+    }
+
+    /// Whether the rule is also proved where this plan symbol yields its rows in an order that
+    /// something above relies on. All the symbols for which this holds may be sorted at once.
+    pub fn allows_sorted(&self, _input: SymbolId) -> bool {
+        false
     }
 }
 

@@ -159,7 +159,17 @@ impl<'a> Scope<'a> {
         current: Option<&[Term]>,
     ) -> Result<Vec<Term>> {
         let argument = |expr: &Expr, row: &[Term]| self.enter(lambda, row)?.expr(expr);
-        let values = |expr: &Expr| group.map(|row| argument(expr, row));
+        let (part, is_distinct) = match &part.kind {
+            AggregateKind::Distinct(call) => (&**call, true),
+            _ => (part, false),
+        };
+        let values = |expr: &Expr| {
+            let values = group.map(|row| argument(expr, row))?;
+            match (is_distinct, &part.kind) {
+                (false, _) | (_, AggregateKind::Min(_) | AggregateKind::Max(_)) => Ok(values),
+                _ => values.distinct(leaf_sorts(&expr.ty)).tidy(self.work),
+            }
+        };
         let known = |expr: &Expr| values(expr)?.filter(|v| Ok(self.columns().is_complete(v)));
         let count = |rows: &Bag| Ok(vec![num(boolean(false), rows.count(self.work)?)]);
         let extreme = |binder, expr: &Expr| {
@@ -175,6 +185,7 @@ impl<'a> Scope<'a> {
                     .map(|part| self.aggregate(lambda, part, group, current));
                 Ok(parts.collect::<Result<Vec<_>>>()?.concat())
             }
+            AggregateKind::Distinct(_) => Err(GaveUp::Malformed("`distinct` is doubled")),
             AggregateKind::CountRows => count(group),
             AggregateKind::Count(expr) => count(&known(expr)?),
             AggregateKind::Min(expr) => extreme(Binder::Min, expr),

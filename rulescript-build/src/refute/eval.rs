@@ -8,7 +8,7 @@ use super::number::Number;
 use super::sampler::Sampler;
 use super::value::{self, Value};
 use crate::ir::{
-    Aggregate, AggregateKind, Arithmetic, Comparison, Expr, ExprKind, Lambda, Pattern, Plan,
+    Aggregate, AggregateKind, Arithmetic, Comparison, Expr, ExprKind, Lambda, Part, Pattern, Plan,
     PlanKind, Rule, SetOperation, Signature, SymbolId, Test, Type,
 };
 
@@ -232,6 +232,15 @@ impl<'a, 's> Evaluator<'a, 's> {
                 let mut terms = present(expr)?;
                 let first = terms.next().unwrap_or(null);
                 terms.try_fold(first, |sum, term| calculate(Arithmetic::Add, &sum, &term))?
+            }
+            AggregateKind::Distinct(call) => {
+                let [Part::Expr(operand)] = Part::Aggregate(call).children()[..] else {
+                    return Err(GaveUp);
+                };
+                let values = self.on_each(pattern, operand, group)?;
+                let row_by_value: BTreeMap<_, _> = values.into_iter().zip(group).collect();
+                let rows: Vec<_> = row_by_value.into_values().cloned().collect();
+                self.aggregate(pattern, call, &rows, current)?
             }
             AggregateKind::Tuple(parts) => Value::Tuple(
                 (parts.iter())

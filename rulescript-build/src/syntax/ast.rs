@@ -88,6 +88,8 @@ pub enum TermKind {
     Tuple(Vec<Term>),
     Lambda(Pattern, Box<Term>),
     Forall(Box<Term>),
+    /// `name(distinct ...)`, around the call without that word.
+    Distinct(Box<Term>),
     Bool(bool),
     Number(String),
     Null,
@@ -117,6 +119,7 @@ impl Term {
             TermKind::Tuple(terms) => terms.iter().for_each(|term| term.for_each_name(visit)),
             TermKind::Lambda(_, a)
             | TermKind::Forall(a)
+            | TermKind::Distinct(a)
             | TermKind::Not(a)
             | TermKind::Is(_, a) => {
                 a.for_each_name(visit);

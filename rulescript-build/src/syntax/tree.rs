@@ -225,12 +225,21 @@ impl Builder<'_> {
             Rule::number => TermKind::Number(pair.as_str().to_owned()),
             Rule::named => {
                 let name = self.own_name(&pair);
-                match all(&pair, &[Rule::tuple, Rule::bag]).next() {
+                match all(&pair, &[Rule::arguments, Rule::bag]).next() {
                     None => TermKind::Name(name),
                     Some(bag) if bag.as_rule() == Rule::bag => {
                         TermKind::Annotated(name, self.ty(&bag))
                     }
-                    Some(arguments) => TermKind::Call(name, self.terms(&arguments)),
+                    Some(arguments) => {
+                        let kind = TermKind::Call(name, self.terms(&arguments));
+                        match all(&arguments, &[Rule::distinct]).next() {
+                            Some(_) => TermKind::Distinct(Box::new(Term {
+                                kind,
+                                span: span.clone(),
+                            })),
+                            None => kind,
+                        }
+                    }
                 }
             }
             Rule::tuple => {

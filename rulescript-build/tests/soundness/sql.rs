@@ -260,6 +260,7 @@ impl<'a> Writer<'a> {
             |name, expr| vec![format!("{name}({}){over}", compute(self.expr(expr))[0])];
         match &aggregate.kind {
             AggregateKind::CountRows => vec![format!("count(*){over}")],
+            AggregateKind::Distinct(_) => unreachable!("no plan is generated with `distinct`"),
             AggregateKind::Sum(expr) => builtin("sum", expr),
             AggregateKind::Min(expr) => builtin("min", expr),
             AggregateKind::Max(expr) => builtin("max", expr),
