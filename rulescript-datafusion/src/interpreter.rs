@@ -132,10 +132,10 @@ macro_rules! mirrored {
 
 mirrored!(Kind: Empty, Values, Filter, Project, Distinct, Aggregate, ScalarAggregate, Apply, Join, LeftJoin,
     RightJoin, FullJoin, SemiJoin, AntiJoin, RightSemiJoin, RightAntiJoin, MarkJoin, Union, UnionDistinct,
-    IntersectDistinct, ExceptDistinct);
+    IntersectDistinct, ExceptDistinct, Sort, Limit, Offset, Window);
 mirrored!(Form: True, False, Number(value), Null, And, Or, Not, IsNull, IsNotNull, IsTrue, IsNotTrue, IsFalse,
     IsNotFalse, Equal, NotEqual, NullSafeEqual, Less, LessOrEqual, Greater, GreaterOrEqual, Add, Subtract,
-    Multiply, If, Coalesce, CountRows, Count, Sum, Min, Max);
+    Multiply, If, Coalesce, CountRows, Count, Sum, Min, Max, Distinct);
 mirrored!(Property: Empty, NotEmpty, Single, Bool, Num, Substitutable, Infallible);
 
 impl Read<Place> for lower::Place {
@@ -179,6 +179,10 @@ fn execute(op: &Op, v: &[Value], cx: &mut Match) -> Step<Value> {
         Op::Keys { node } => Value::Exprs(cx.keys(node.read(v)?)?),
         Op::Definitions { node, columns } => Value::Exprs(cx.definitions(node.read(v)?, columns.read(v)?)?),
         Op::Condition { node } => Value::Exprs(cx.condition(node.read(v)?)?),
+        Op::Partition { node } => Value::Exprs(cx.partition(node.read(v)?)?),
+        Op::SortKeys { node } => Value::Exprs(cx.sort_keys(node.read(v)?)?),
+        Op::Directions { node } => Value::Exprs(cx.directions(node.read(v)?)?),
+        Op::Bound { node } => Value::Exprs(cx.bound(node.read(v)?)?),
         Op::Argument { node, index, inputs } => Value::Exprs(cx.argument(node.read(v)?, index.read(v)?, &list(inputs, v)?)?),
         Op::Concat { lists } => Value::Exprs(cx.concat(&list(lists, v)?)?),
         Op::Split { list, form } => Value::Exprs(cx.split(list.read(v)?, form.read(v)?)?),
@@ -211,6 +215,7 @@ fn execute(op: &Op, v: &[Value], cx: &mut Match) -> Step<Value> {
         Op::Unenforced { plan, predicate } => Value::Exprs(cx.unenforced(plan.read(v)?, predicate.read(v)?)?),
         Op::NotYetJoined { plan, kind, right } => Value::Nothing(cx.not_yet_joined(plan.read(v)?, kind.read(v)?, right.read(v)?)?),
         Op::NotYetGrouped { plan, keys } => Value::Nothing(cx.not_yet_grouped(plan.read(v)?, keys.read(v)?)?),
+        Op::NotYetLimited { plan, count } => Value::Nothing(cx.not_yet_limited(plan.read(v)?, count.read(v)?)?),
         Op::Make { form, operands } => Value::Exprs(cx.make(form.read(v)?, &list(operands, v)?)?),
         Op::Nulls { like } => Value::Exprs(cx.nulls(like.read(v)?)?),
         Op::Fresh { like } => Value::Exprs(cx.fresh(like.read(v)?)?),
@@ -224,10 +229,14 @@ fn execute(op: &Op, v: &[Value], cx: &mut Match) -> Step<Value> {
         Op::Distinct { input } => Value::Plan(cx.distinct(input.read(v)?)?),
         Op::Aggregate { input, keys, values } => Value::Plan(cx.aggregate(input.read(v)?, keys.read(v)?, values.read(v)?)?),
         Op::ScalarAggregate { input, values } => Value::Plan(cx.scalar_aggregate(input.read(v)?, values.read(v)?)?),
+        Op::Window { input, keys, values } => Value::Plan(cx.window(input.read(v)?, keys.read(v)?, values.read(v)?)?),
+        Op::Sort { input, keys, directions } => Value::Plan(cx.sort(input.read(v)?, keys.read(v)?, directions.read(v)?)?),
+        Op::Limit { input, count } => Value::Plan(cx.limit(input.read(v)?, count.read(v)?)?),
+        Op::Offset { input, count } => Value::Plan(cx.offset(input.read(v)?, count.read(v)?)?),
         Op::Join { kind, left, right, predicate } => Value::Plan(cx.join(kind.read(v)?, left.read(v)?, right.read(v)?, predicate.read(v)?)?),
         Op::Mark { join } => Value::Exprs(cx.mark(join.read(v)?)?),
         Op::SetOperation { kind, inputs, rows } => Value::Plan(cx.set_operation(kind.read(v)?, &list(inputs, v)?, &list(rows, v)?)?),
         Op::BuildOperator { name, inputs, rows, arguments } => Value::Plan(cx.build_operator(name, &list(inputs, v)?, &list(rows, v)?, &list(arguments, v)?)?),
-        _ => return Err(MALFORMED),
+        Op::Finish { .. } => return Err(MALFORMED),
     })
 }

@@ -18,10 +18,6 @@ pub struct DataFusion;
 
 impl Emitter for DataFusion {
     fn supports(&self, program: &Program) -> Result<(), String> {
-        let lacks = |kind: &Kind| *kind >= Kind::Sort;
-        if let Some(kind) = program.kinds().into_iter().find(lacks) {
-            return Err(format!("the DataFusion adapter has no `{kind:?}`"));
-        }
         match program
             .kinds()
             .into_iter()

@@ -6,6 +6,7 @@ use datafusion_common::tree_node::{TreeNode, TreeNodeRecursion};
 use datafusion_expr::{AggregateUDF, Distinct, Expr, LogicalPlan, TableScan};
 
 use crate::matching::renamed_input;
+use crate::terms::{ignores_ties, window_function};
 
 /// Whether the result may differ between two orders of the same input.
 pub fn depends_on_order(function: &AggregateUDF) -> bool {
@@ -51,6 +52,15 @@ pub fn is_deterministic(plan: &LogicalPlan) -> bool {
                 .fields()
                 .iter()
                 .any(|field| field.data_type().is_floating()),
+            LogicalPlan::Window(window) => {
+                let mut values = window.schema.fields().iter().rev();
+                window.window_expr.iter().rev().all(|expr| {
+                    window_function(expr).is_some_and(ignores_ties)
+                        && values
+                            .next()
+                            .is_some_and(|field| !field.data_type().is_floating())
+                })
+            }
             LogicalPlan::Projection(_)
             | LogicalPlan::Filter(_)
             | LogicalPlan::Join(_)
@@ -77,22 +87,6 @@ pub fn is_deterministic(plan: &LogicalPlan) -> bool {
                 Ok(TreeNodeRecursion::Continue)
             )
     })
-}
-
-/// Whether the plan hands on the order of a sort, or of a node that may have one.
-pub fn is_ordered(mut plan: &LogicalPlan) -> bool {
-    loop {
-        plan = match plan {
-            LogicalPlan::Sort(_)
-            | LogicalPlan::Extension(_)
-            | LogicalPlan::Distinct(Distinct::On(_)) => return true,
-            LogicalPlan::Projection(node) => &node.input,
-            LogicalPlan::Filter(node) => &node.input,
-            LogicalPlan::Limit(node) => &node.input,
-            LogicalPlan::SubqueryAlias(node) => &node.input,
-            _ => return false,
-        }
-    }
 }
 
 /// Whether two plans yield the same rows, column for column, if they are deterministic.

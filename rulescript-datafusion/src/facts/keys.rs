@@ -88,7 +88,9 @@ impl Search {
             LogicalPlan::Values(values) => values.values.len() <= 1,
             LogicalPlan::TableScan(scan) => is_declared(scan, key),
             LogicalPlan::SubqueryAlias(node) => self.is_key(&node.input, key),
-            LogicalPlan::Sort(node) => self.is_key(&node.input, key),
+            LogicalPlan::Sort(node) => {
+                matches!(node.fetch, Some(0 | 1)) || self.is_key(&node.input, key)
+            }
             LogicalPlan::Limit(node) => {
                 matches!(node.get_fetch_type(), Ok(FetchType::Literal(Some(0 | 1))))
                     || self.is_key(&node.input, key)

@@ -9,7 +9,7 @@ use super::kind::has_been_pruned;
 use super::{Match, Plan};
 use crate::facts;
 use crate::rule::{Step, ensure};
-use crate::terms::Exprs;
+use crate::terms::{Exprs, Term};
 
 impl Match<'_> {
     /// DataFusion executes `Distinct` only as an aggregate, and its pass for that may not run again.
@@ -38,6 +38,14 @@ impl Match<'_> {
     }
 
     fn group(&mut self, input: Plan, keys: Exprs, values: Exprs) -> Step<Plan> {
+        let is_window_call = |value: &Term| {
+            let call = self.terms.shell(self.terms.definition(*value));
+            matches!(call, Some(Expr::WindowFunction(_)))
+        };
+        ensure(
+            !self.terms.get(values).iter().any(is_window_call),
+            "a window call is no aggregate",
+        )?;
         let columns = self.concat(&[keys, values])?;
         self.computes_nothing_twice(columns)?;
         let built = self.built(input)?;

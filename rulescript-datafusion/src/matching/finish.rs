@@ -6,7 +6,9 @@ use datafusion_common::arrow::datatypes::Field;
 use datafusion_common::{DFSchema, ScalarValue, TableReference};
 use datafusion_expr::{EmptyRelation, Expr, ExprSchemable, LogicalPlan, Projection};
 
+use super::order::inner_layer;
 use super::{Body, Match, Plan};
+use crate::facts::Slice;
 use crate::rule::{Step, ensure};
 use crate::terms::{Exprs, Term};
 use crate::{facts, types};
@@ -30,7 +32,7 @@ impl Match<'_> {
     pub fn finish(&mut self, plan: Plan, row: Exprs, matched: Exprs) -> Step<LogicalPlan> {
         let root_columns = self.number()?;
         let outputs = self.translate(root_columns, matched, row)?;
-        let result = match self.entry(plan).body {
+        let mut result = match self.entry(plan).body {
             Body::Projection(input) => {
                 let definitions = self
                     .terms
@@ -39,6 +41,20 @@ impl Match<'_> {
             }
             Body::Built(_) => self.restore(plan, outputs)?,
         };
+        // A rule that starts under the root's fetch leaves that where it is.
+        if let Some(kind) = inner_layer(self.root)
+            && self.nodes[0].kind == Some(kind)
+        {
+            let fetch = Slice::of(self.root).and_then(|slice| slice.fetch);
+            result = Arc::new(self.sliced(result, Slice { skip: 0, fetch })?);
+        }
+        let config = self.environment.config;
+        ensure(
+            !facts::is_ordered(self.root)
+                || facts::keeps_order(&result, config)
+                || !facts::keeps_order(self.root, config),
+            "DataFusion may shuffle the rows above a sort",
+        )?;
         // Dropping the other references lets the result be moved, not cloned.
         self.plans.clear();
         ensure(*result != *self.root, "the result equals the input")?;

@@ -7,7 +7,8 @@ use datafusion_expr::{
     Distinct, EmptyRelation, Expr, FetchType, Join, JoinType, LogicalPlan, Projection,
 };
 
-use crate::facts::is_plain;
+use super::window::shared_partition;
+use crate::facts::{Slice, is_plain};
 
 /// An operator of the language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,10 @@ pub enum Kind {
     UnionDistinct,
     IntersectDistinct,
     ExceptDistinct,
+    Sort,
+    Limit,
+    Offset,
+    Window,
 }
 
 const JOINS: [(Kind, JoinType); 10] = [
@@ -76,9 +81,11 @@ impl Kinds {
     /// All that a node may turn out to be.
     pub fn of(plan: &LogicalPlan) -> Kinds {
         let kinds: &[Kind] = match plan {
-            LogicalPlan::EmptyRelation(_) | LogicalPlan::Values(_) | LogicalPlan::Limit(_) => {
-                &[Kind::Empty, Kind::Values]
-            }
+            LogicalPlan::EmptyRelation(_) | LogicalPlan::Values(_) => &[Kind::Empty, Kind::Values],
+            LogicalPlan::Limit(_) => &[Kind::Limit, Kind::Offset, Kind::Empty],
+            LogicalPlan::Sort(sort) if sort.fetch.is_some() => &[Kind::Limit, Kind::Sort],
+            LogicalPlan::Sort(_) => &[Kind::Sort],
+            LogicalPlan::Window(_) => &[Kind::Window],
             LogicalPlan::Filter(_) => &[Kind::Filter],
             LogicalPlan::Projection(_) => &[Kind::Project, Kind::Values],
             LogicalPlan::Aggregate(_) | LogicalPlan::Distinct(_) => &[
@@ -251,6 +258,7 @@ pub struct Recognized<'a> {
     pub inputs: [Option<&'a Arc<LogicalPlan>>; 2],
 }
 
+/// Recognizes a node, or any one of its layers.
 pub fn recognize(kind: Kind, plan: &LogicalPlan) -> Option<Recognized<'_>> {
     let inputs = match (kind, plan) {
         (
@@ -279,6 +287,17 @@ pub fn recognize(kind: Kind, plan: &LogicalPlan) -> Option<Recognized<'_>> {
             [Some(&node.input), None]
         }
         (Kind::ScalarAggregate, LogicalPlan::Aggregate(node)) if node.group_expr.is_empty() => {
+            [Some(&node.input), None]
+        }
+        (Kind::Sort, LogicalPlan::Sort(node)) => [Some(&node.input), None],
+        (Kind::Limit, LogicalPlan::Sort(node)) if node.fetch.is_some() => [Some(&node.input), None],
+        (Kind::Limit, LogicalPlan::Limit(node)) if Slice::of(plan)?.fetch.is_some() => {
+            [Some(&node.input), None]
+        }
+        (Kind::Offset, LogicalPlan::Limit(node)) if Slice::of(plan)?.skip > 0 => {
+            [Some(&node.input), None]
+        }
+        (Kind::Window, LogicalPlan::Window(node)) if shared_partition(node).is_some() => {
             [Some(&node.input), None]
         }
         (Kind::Union, LogicalPlan::Union(_)) => [None, None],

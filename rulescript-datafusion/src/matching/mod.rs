@@ -7,8 +7,10 @@ mod finish;
 mod join;
 mod kind;
 mod nodes;
+mod order;
 mod read;
 mod select;
+mod window;
 
 use std::sync::Arc;
 
@@ -18,7 +20,7 @@ use smallvec::SmallVec;
 
 pub use check::Property;
 pub use join::join_conjuncts;
-pub use kind::{Kind, Kinds, renamed_input};
+pub use kind::{Kind, Kinds, renamed_input, selected_input};
 pub use nodes::{Node, Place};
 pub use select::Function;
 

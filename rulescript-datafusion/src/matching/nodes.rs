@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::Match;
 use super::kind::{self, Kind, Recognized, selected_input};
+use super::order::{inner_layer, repeats_fetch};
 use crate::rule::{Decline, Step, ensure};
 use crate::terms::{Exprs, Term, TermList};
 
@@ -87,10 +88,20 @@ impl<'a> Match<'a> {
             .ok_or(Decline::Shape)
     }
 
+    /// The node whose inner layer is at this place, if one is.
+    pub(super) fn layered(&self, at: Place) -> Option<&'a LogicalPlan> {
+        let Place::Input(parent, _) = at else {
+            return None;
+        };
+        let Tested { kind, core, .. } = self.nodes[parent.0];
+        (kind == Some(Kind::Limit) && inner_layer(core).is_some()).then_some(core)
+    }
+
     /// The node at a place and, below the root, those that it only selects columns from.
     fn candidates(&self, at: Place) -> Step<impl Iterator<Item = &'a LogicalPlan> + use<'a>> {
         let (top, looks_through) = match at {
             Place::Root => (self.root, false),
+            _ if self.layered(at).is_some() => return Err(Decline::Shape),
             Place::Input(node, index) => match self.input(node, index)? {
                 Input {
                     takes_rest: true, ..
@@ -122,6 +133,17 @@ impl<'a> Match<'a> {
             )
         );
         match plan {
+            LogicalPlan::Sort(_) | LogicalPlan::Limit(_) => {
+                let Tested {
+                    kind: above, core, ..
+                } = self.nodes[parent.0];
+                let is_fetch_idle = above == Some(Kind::Offset) && repeats_fetch(core, plan);
+                let is_hidden = match is_fetch_idle {
+                    true => kind == Kind::Limit,
+                    false => inner_layer(plan) == Some(kind),
+                };
+                kind::recognize(kind, plan).filter(|_| !is_hidden)
+            }
             LogicalPlan::Projection(node)
                 if kind == Kind::Project
                     && !self.explores
@@ -157,6 +179,9 @@ impl<'a> Match<'a> {
     pub fn node(&mut self, at: Place, kind: Kind) -> Step<Node> {
         let found = match at {
             Place::Root => kind::recognize(kind, self.root),
+            _ if let Some(core) = self.layered(at) => {
+                kind::recognize(kind, core).filter(|_| inner_layer(core) == Some(kind))
+            }
             Place::Input(parent, _) => self
                 .candidates(at)?
                 .find_map(|plan| self.recognize_input(parent, kind, plan)),
@@ -262,6 +287,9 @@ impl<'a> Match<'a> {
         let Tested { kind, at, core, .. } = self.nodes[index];
         let (top, visible) = match at {
             Place::Root => (self.root, root_columns),
+            Place::Input(parent, _) if self.layered(at).is_some() => {
+                (core, self.nodes[parent.0].columns)
+            }
             Place::Input(parent, input) => self
                 .input(parent, input)
                 .map(|input| (&**input.plan, input.columns))?,
@@ -373,6 +401,8 @@ impl<'a> Match<'a> {
             let input: &'a LogicalPlan = self.nodes[index].inputs[position].plan;
             let numbers = match (kind, core) {
                 (Some(Kind::Filter | Kind::Union | Kind::UnionDistinct), _) => columns,
+                (Some(Kind::Sort | Kind::Limit | Kind::Offset), _) => columns,
+                (Some(Kind::Window), _) => columns.split_at(input.schema().fields().len()).0,
                 (Some(Kind::Distinct), _) => self.carry(core, input, columns)?,
                 (Some(Kind::IntersectDistinct | Kind::ExceptDistinct), LogicalPlan::Join(join))
                     if position == 1 =>

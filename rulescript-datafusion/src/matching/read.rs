@@ -7,6 +7,7 @@ use datafusion_expr::{Expr, JoinType, LogicalPlan, Operator};
 use smallvec::SmallVec;
 
 use super::nodes::Tested;
+use super::order::without_fetch;
 use super::{Body, Branches, Kind, Match, Node, Place, Plan, PlanEntry, join_conjuncts};
 use crate::facts;
 use crate::rule::{Decline, Step, ensure};
@@ -39,9 +40,13 @@ impl<'a> Match<'a> {
                 .iter()
                 .try_for_each(|plan| self.check_types(plan, input.columns))?;
         }
+        let branches: Branches = match self.layered(at) {
+            Some(core) => SmallVec::from_buf([Arc::new(without_fetch(core))]),
+            None => plans.iter().copied().cloned().collect(),
+        };
         if self.outer(at).is_some() {
             ensure(
-                !plans.iter().any(|plan| facts::has_outer_reference(plan)),
+                !branches.iter().any(|plan| facts::has_outer_reference(plan)),
                 "a subplan refers to the outer row",
             )?;
         }
@@ -51,7 +56,6 @@ impl<'a> Match<'a> {
             origin.insert(0, self.input(node, index)?.position);
             place = self.nodes[node.0].at;
         }
-        let branches: Branches = plans.iter().copied().cloned().collect();
         self.matched.extend(plans);
         Ok(self.add(PlanEntry {
             body: Body::Built(branches),
@@ -78,6 +82,9 @@ impl<'a> Match<'a> {
                 aggregate.group_expr.len()
             }
             (Some(Kind::Aggregate), _) => columns.len(),
+            (Some(Kind::Window), LogicalPlan::Window(window)) => {
+                columns.len() - window.window_expr.len()
+            }
             (Some(Kind::MarkJoin), _) => columns.len() - 1,
             _ => 0,
         }))
@@ -125,16 +132,21 @@ impl<'a> Match<'a> {
                 (LogicalPlan::Aggregate(node), _) => {
                     node.group_expr.iter().chain(&node.aggr_expr).nth(position)
                 }
+                (LogicalPlan::Window(node), Some((_, columns))) => position
+                    .checked_sub(columns.len())
+                    .and_then(|position| node.window_expr.get(position)),
                 (LogicalPlan::Values(node), _) => node.values[0].get(position),
                 (LogicalPlan::Distinct(_), Some((_, columns))) => {
                     return Ok(terms.get(columns)[position]);
                 }
                 _ => None,
             };
-            let (term, field) = (
-                terms.import(definition.ok_or(Decline::Shape)?, scope)?,
-                core.schema().field(position),
-            );
+            let definition = definition.ok_or(Decline::Shape)?;
+            let term = match core {
+                LogicalPlan::Window(_) => terms.import_window(definition, scope)?,
+                _ => terms.import(definition, scope)?,
+            };
+            let field = core.schema().field(position);
             if let LogicalPlan::Values(_) = core {
                 return terms.cast(term, field.data_type());
             }

@@ -131,6 +131,9 @@ impl Match<'_> {
     }
 
     pub fn operands(&mut self, list: Exprs, form: Form, index: usize) -> Step<Exprs> {
+        if (form, index) == (Form::Distinct, 1) {
+            return self.terms.shared_arguments(list);
+        }
         let operands = self
             .terms
             .items(list)

@@ -101,8 +101,12 @@ fn rebuild(shell: &Expr, children: impl IntoIterator<Item = Expr>) -> Step<Expr>
             field: Arc::clone(field),
         }),
         _ => {
+            let mut shell = shell.clone();
+            if let Expr::WindowFunction(call) = &mut shell {
+                // The key belongs to the node, and is none of the term's children.
+                call.params.partition_by.clear();
+            }
             shell
-                .clone()
                 .map_children(|_| Ok(Transformed::yes(children.next().unwrap_or_default())))?
                 .data
         }
@@ -207,7 +211,7 @@ impl<'a> Terms<'a> {
                 operator,
                 self.write(self.child(term, 1), column)?,
             )),
-            Head::Shell(index) if self.children(term).is_empty() => {
+            Head::Shell(index) if self.literal_value(term).is_some() => {
                 Ok(self.shells[index as usize].as_ref().clone())
             }
             Head::Shell(index) => {

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use datafusion_common::ScalarValue;
 use datafusion_common::arrow::datatypes::DataType;
-use datafusion_expr::expr::{AggregateFunction, AggregateFunctionParams, Case, Cast};
+use datafusion_expr::expr::{AggregateFunction, Case, Cast};
 use datafusion_expr::type_coercion::binary::BinaryTypeCoercer;
 use datafusion_expr::{AggregateUDF, Expr, Operator};
 use datafusion_functions_aggregate::count::{Count, count_udaf};
 use datafusion_functions_aggregate::min_max::{Max, Min, max_udaf, min_udaf};
 use datafusion_functions_aggregate::sum::{Sum, sum_udaf};
 
+use super::distinct::is_distinct;
 use super::{Exprs, Head, Term, TermList, Terms};
 use crate::rule::{Step, ensure};
 use crate::types;
@@ -50,6 +51,7 @@ pub enum Form {
     Sum,
     Min,
     Max,
+    Distinct,
 }
 
 const BINARY: [(Form, Operator); 12] = [
@@ -176,23 +178,14 @@ impl Terms<'_> {
                     && self.has_form(test, Form::IsNotNull)
                     && self.same(self.child(test, 0), self.child(term, 1))
             }
+            (Form::Distinct, Expr::AggregateFunction(call)) => is_distinct(call) == Some(true),
             (_, Expr::AggregateFunction(call)) => self.aggregate_form(term, call) == Some(form),
             _ => false,
         }
     }
 
     fn aggregate_form(&self, term: Term, call: &AggregateFunction) -> Option<Form> {
-        let AggregateFunctionParams {
-            args: _,
-            distinct: false,
-            filter: None,
-            order_by,
-            null_treatment: None,
-        } = &call.params
-        else {
-            return None;
-        };
-        let function = Some(call.func.inner()).filter(|_| order_by.is_empty())?;
+        let function = Some(call.func.inner()).filter(|_| is_distinct(call) == Some(false))?;
         if function.is::<Count>() {
             let is_present = |argument: &Term| {
                 self.literal_value(*argument)
@@ -219,6 +212,11 @@ impl Terms<'_> {
         let children = self.children(term);
         let skipped = match form {
             Form::Count => return Ok(children),
+            Form::Distinct => {
+                return self
+                    .with_distinct(term, false)
+                    .map(|call| self.list(&[call]));
+            }
             Form::If if index == children.len() => {
                 return self.null_like(term).map(|null| self.list(&[null]));
             }
@@ -410,6 +408,7 @@ impl Terms<'_> {
                 }
                 self.aggregate(sum_udaf(), addend)
             }
+            (Form::Distinct, &[calls, arguments]) => return self.make_distinct(calls, arguments),
             (Form::Min, &[a]) => self.aggregate(min_udaf(), single(self, a)?),
             (Form::Max, &[a]) => self.aggregate(max_udaf(), single(self, a)?),
             (_, &[a, b]) if let Some(operator) = form.operator() => {

@@ -3,9 +3,11 @@
 //! A step works on these and not on `Expr`, so it never compares names and rarely allocates.
 
 mod convert;
+mod distinct;
 mod evaluate;
 mod failure;
 mod form;
+mod window;
 
 use std::borrow::Cow;
 
@@ -17,6 +19,7 @@ use smallvec::SmallVec;
 
 pub use convert::Scope;
 pub use form::Form;
+pub use window::{ignores_ties, over_partition, window_function};
 
 use crate::rule::Step;
 
