@@ -24,19 +24,16 @@ macro_rules! support {
 const SUPPORT: &[(&str, &str)] = support!(
     "AggregateExpression" "Arrangement" "Checks" "Choices" "Columns" "Declined" "Edge"
     "ExpressionBuilder" "Expressions" "ForeignKeys" "Form" "Grouping" "Hazards" "Input"
-    "JoinConditions" "Keys" "Kind" "Lambda" "Lookup" "Match" "Node" "NullSafeEquality"
+    "JoinConditions" "Keys" "Kind" "Lambda" "Layers" "Lookup" "Match" "Node" "NullSafeEquality"
     "OperatorHandler" "Outcomes" "Plan" "PlanBuilder" "Plans" "Predicates" "Progress" "Property"
-    "Replacement" "RuleConfig" "Selection" "Types" "Walk" "package-info"
+    "Replacement" "RuleConfig" "Selection" "Sorts" "Types" "Walk" "WindowCalls" "Windows"
+    "package-info"
 );
 
 pub struct Calcite;
 
 impl Emitter for Calcite {
     fn supports(&self, program: &Program) -> Result<(), String> {
-        let lacks = |kind: &Kind| *kind >= Kind::Sort;
-        if let Some(kind) = program.kinds().into_iter().find(lacks) {
-            return Err(format!("the Calcite adapter has no `{kind:?}`"));
-        }
         program.steps.iter().try_for_each(|step| match step.op {
             Op::Node {
                 kind: kind @ (Kind::RightSemiJoin | Kind::RightAntiJoin),

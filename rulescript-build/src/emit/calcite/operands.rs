@@ -20,7 +20,8 @@ fn class(kind: Kind) -> &'static str {
         Kind::Empty | Kind::Values => "LogicalValues",
         Kind::Filter => "LogicalFilter",
         Kind::Sort | Kind::Limit | Kind::Offset => "LogicalSort",
-        Kind::Window => "LogicalWindow",
+        // A `LogicalWindow`, or a `LogicalProject` with `OVER`.
+        Kind::Window => "SingleRel",
         Kind::Project => "LogicalProject",
         Kind::Distinct | Kind::Aggregate | Kind::ScalarAggregate => "LogicalAggregate",
         Kind::Apply => "LogicalCorrelate",
@@ -108,7 +109,8 @@ impl Pattern {
 
     fn import(&self, imports: &mut BTreeSet<String>, support: &mut BTreeSet<&'static str>) {
         if let Some(kind) = self.kind {
-            imports.insert(format!("org.apache.calcite.rel.logical.{}", class(kind)));
+            let package = if kind == Kind::Window { "" } else { ".logical" };
+            imports.insert(format!("org.apache.calcite.rel{package}.{}", class(kind)));
             support.insert("Kind");
         }
         for input in self.operand_inputs().into_iter().flatten() {
@@ -136,11 +138,22 @@ impl Pattern {
         }
     }
 
+    /// Whether its input may be another layer of the same node.
+    fn can_enclose_input(&self) -> bool {
+        matches!(
+            (self.kind, self.inputs.get(&0).and_then(|input| input.kind)),
+            (Some(Kind::Limit), Some(Kind::Offset | Kind::Sort))
+                | (Some(Kind::Offset), Some(Kind::Sort))
+                | (Some(Kind::Project | Kind::Window), Some(Kind::Window))
+        )
+    }
+
     /// The inputs that get an operand, with `None` for one that only holds a place. The steps
     /// find the others: Calcite's unordered operands cannot tell two inputs apart, and only its
     /// handler knows the inputs of a user's operator.
     fn operand_inputs(&self) -> Vec<Option<&Pattern>> {
         match self.inputs.last_key_value() {
+            Some(_) if self.can_enclose_input() => Vec::new(),
             Some(_) if self.is_unordered() => vec![self.inputs.values().next()],
             Some((last, _)) if self.kind.is_some() => {
                 (0..=*last).map(|index| self.inputs.get(&index)).collect()

@@ -20,19 +20,21 @@ enum Receiver {
 fn receiver(op: &Op) -> Option<Receiver> {
     Some(match op.name() {
         "Node" | "Operator" | "Arrange" | "Plan" | "Columns" | "Outputs" | "Keys"
-        | "Definitions" | "Condition" | "Argument" | "Apply" | "Mark" => Receiver::FirstOperand,
+        | "Definitions" | "Condition" | "Argument" | "Partition" | "SortKeys" | "Directions"
+        | "Bound" | "Apply" | "Mark" => Receiver::FirstOperand,
         "Concat" | "Split" | "Reading" | "ReadBy" | "Infallible" | "Having" | "Comparing"
         | "Agreeing" | "Prefix" | "First" | "Without" | "Translate" => Receiver::Class("Selection"),
         "Require" | "Same" | "SameTypes" | "SamePlan" | "Deterministic" | "Unordered" | "Key"
         | "Unique" | "Every" | "References" | "Injective" | "Always" => Receiver::Class("Checks"),
-        "Unenforced" | "NotYetJoined" | "NotYetGrouped" => Receiver::Class("Progress"),
+        "Unenforced" | "NotYetJoined" | "NotYetGrouped" | "NotYetLimited" => {
+            Receiver::Class("Progress")
+        }
         "Bind" | "Operands" | "Uncast" | "Make" | "Nulls" | "Fresh" | "Convert" | "Define" => {
             Receiver::Field("match.rex")
         }
         "Renumber" | "Empty" | "Unit" | "Filter" | "Project" | "Distinct" | "Aggregate"
-        | "ScalarAggregate" | "Join" | "SetOperation" | "BuildOperator" => {
-            Receiver::Field("match.rel")
-        }
+        | "ScalarAggregate" | "Window" | "Sort" | "Limit" | "Offset" | "Join" | "SetOperation"
+        | "BuildOperator" => Receiver::Field("match.rel"),
         "Finish" => Receiver::Field("match"),
         _ => return None,
     })

@@ -9,6 +9,7 @@ import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.sql.SqlAggFunction;
 import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.util.Optionality;
 import org.apache.calcite.util.Util;
 
 import com.google.common.collect.ImmutableList;
@@ -29,10 +30,15 @@ import java.util.Objects;
 public final class AggregateExpression extends RexCall {
   /** The function and its options. Of its field indexes, only their count still matters. */
   final AggregateCall call;
+  /** Null unless this is a window call that no aggregate could compute. Its sort keys are then
+   * those of the window. */
+  final WindowCalls.@Nullable Frame frame;
 
-  private AggregateExpression(AggregateCall call, RelDataType type, List<RexNode> operands) {
+  AggregateExpression(AggregateCall call, RelDataType type, List<RexNode> operands,
+      WindowCalls.@Nullable Frame frame) {
     super(type, call.getAggregation(), operands);
     this.call = call;
+    this.frame = frame;
   }
 
   /** Creates the expression for a call on an input of this type. */
@@ -49,7 +55,7 @@ public final class AggregateExpression extends RexCall {
     for (int field : fields) {
       operands.add(RexInputRef.of(field, inputType));
     }
-    return new AggregateExpression(call, call.getType(), operands);
+    return new AggregateExpression(call, call.getType(), operands, null);
   }
 
   static AggregateExpression of(SqlAggFunction function, RelDataType type,
@@ -57,11 +63,12 @@ public final class AggregateExpression extends RexCall {
     final AggregateCall call =
         AggregateCall.create(function, false, false, false, ImmutableList.of(),
             Util.range(arguments.size()), -1, null, RelCollations.EMPTY, type, null);
-    return new AggregateExpression(call, type, arguments);
+    return new AggregateExpression(call, type, arguments, null);
   }
 
   /** Converts it for {@link RelBuilder#aggregate}, which derives its type anew. */
   public RelBuilder.AggCall toAggCall(RelBuilder builder) {
+    Declined.unless(frame == null, "a value is no aggregate call");
     int next = call.getArgList().size();
     RelBuilder.AggCall result =
         builder.aggregateCall(call.getAggregation(), operands.subList(0, next))
@@ -89,10 +96,20 @@ public final class AggregateExpression extends RexCall {
 
   /** Returns whether it has nothing but a function and arguments. */
   boolean isPlain() {
+    return !call.isDistinct() && isPlainButForDistinct();
+  }
+
+  boolean isPlainButForDistinct() {
     return operands.size() == call.getArgList().size()
-        && !call.isDistinct()
         && !call.isApproximate()
-        && call.distinctKeys == null;
+        && call.distinctKeys == null
+        && frame == null;
+  }
+
+  AggregateExpression withDistinct(boolean distinct) {
+    // For MIN and MAX, where it changes nothing, Calcite leaves it out.
+    final boolean matters = call.getAggregation().getDistinctOptionality() != Optionality.IGNORED;
+    return new AggregateExpression(call.withDistinct(distinct && matters), type, operands, frame);
   }
 
   /** Returns whether it differs from another at most in its operands. */
@@ -102,14 +119,14 @@ public final class AggregateExpression extends RexCall {
 
   private List<Object> options() {
     return Arrays.asList(op, call.isDistinct(), call.isApproximate(), call.ignoreNulls(),
-        call.rexList, call.getArgList().size(), call.hasFilter(),
+        call.rexList, call.getArgList().size(), call.hasFilter(), frame,
         call.distinctKeys == null ? -1 : call.distinctKeys.cardinality(),
         new ArrayList<>(
             Util.transform(call.getCollation().getFieldCollations(), k -> k.withFieldIndex(0))));
   }
 
   @Override public RexCall clone(RelDataType type, List<RexNode> operands) {
-    return new AggregateExpression(call, type, operands);
+    return new AggregateExpression(call, type, operands, frame);
   }
 
   @Override public boolean equals(@Nullable Object o) {

@@ -39,6 +39,10 @@ final class Hazards {
           SqlKind.REGR_SYY, SqlKind.BIT_AND, SqlKind.BIT_OR, SqlKind.BIT_XOR, SqlKind.COUNTIF,
           SqlKind.LITERAL_AGG, SqlKind.SINGLE_VALUE);
 
+  /** The window functions that give tied rows one value. */
+  static final Set<SqlKind> RANKS =
+      EnumSet.of(SqlKind.RANK, SqlKind.DENSE_RANK, SqlKind.PERCENT_RANK, SqlKind.CUME_DIST);
+
   private static final Set<SqlKind> SAFE_KINDS =
       EnumSet.of(SqlKind.IS_NULL, SqlKind.IS_NOT_NULL, SqlKind.IS_TRUE, SqlKind.IS_NOT_TRUE,
           SqlKind.IS_FALSE, SqlKind.IS_NOT_FALSE, SqlKind.IS_DISTINCT_FROM,
@@ -60,7 +64,8 @@ final class Hazards {
       return false;
     }
     if (e instanceof AggregateExpression) {
-      if (!isFunctionOfBag(((AggregateExpression) e).call)) {
+      final AggregateExpression call = (AggregateExpression) e;
+      if (call.frame == null && !isFunctionOfBag(call.call)) {
         return false;
       }
     } else if (e instanceof RexFieldAccess) {

@@ -1,7 +1,9 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
+import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.util.Util;
 
 import com.google.common.collect.ImmutableList;
@@ -19,6 +21,7 @@ public final class Input {
   private final Match match;
   private final @Nullable Node parent;
   private final int index;
+  private boolean unfolds = true;
 
   Input(Match match, @Nullable Node parent, int index) {
     this.match = match;
@@ -28,16 +31,20 @@ public final class Input {
 
   /** Returns the node here, which must be of this kind. */
   public Node node(Kind kind) {
-    final Route route = find(kind);
+    if (parent == null) {
+      match.startAt(kind);
+    }
+    final Route route = find(kind::isOutermost);
     // Such projections only restore the order of columns. Moving them about multiplies the sets.
     Declined.unless(kind != Kind.PROJECT || !match.isSearching() || !Plans.permutes(route.rel),
         "a projection only permutes columns");
-    return route.follow(match, new Node(match, route.rel, kind, route.rel.getInputs(), null));
+    return route.follow(match, new Node(match, route.rel, kind, Layers.inputs(route.rel), null));
   }
 
   /** Returns the node here, which the handler of the user's operator must recognize. */
   public Node operator(String name) {
     final OperatorHandler handler = match.config.handler(name);
+    unfolds = false;
     final Route route = find(rel -> !Kind.hasHints(rel) && handler.match(rel) != null);
     final OperatorHandler.Call call = requireNonNull(handler.match(route.rel), "call");
     return route.follow(match, new Node(match, route.rel, Kind.ANY, call.inputs, call));
@@ -73,7 +80,7 @@ public final class Input {
       final int before = routes.size();
       for (RelNode bound : Util.skip(match.call.getRelList())) {
         if (members.contains(bound)) {
-          consider(edge, skipped, bound, test, routes);
+          consider(edge, skipped, rel, bound, test, routes);
         }
       }
       if (routes.size() > before) {
@@ -81,12 +88,18 @@ public final class Input {
       }
     }
     for (RelNode member : members) {
-      consider(edge, skipped, member, test, routes);
+      consider(edge, skipped, rel, member, test, routes);
     }
   }
 
-  private void consider(Edge edge, List<Project> skipped, RelNode rel, Predicate<RelNode> test,
-      List<Route> routes) {
+  private void consider(Edge edge, List<Project> skipped, RelNode place, RelNode member,
+      Predicate<RelNode> test, List<Route> routes) {
+    if (place instanceof RelSubset && Kind.SORT.isOutermost(member)
+        && !Sorts.isReliedOn((Sort) member, place)) {
+      return;
+    }
+    // A handler is shown the node as it is.
+    final RelNode rel = unfolds ? Layers.unfold(member) : member;
     if (test.test(rel)) {
       routes.add(new Route(edge, skipped, rel));
     } else if (match.config.looksThroughProjections()

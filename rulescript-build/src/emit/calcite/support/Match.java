@@ -5,6 +5,7 @@ import org.apache.calcite.plan.volcano.VolcanoRuleCall;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexNode;
 
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 
 import org.slf4j.Logger;
@@ -32,7 +33,10 @@ public final class Match {
   /** Whether a projection stands between two of them. */
   boolean lookedThrough;
 
-  private final Edge root;
+  /** The layers of the planner's node that lie above the root, the outermost first. */
+  List<RelNode> outerLayers = ImmutableList.of();
+
+  private Edge root;
   private int edgeCount;
 
   private Match(RelOptRuleCall call, RuleConfig config, Choices choices) {
@@ -63,6 +67,19 @@ public final class Match {
   /** Returns the place that the rule is tried on. */
   public Input root() {
     return new Input(this, null, 0);
+  }
+
+  /** Moves the root to a layer of this kind. */
+  void startAt(Kind kind) {
+    if (kind == Kind.PROJECT) {
+      root = new Edge(Layers.unfold(root.rel), null);
+    } else if (kind.canBeInner() && kind.test(root.rel)) {
+      final List<RelNode> layers = Layers.of(root.rel);
+      final List<RelNode> candidates = new ArrayList<>(layers);
+      candidates.removeIf(layer -> !kind.isOutermost(layer));
+      root = new Edge(choices.pick(candidates), null);
+      outerLayers = layers.subList(0, layers.indexOf(root.rel));
+    }
   }
 
   /** Returns whether this is an exploring rule in Volcano. */

@@ -7,18 +7,21 @@ import org.apache.calcite.rel.core.CorrelationId;
 import org.apache.calcite.rel.core.Filter;
 import org.apache.calcite.rel.core.Join;
 import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rel.core.Values;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexCorrelVariable;
 import org.apache.calcite.rex.RexFieldAccess;
 import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.util.Util;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 
 import org.checkerframework.checker.nullness.qual.Nullable;
 
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -108,13 +111,13 @@ public final class Node {
   }
 
   private int[] numbersOf(Edge edge, int offset) {
-    if (kind == Kind.FILTER || arrangement != null) {
+    if (kind.keepsRows() || arrangement != null) {
       return numbers;
     }
     final boolean isJoin = kind == Kind.APPLY || kind.joinType != null;
     final boolean keepsOnlyLeft =
         kind == Kind.SEMI_JOIN || kind == Kind.ANTI_JOIN || kind == Kind.MARK_JOIN;
-    if (isJoin && (edge == edges.get(0) || !keepsOnlyLeft)) {
+    if (kind == Kind.WINDOW || isJoin && (edge == edges.get(0) || !keepsOnlyLeft)) {
       return Arrays.copyOfRange(numbers, offset, offset + edge.rel.getRowType().getFieldCount());
     }
     final int[] fresh = match.columns.newNumbers(edge.rel);
@@ -138,7 +141,10 @@ public final class Node {
 
   /** Returns the columns that the node adds. */
   public List<RexNode> outputs() {
-    final int passedOn = kind == Kind.MARK_JOIN ? row().size() - 1 : keyCount();
+    final int passedOn =
+        kind == Kind.MARK_JOIN || kind == Kind.WINDOW
+            ? edge(0).rel.getRowType().getFieldCount()
+            : keyCount();
     return row().subList(passedOn, row().size());
   }
 
@@ -161,9 +167,23 @@ public final class Node {
     return readAll(definitions, inputFields());
   }
 
+  /** Returns whether this is a projection that computes some of these and nothing else. */
+  boolean computesOnly(List<RexNode> wanted) {
+    if (kind != Kind.PROJECT) {
+      return false;
+    }
+    final List<RexNode> computed =
+        Selection.keep(definitions(row()), e -> Expressions.column(e) < 0);
+    final Lookup lookup = new Lookup(wanted);
+    return !computed.isEmpty() && computed.stream().allMatch(e -> lookup.find(e) >= 0);
+  }
+
   private RexNode definition(int field) {
     if (kind == Kind.PROJECT) {
       return ((Project) rel).getProjects().get(field);
+    }
+    if (kind == Kind.WINDOW) {
+      return Windows.call(rel, field);
     }
     if (kind == Kind.VALUES) {
       final RexNode literal = ((Values) rel).getTuples().get(0).get(field);
@@ -190,6 +210,28 @@ public final class Node {
         Selection.split(ImmutableList.of(read(condition, inputFields())), Form.AND);
     conjuncts.replaceAll(e -> NullSafeEquality.collapse(match.columns.rexBuilder, e));
     return conjuncts;
+  }
+
+  /** Returns the partition key of a window. */
+  public List<RexNode> partition() {
+    return readAll(Windows.partition(rel), inputFields());
+  }
+
+  /** Returns what a sort orders by, the most significant first. */
+  public List<RexNode> sortKeys() {
+    return Util.select(inputFields(), ((Sort) rel).collation.getKeys());
+  }
+
+  /** Returns a constant for the direction and NULL placement of each of a sort's keys. */
+  public List<RexNode> directions() {
+    return Sorts.directions((Sort) rel);
+  }
+
+  /** Returns the number of rows of a limit or an offset. */
+  public List<RexNode> bound() {
+    final RexNode bound = kind == Kind.LIMIT ? ((Sort) rel).fetch : ((Sort) rel).offset;
+    final int count = Sorts.count(ImmutableList.of(requireNonNull(bound, "bound")));
+    return ImmutableList.of(match.columns.rexBuilder.makeBigintLiteral(BigDecimal.valueOf(count)));
   }
 
   /** Returns an argument of a user's operator, which may read only these inputs. */

@@ -5,6 +5,7 @@ import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.JoinRelType;
 import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rel.core.Window;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.rex.RexLiteral;
@@ -132,8 +133,22 @@ public final class PlanBuilder {
       final List<RexLiteral> tuple = Util.transform(projects, RexLiteral.class::cast);
       return builder().values(ImmutableList.of(tuple), type).build();
     }
-    RelNode rel = input.rel();
+    return buildProject(input.rel(), projects, names);
+  }
+
+  RelNode buildProject(RelNode input, List<RexNode> projects,
+      List<? extends @Nullable String> names) {
+    RelNode rel = input;
     List<RexNode> merged = projects;
+    // A window that no planner knows yet goes into the projection, where SQL puts it.
+    while (rel instanceof Project && Windows.isWindow(rel)) {
+      final List<RexNode> folded = Windows.fold(merged, (Project) rel);
+      if (folded == null) {
+        break;
+      }
+      merged = folded;
+      rel = rel.getInput(0);
+    }
     // Volcano would see a new set in each stack of permutations, and there is no end to them.
     final Walk walk = new Walk();
     while (rel instanceof RelSubset && Plans.onlySelects(walk.visit(rel))) {
@@ -182,6 +197,78 @@ public final class PlanBuilder {
       List<RexNode> values) {
     aggregateCount++;
     return new Grouping(this, input, keys, keyDefinitions, values).plan();
+  }
+
+  /** Returns a window that adds these defined columns, or just the input if there are none. */
+  public Plan window(Plan input, List<RexNode> keys, List<RexNode> values) {
+    if (values.isEmpty()) {
+      return input;
+    }
+    final List<RexNode> row = Selection.concat(input.columns(), values);
+    return new Plan(columns, row, input.rank, () -> {
+      final List<RexNode> partition = input.localize(keys);
+      final List<RexNode> projects = input.localize(input.columns());
+      for (RexNode call : input.localize(columns.definitions(values))) {
+        projects.add(WindowCalls.write(columns.rexBuilder, call, partition));
+      }
+      // A planner that has made its windows into nodes may not do so again.
+      if (match.nodes.stream().anyMatch(node -> node.rel instanceof Window)) {
+        return Windows.toWindowNode(builder().push(input.rel()).project(projects).build());
+      }
+      return buildProject(input.rel(), projects, names(row));
+    });
+  }
+
+  /** Returns a sort, or just the input if no key reads a column. */
+  public Plan sort(Plan input, List<RexNode> keys, List<RexNode> directions) {
+    Declined.unless(keys.size() == directions.size(), "rows have different widths");
+    final List<RexNode> projects = new ArrayList<>(input.columns());
+    final List<RexNode> row = new ArrayList<>(input.columns());
+    final List<RexNode> holders = new ArrayList<>();
+    final List<RexNode> kept = new ArrayList<>();
+    for (int i = 0; i < keys.size(); i++) {
+      final RexNode key = keys.get(i);
+      if (!Expressions.readsColumn(key)) {
+        continue;
+      }
+      if (Expressions.column(key) < 0) {
+        projects.add(key);
+        row.add(columns.fresh(key.getType()));
+      }
+      holders.add(Expressions.column(key) < 0 ? Util.last(row) : key);
+      kept.add(directions.get(i));
+    }
+    if (holders.isEmpty()) {
+      return input;
+    }
+    // Calcite sorts only by columns. A rule that takes away their projection would get it back.
+    final boolean computes = row.size() > input.columns().size();
+    Declined.unless(!computes || match.nodes.stream().noneMatch(node -> node.computesOnly(keys)),
+        "a projection only computes sort keys");
+    final Plan source = computes ? projection(input, projects, row) : input;
+    final Plan sort =
+        new Plan(columns, row, input.rank,
+            () -> Sorts.sort(source.rel(), source.localize(holders), kept));
+    return select(sort, input.columns());
+  }
+
+  /** Returns the first rows of the input. */
+  public Plan limit(Plan input, List<RexNode> count) {
+    return slice(input, null, rowCount(count));
+  }
+
+  /** Returns the input without its first rows, or just the input if that is none. */
+  public Plan offset(Plan input, List<RexNode> count) {
+    return Sorts.count(count) == 0 ? input : slice(input, rowCount(count), null);
+  }
+
+  private RexNode rowCount(List<RexNode> count) {
+    return columns.rexBuilder.makeExactLiteral(BigDecimal.valueOf(Sorts.count(count)));
+  }
+
+  private Plan slice(Plan input, @Nullable RexNode offset, @Nullable RexNode fetch) {
+    return new Plan(columns, input.columns(), input.rank,
+        () -> Sorts.slice(input.rel(), offset, fetch));
   }
 
   /** Returns a join of any kind. */

@@ -16,6 +16,7 @@ import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rel.core.SortExchange;
 import org.apache.calcite.rel.core.TableScan;
 import org.apache.calcite.rel.core.Values;
+import org.apache.calcite.rel.core.Window;
 import org.apache.calcite.rel.logical.LogicalCorrelate;
 import org.apache.calcite.rel.logical.LogicalJoin;
 import org.apache.calcite.rel.type.RelDataType;
@@ -87,6 +88,9 @@ final class Plans {
     if (rel instanceof Filter || rel instanceof Sort) {
       return field;
     }
+    if (rel instanceof Window) {
+      return field < rel.getInput(0).getRowType().getFieldCount() ? field : -1;
+    }
     if (rel instanceof SetOp) {
       final RelDataType type = Types.field(rel.getInput(input).getRowType(), field);
       return Types.same(type, Types.field(rel.getRowType(), field)) ? field : -1;
@@ -132,12 +136,20 @@ final class Plans {
   /** Returns whether a plan is a sort, or keeps the order of one. */
   static boolean isSorted(RelNode plan) {
     final Walk walk = new Walk();
-    RelNode rel = walk.visit(plan);
-    while (rel instanceof Filter || rel instanceof Project || rel instanceof Calc
-        || rel instanceof Sort && ((Sort) rel).getCollation().getKeys().isEmpty()) {
-      rel = walk.visit(rel.getInput(0));
+    for (RelNode place = plan;;) {
+      final RelNode rel = walk.visit(place);
+      for (RelNode member : members(place)) {
+        if (member instanceof Sort && !((Sort) member).collation.getKeys().isEmpty()
+            && (!(place instanceof RelSubset) || Sorts.isReliedOn((Sort) member, place))) {
+          return true;
+        }
+      }
+      if (!(rel instanceof Filter || rel instanceof Project || rel instanceof Calc
+          || rel instanceof Sort)) {
+        return rel instanceof SortExchange;
+      }
+      place = rel.getInput(0);
     }
-    return rel instanceof Sort || rel instanceof SortExchange;
   }
 
   /** Returns whether a plan yields the same rows each time, and reads no outer row. */
@@ -232,6 +244,9 @@ final class Plans {
     } else if (a instanceof LogicalJoin && !Kind.hasHints(a) && !Kind.hasHints(b)) {
       return joinType(a) == joinType(b)
           && isSameCondition(((Join) a).getCondition(), ((Join) b).getCondition());
+    }
+    if (a instanceof Sort && !((Sort) a).collation.equals(((Sort) b).collation)) {
+      return false;
     }
     if (a.getInputs().isEmpty()) {
       return a.deepEquals(b);

@@ -5,13 +5,17 @@ import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Filter;
 import org.apache.calcite.rel.core.Join;
+import org.apache.calcite.rel.core.JoinRelType;
 import org.apache.calcite.rel.core.Minus;
 import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rel.core.Union;
+import org.apache.calcite.rel.core.Values;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.rex.RexOver;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.util.Util;
 
@@ -19,6 +23,7 @@ import com.google.common.collect.ImmutableList;
 
 import org.checkerframework.checker.nullness.qual.Nullable;
 
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -85,7 +90,8 @@ public final class Progress {
     if (rel instanceof Project) {
       final List<RexNode> projects =
           Util.transform(((Project) rel).getProjects(), Types::stripNullabilityCast);
-      return Expressions.substitute(rexBuilder, predicate, projects);
+      final RexNode below = Expressions.substitute(rexBuilder, predicate, projects);
+      return RexOver.containsOver(below) ? null : below;
     }
     if (Plans.canPad(rel, input) || rel instanceof Minus && input > 0) {
       return null;
@@ -122,5 +128,41 @@ public final class Progress {
   public static void notYetGrouped(Plan plan, List<RexNode> keys) {
     Declined.unless(!Keys.isGroupedBy(plan.rel(), plan.localize(keys)),
         "an input is grouped already");
+  }
+
+  /** The plan does not already yield at most {@code count} rows, or hold such a limit. */
+  public static void notYetLimited(Plan plan, List<RexNode> count) {
+    Declined.unless(!isLimited(plan.rel(), Sorts.count(count), new Walk()),
+        "an input is limited already");
+  }
+
+  private static boolean isLimited(RelNode plan, long count, Walk walk) {
+    final RelNode rel = walk.visit(plan);
+    if (rel instanceof Values) {
+      return ((Values) rel).getTuples().size() <= count;
+    }
+    if (Kind.SCALAR_AGGREGATE.test(rel) && count > 0) {
+      return true;
+    }
+    if (rel instanceof Sort) {
+      final Sort sort = (Sort) rel;
+      return rowCount(sort.fetch, Long.MAX_VALUE) <= count
+          || isLimited(sort.getInput(), count + rowCount(sort.offset, 0), walk);
+    }
+    if (rel instanceof Union) {
+      return rel.getInputs().stream().allMatch(input -> isLimited(input, count, walk));
+    }
+    // A limit can be pushed only to an input whose rows all come out.
+    final JoinRelType type = Plans.joinType(rel);
+    if (type == JoinRelType.INNER) {
+      return isLimited(rel.getInput(0), count, walk) && isLimited(rel.getInput(1), count, walk);
+    }
+    return !rel.getInputs().isEmpty()
+        && isLimited(rel.getInput(type == JoinRelType.RIGHT ? 1 : 0), count, walk);
+  }
+
+  private static long rowCount(@Nullable RexNode bound, long otherwise) {
+    final BigDecimal count = bound == null ? null : Expressions.number(bound);
+    return count == null ? otherwise : count.min(BigDecimal.valueOf(Integer.MAX_VALUE)).longValue();
   }
 }

@@ -27,6 +27,17 @@ final class Replacement {
   }
 
   RelNode build(Plan plan, List<RexNode> row, List<RexNode> matched) {
+    RelNode rel = replaceRoot(plan, row, matched);
+    for (int i = match.outerLayers.size() - 1; i >= 0; i--) {
+      rel = Layers.restore(match.rel, match.outerLayers.get(i), rel);
+    }
+    if (root.rel != match.call.rel(0)) {
+      ensureProgress(rel, match.call.rel(0));
+    }
+    return rel;
+  }
+
+  private RelNode replaceRoot(Plan plan, List<RexNode> row, List<RexNode> matched) {
     // Pushing an aggregate down leaves one above, which would be pushed down again and again.
     Declined.unless(!match.rel.regroups || match.rel.aggregateCount <= matchedAggregateCount(),
         "an input is grouped already");

@@ -63,6 +63,21 @@ final class Answer {
     return order.equals(expected.order) ? null : "gives another order";
   }
 
+  /** Returns how this departs from {@code expected}, or null, if any rows of {@code pool} that tie
+   * with the expected ones will do. */
+  @Nullable String differenceAmong(Answer expected, Answer pool) {
+    final String size = difference(expected, true);
+    if (size != null) {
+      return size;
+    }
+    final List<String> rest = new ArrayList<>(texts);
+    pool.texts.forEach(rest::remove);
+    if (!rest.isEmpty()) {
+      return "gives " + rest.get(0) + " too often";
+    }
+    return order.equals(expected.order) ? null : "gives another order";
+  }
+
   private String rowNotIn(Answer other) {
     final List<String> rest = new ArrayList<>(texts);
     other.texts.forEach(rest::remove);

@@ -57,6 +57,9 @@ final class Comparison {
     if (judgement.varies) {
       out.println("    the rows vary from run to run; only their number is compared");
     }
+    if (judgement.isOpen()) {
+      out.println("    a limit inside the query cuts between tied rows; the rows are not compared");
+    }
     judgement.fired.forEach((how, names) -> {
       if (!names.isEmpty()) {
         out.println("    fired " + how + ": " + String.join(", ", names));

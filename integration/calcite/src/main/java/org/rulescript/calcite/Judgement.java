@@ -39,6 +39,7 @@ final class Judgement {
   private final Query query;
   private final @Nullable Integer rows;
   private final Map<Mode, Outcome> references = new EnumMap<>(Mode.class);
+  private @Nullable Ties ties;
 
   Judgement(Query query, @Nullable Integer rows) {
     this.query = query;
@@ -72,6 +73,10 @@ final class Judgement {
     if (agree(outcome, own)) {
       return;
     }
+    if (outcome.answer != null && own.answer != null && ties().allow(outcome.answer, own.answer)
+        && (rows == null || outcome.fault(rows) == null)) {
+      return;
+    }
     final Outcome other = reference(mode == Mode.ADDED ? Mode.ALONE : Mode.ADDED);
     varies |= own.answer != null && !agree(run(mode), own);
     if (agree(outcome, own) || other.fault(rows) == null && agree(outcome, other)) {
@@ -91,6 +96,18 @@ final class Judgement {
     }
   }
 
+  private Ties ties() {
+    if (ties == null) {
+      ties = new Ties(query);
+    }
+    return ties;
+  }
+
+  /** Returns whether the rows went unchecked because a limit inside the query may keep others. */
+  boolean isOpen() {
+    return ties != null && ties.cutInside;
+  }
+
   private boolean agree(Outcome a, Outcome b) {
     return b.answer == null ? a.answer == null : a.difference(b, varies) == null;
   }
@@ -108,7 +125,7 @@ final class Judgement {
     final Outcome stock = reference(Mode.ADDED);
     final Outcome unoptimized = references.get(Mode.ALONE);
     if (stock.fault(rows) != null || unoptimized == null || unoptimized.fault(rows) != null
-        || agree(stock, unoptimized)) {
+        || agree(stock, unoptimized) || ties().allow(stock.answer, unoptimized.answer)) {
       return stock.fault(rows);
     }
     varies |= !agree(run(Mode.ADDED), stock);

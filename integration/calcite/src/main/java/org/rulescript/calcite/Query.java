@@ -11,7 +11,9 @@ import org.apache.calcite.plan.RelOptPlanner;
 import org.apache.calcite.plan.RelTraitSet;
 import org.apache.calcite.plan.volcano.VolcanoPlanner;
 import org.apache.calcite.prepare.CalciteCatalogReader;
+import org.apache.calcite.rel.RelCollation;
 import org.apache.calcite.rel.RelCollationTraitDef;
+import org.apache.calcite.rel.RelCollations;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.RelRoot;
 import org.apache.calcite.rel.hint.HintPredicates;
@@ -150,12 +152,19 @@ final class Query {
 
   Answer execute(Mode mode, RelNode plan, Consumer<RelOptPlanner> addRules) {
     final RelRoot root = mode.root(this);
+    // Calcite sorts a result that lacks the order it asks for, which would hide a lost order.
+    final RelCollation order = mode == Mode.ADDED ? root.collation : RelCollations.EMPTY;
+    return new Answer(root, run(mode, plan, order, addRules));
+  }
+
+  /** Returns all the fields of a plan's rows. */
+  List<List<@Nullable Object>> run(Mode mode, RelNode plan, RelCollation order,
+      Consumer<RelOptPlanner> addRules) {
     final RelOptPlanner planner = plan.getCluster().getPlanner();
     planner.clear();
     addRules.accept(planner);
     final RelTraitSet traits =
-        plan.getTraitSet().replace(EnumerableConvention.INSTANCE).replace(root.collation)
-            .simplify();
+        plan.getTraitSet().replace(EnumerableConvention.INSTANCE).replace(order).simplify();
     planner.setRoot(plan);
     planner.setRoot(planner.changeTraits(plan, traits));
     final RelNode physical = Mode.run(mode.calcProgram(), planner.findBestExp());
@@ -169,6 +178,6 @@ final class Query {
       // A row of one column may come bare.
       rows.add(Arrays.asList(row instanceof Object[] ? (Object[]) row : new Object[] {row}));
     }
-    return new Answer(root, rows);
+    return rows;
   }
 }
