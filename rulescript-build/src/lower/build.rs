@@ -151,6 +151,32 @@ impl Builder<'_, '_> {
                 inputs,
                 rows: self.rows(node),
             },
+            Operator::Window(keys, values) => Op::Window {
+                input: inputs[0],
+                keys: self.out.values("partition", keys)?,
+                values: self.define(values, node.added())?,
+            },
+            Operator::Sort(keys) => {
+                if is_addition {
+                    self.out.check(Op::Unordered { plan: inputs[0] });
+                }
+                Op::Sort {
+                    input: inputs[0],
+                    keys: self.out.values("sort_keys", keys)?,
+                    directions: self.directions(keys)?,
+                }
+            }
+            Operator::Slice(kind, count) => {
+                let (input, count) = (inputs[0], self.out.value(count)?);
+                if is_addition {
+                    let plan = self.out.unsorted(input);
+                    self.out.check(Op::NotYetLimited { plan, count });
+                }
+                match kind {
+                    Kind::Limit => Op::Limit { input, count },
+                    _ => Op::Offset { input, count },
+                }
+            }
             Operator::Apply => {
                 return Err("no engine builds `Apply`; a rule can only remove it".into());
             }
@@ -164,6 +190,16 @@ impl Builder<'_, '_> {
             self.out.slots.insert(*slot, mark);
         }
         Ok(plan)
+    }
+
+    fn directions(&mut self, keys: &[Term]) -> Lowered<Register> {
+        let lists = keys
+            .iter()
+            .map(|key| self.out.directions.get(&key.ty).copied());
+        let lists = lists.collect::<Option<_>>().ok_or(
+            "it builds a `Sort` by a type that no matched `Sort` has, so nothing gives the direction",
+        )?;
+        Ok(self.out.concat("directions", lists))
     }
 
     fn rows(&mut self, node: &Node) -> Vec<Register> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::flatten::Flattener;
 use super::program::{Op, Register};
-use super::shape::{Node, Slot, Term};
+use super::shape::{Function, Node, Slot, Term};
 use super::writer::Writer;
 use super::{Lowered, build};
 use crate::ir::{self, Expr, Lambda, SymbolId};
@@ -71,16 +71,57 @@ impl Over {
         let plan = build::build(out, &self.plan, shared, &BTreeSet::new())?;
         Ok((plan, out.values("key", &self.terms)?))
     }
+
+    /// The functions of a key that nothing has bound, each with its application.
+    fn open<'t>(&'t self, out: &Writer) -> Vec<(Function, &'t Term)> {
+        let applications = self
+            .terms
+            .iter()
+            .filter_map(|term| Some((term.function()?, term)));
+        applications
+            .filter(|(function, _)| !out.functions.contains_key(function))
+            .collect()
+    }
+
+    /// Like [`write`](Over::write), for a key. A rule holds for every choice of a function that
+    /// the pattern lacks, and if any function of a row is a key, the whole row is.
+    fn write_key(
+        &self,
+        out: &mut Writer,
+        shared: &BTreeSet<SymbolId>,
+    ) -> Lowered<(Register, Register)> {
+        let plan = build::build(out, &self.plan, shared, &BTreeSet::new())?;
+        for (function, term) in self.open(out) {
+            let parameters = term.operands().iter().map(|operand| out.value(operand));
+            let parameters = parameters.collect::<Lowered<Vec<_>>>()?;
+            let body = out.concat("whole_row", parameters.clone());
+            out.require_type(body, &term.ty);
+            out.bind(function, body, parameters);
+        }
+        Ok((plan, out.values("key", &self.terms)?))
+    }
 }
 
 impl Constraint {
+    /// The functions that this constraint is to bind to their whole argument.
+    pub fn open_keys(&self, out: &Writer) -> Vec<Function> {
+        match self {
+            Constraint::Key(over) | Constraint::Unique(over) => over
+                .open(out)
+                .into_iter()
+                .map(|(function, _)| function)
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn establish(&self, out: &mut Writer, shared: &BTreeSet<SymbolId>) -> Lowered<()> {
         let op = match self {
             Constraint::Key(over) => over
-                .write(out, shared)
+                .write_key(out, shared)
                 .map(|(plan, key)| Op::Key { plan, key })?,
             Constraint::Unique(over) => over
-                .write(out, shared)
+                .write_key(out, shared)
                 .map(|(plan, key)| Op::Unique { plan, key })?,
             Constraint::Every(over) => over
                 .write(out, shared)

@@ -34,6 +34,50 @@ pub fn exposed(from: &Node, to: &Node) -> BTreeSet<Function> {
     exposed.map(|new| new.function).collect()
 }
 
+/// The functions whose every result shows in the rows of `to`.
+///
+/// The rule holds for every choice of such a function, unless a constraint limits the choice. So
+/// the rows of `from` depend on the same results, and it cannot have avoided computing them. This
+/// needs each side to have one possible bag of rows.
+pub fn decisive(from: &Node, to: &Node) -> BTreeSet<Function> {
+    fn showing(node: &Node, shows_values: bool) -> Vec<Function> {
+        let below = |shows_values| {
+            node.inputs
+                .iter()
+                .flat_map(move |input| showing(input, shows_values))
+        };
+        match &node.operator {
+            Operator::Filter(predicate) | Operator::Join(Kind::Join, predicate) => {
+                predicate.function().into_iter().collect()
+            }
+            Operator::Project(terms) => {
+                let shown = terms
+                    .iter()
+                    .filter(|_| shows_values)
+                    .filter_map(Term::function);
+                shown.chain(below(false)).collect()
+            }
+            Operator::Sort(_) | Operator::Window(..) | Operator::Set(Kind::Union) => {
+                below(shows_values).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+    let may_choose =
+        |node: &Node| matches!(node.operator, Operator::Slice(..) | Operator::User(..));
+    if [from, to]
+        .into_iter()
+        .flat_map(Node::descendants)
+        .any(may_choose)
+    {
+        return BTreeSet::new();
+    }
+    let uses = to.functions();
+    let is_used_once =
+        |function: &Function| uses.iter().filter(|used| *used == function).count() == 1;
+    showing(to, true).into_iter().filter(is_used_once).collect()
+}
+
 /// One way in which a plan can come to have a row.
 #[derive(Clone, Default)]
 struct Case {
@@ -59,6 +103,10 @@ struct Tracer {
     uses: Vec<Use>,
     overflowed: bool,
     is_pattern: bool,
+    /// The inputs of the pattern's joins that have been traced by themselves.
+    traced_alone: BTreeSet<usize>,
+    /// Whether the uses being met are recorded by another pass.
+    is_muted: bool,
 }
 
 fn values<'t>(terms: impl IntoIterator<Item = &'t Term>, case: &Case) -> Vec<Value> {
@@ -103,6 +151,9 @@ impl Tracer {
         facts: &BTreeSet<Value>,
         neighbours: &BTreeSet<Value>,
     ) {
+        if self.is_muted {
+            return;
+        }
         let mut facts = facts.clone();
         match &term.kind {
             TermKind::Apply(function, _) => {
@@ -204,6 +255,23 @@ impl Tracer {
                     None => vec![with_row(outer.clone(), results)],
                 }
             }
+            Operator::Window(keys, calls) => {
+                let mut cases = self.node(&node.inputs[0], outer);
+                let (_, results) = self.aggregate(keys, calls, &cases);
+                for case in &mut cases {
+                    case.slots
+                        .extend(node.added().iter().copied().zip(results.clone()));
+                }
+                cases
+            }
+            Operator::Sort(keys) => {
+                let cases = self.node(&node.inputs[0], outer);
+                for case in &cases {
+                    self.compute(keys, case);
+                }
+                cases
+            }
+            Operator::Slice(kind, count) => self.slice(node, *kind, count, outer),
             Operator::Apply => {
                 let left = self.node(&node.inputs[0], outer);
                 self.product(&node.inputs[1], &left)
@@ -265,6 +333,32 @@ impl Tracer {
         (rows, results)
     }
 
+    /// A row is there only if it made this very cut.
+    fn slice(&mut self, node: &Node, kind: Kind, count: &Term, outer: &Case) -> Vec<Case> {
+        let mut cases = self.node(&node.inputs[0], outer);
+        let mut cut = values([count], outer);
+        cut.push(summary("among", node, &cases, outer));
+        if let Operator::Sort(keys) = &node.order_source().operator {
+            cut.extend(cases.iter().flat_map(|case| values(keys, case)));
+        }
+        for case in &mut cases {
+            let row = summary("row", node, std::slice::from_ref(case), case);
+            let parts = cut.iter().cloned().chain([row]);
+            case.facts
+                .insert(Value::labelled(format!("{kind:?}"), parts));
+        }
+        cases
+    }
+
+    /// The cases of a join's input beside a row of the other input. The input runs whether or not
+    /// there is such a row, so `to` may not count on one to guard the uses inside it.
+    fn beside(&mut self, input: &Node, case: &Case) -> Vec<Case> {
+        let was_muted = std::mem::replace(&mut self.is_muted, !self.is_pattern);
+        let cases = self.node(input, case);
+        self.is_muted = was_muted;
+        cases
+    }
+
     fn join(&mut self, node: &Node, kind: Kind, predicate: &Term, outer: &Case) -> Vec<Case> {
         let mut unmatched = Vec::new();
         let mut matched = Vec::new();
@@ -275,9 +369,12 @@ impl Tracer {
         };
         for &side in sides {
             let other = &node.inputs[1 - side];
+            if !self.is_muted && (!self.is_pattern || self.traced_alone.insert(other.id)) {
+                self.node(other, outer);
+            }
             for mut case in self.node(&node.inputs[side], outer) {
                 let pairs: Vec<Case> = self
-                    .node(other, &case)
+                    .beside(other, &case)
                     .into_iter()
                     .map(|pair| self.filter(predicate, pair))
                     .collect();

@@ -5,11 +5,13 @@ mod constraints;
 mod exposure;
 mod flatten;
 mod hazards;
+mod order;
 mod partition;
 mod pattern;
 mod program;
 mod progress;
 mod shape;
+mod sorting;
 mod terms;
 mod value;
 mod writer;
@@ -18,6 +20,7 @@ use std::collections::BTreeSet;
 
 pub use program::{Form, Holds, Kind, Op, Operand, Place, Program, Property, Register, Step};
 
+use crate::ir::{Expr, ExprKind, Part, SymbolId};
 use crate::prove::ProvedRule;
 use flatten::Flattener;
 use shape::{Node, Operator};
@@ -53,9 +56,32 @@ pub fn lower(proved: &ProvedRule) -> Result<Program, String> {
         out.require(moved, Property::NotEmpty);
     }
     hazards::check(&mut out, &from, &to);
+    order::check(&mut out, proved, &from, &to)?;
+
+    let open_keys: BTreeSet<_> = constraints.iter().flat_map(|c| c.open_keys(&out)).collect();
+    let is_exists = |part| {
+        matches!(
+            part,
+            Part::Expr(Expr {
+                kind: ExprKind::Exists(_),
+                ..
+            })
+        )
+    };
+    if rule.written.descendants().any(is_exists) && progress::is_same(&from, &to, &BTreeSet::new())
+    {
+        return Err("engines have `exists` only as a semi, anti or mark join, which makes its two sides one plan".into());
+    }
+    if to.functions().iter().any(|f| open_keys.contains(f))
+        && progress::is_same(&from, &to, &open_keys)
+    {
+        return Err("a key that the pattern does not bind is the whole row, which makes its two sides one plan".into());
+    }
 
     let shared = under_set_operations(&from);
-    for (constraint, written) in constraints.iter().zip(&rule.written.constraints) {
+    let mut constraints: Vec<_> = constraints.iter().zip(&rule.written.constraints).collect();
+    constraints.sort_by_key(|(constraint, _)| constraint.open_keys(&out).is_empty());
+    for (constraint, written) in constraints {
         out.comment(format!("Check {}", rule.show(written)));
         constraint.establish(&mut out, &shared)?;
     }
@@ -73,7 +99,7 @@ pub fn lower(proved: &ProvedRule) -> Result<Program, String> {
 }
 
 /// The plan symbols that share their column numbers with another.
-fn under_set_operations(from: &Node) -> BTreeSet<crate::ir::SymbolId> {
+fn under_set_operations(from: &Node) -> BTreeSet<SymbolId> {
     let sets = from
         .descendants()
         .into_iter()

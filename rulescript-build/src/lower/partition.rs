@@ -72,7 +72,7 @@ impl<'m> Matcher<'m, '_> {
         for site in self
             .sites
             .iter()
-            .filter(|site| site.role != Role::Columns && sees(site.node))
+            .filter(|site| !matches!(site.role, Role::Columns | Role::Count) && sees(site.node))
         {
             if site
                 .terms

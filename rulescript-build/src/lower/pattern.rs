@@ -14,6 +14,9 @@ pub enum Role {
     Condition,
     Keys,
     Outputs,
+    Partition,
+    SortKeys,
+    Count,
     Argument(usize),
     /// No expressions: the node's columns are simply there.
     Columns,
@@ -50,11 +53,17 @@ fn sites(node: &Node) -> Vec<Site<'_>> {
         }
         Operator::Join(Kind::MarkJoin, predicate) => vec![
             site(Role::Condition, std::slice::from_ref(predicate), &[]),
-            site(Role::Columns, &[], &node.row[node.row.len() - 1..]),
+            site(Role::Columns, &[], node.added()),
         ],
         Operator::Filter(predicate) | Operator::Join(_, predicate) => {
             vec![site(Role::Condition, std::slice::from_ref(predicate), &[])]
         }
+        Operator::Window(keys, values) => vec![
+            site(Role::Partition, keys, &[]),
+            site(Role::Outputs, values, node.added()),
+        ],
+        Operator::Sort(keys) => vec![site(Role::SortKeys, keys, &[])],
+        Operator::Slice(_, count) => vec![site(Role::Count, std::slice::from_ref(count), &[])],
         Operator::User(_, arguments) => (arguments.iter().enumerate())
             .map(|(index, argument)| site(Role::Argument(index), &argument.terms, &[]))
             .chain([site(Role::Columns, &[], &node.row)])
@@ -111,6 +120,7 @@ pub fn match_plan(out: &mut Writer, from: &Node) -> Lowered<Vec<(Function, Regis
         optional: Vec::new(),
     };
     matcher.test(from, Place::Root);
+    matcher.adopt_sort_keys();
     matcher.bind_all()?;
     for node in from.descendants() {
         matcher.check_inputs(node);
@@ -199,7 +209,9 @@ impl<'m> Matcher<'m, '_> {
         let mut nested = site.terms.iter().flat_map(nested_functions);
         let is_user_row =
             site.role == Role::Columns && matches!(site.node.operator, Operator::User(..));
-        Some(if is_user_row {
+        let is_computed_count =
+            site.role == Role::Count && site.terms.iter().any(|term| !term.operands().is_empty());
+        Some(if is_user_row || is_computed_count {
             3
         } else if nested.any(|f| !self.out.functions.contains_key(&f) && !own.contains(&f)) {
             2
@@ -259,6 +271,9 @@ impl<'m> Matcher<'m, '_> {
         let node = self.register(site.node);
         match (site.role, &site.node.operator) {
             (Role::Condition, _) => self.out.step("conjuncts", Op::Condition { node }),
+            (Role::Partition, _) => self.out.step("partition", Op::Partition { node }),
+            (Role::SortKeys, _) => self.out.step("sort_keys", Op::SortKeys { node }),
+            (Role::Count, _) => self.out.step("bound", Op::Bound { node }),
             (Role::Argument(index), Operator::User(_, arguments)) => self.out.step(
                 "argument",
                 Op::Argument {
@@ -298,8 +313,14 @@ impl<'m> Matcher<'m, '_> {
             }
             (Role::Argument(_), _) => {
                 let argument = self.expressions(site);
-                self.match_in_order(argument, site.terms)
+                self.match_in_order(argument, site.terms).map(drop)
             }
+            (Role::Partition, _) => {
+                let keys = self.expressions(site);
+                self.match_in_any_order(keys, site.terms)
+            }
+            (Role::SortKeys, _) => self.match_sort(site),
+            (Role::Count, _) => self.match_count(site),
             (Role::Columns, Operator::User(..)) => {
                 let columns = self.columns(site);
                 for (slot, part) in site.slots.iter().zip(self.out.cut(columns, site.slots)?) {

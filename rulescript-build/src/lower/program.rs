@@ -321,7 +321,8 @@ ops! {
     Prefix { list: Register, like: Register } -> Exprs;
     /// The first expression. There must be one.
     First { list: Register } -> Exprs;
-    /// The list less one occurrence of each of `taken`. All must be there.
+    /// The list less one occurrence of each of `taken`. All must be there. Less a prefix of
+    /// itself, it is what follows that prefix.
     Without { list: Register, taken: Register } -> Exprs;
     /// For each of `items`, the entry of `to` at the position where `from` has it. Each must be
     /// there, and no position is used twice.

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::program::Kind;
-use super::shape::{Function, Node, Operator, Term};
+use super::shape::{Function, Node, Operator, Slot, Term};
 use super::value::{Slots, Value, conjuncts, evaluate};
+use crate::ir::SymbolId;
 
 /// The most nodes whose every subset is tried.
-const MAX_CANDIDATES: usize = 8;
+const MAX_CANDIDATES: usize = 10;
 
 /// Whether the sides are the same plan when these functions match nothing.
 pub fn is_idle(from: &Node, to: &Node, erased: &BTreeSet<Function>) -> bool {
@@ -15,12 +16,25 @@ pub fn is_idle(from: &Node, to: &Node, erased: &BTreeSet<Function>) -> bool {
     outline(from, erased, &none) == outline(to, erased, &none)
 }
 
+/// Whether the sides are the same plan when these functions yield their argument.
+pub fn is_same(from: &Node, to: &Node, identities: &BTreeSet<Function>) -> bool {
+    let outline = |plan| outline(plan, &BTreeSet::new(), &BTreeSet::new()).unapplied(identities);
+    outline(from) == outline(to)
+}
+
 /// The nodes of `to` that the rule exists to add. It would add them again to its own output.
 pub fn additions(from: &Node, to: &Node, explores: bool) -> BTreeSet<usize> {
     let keeps_rows = |node: &&Node| {
         matches!(
             node.kind(),
-            Some(Kind::Filter | Kind::Distinct | Kind::SemiJoin | Kind::AntiJoin)
+            Some(
+                Kind::Filter
+                    | Kind::Distinct
+                    | Kind::SemiJoin
+                    | Kind::AntiJoin
+                    | Kind::Sort
+                    | Kind::Limit
+            )
         )
     };
     let candidates: Vec<usize> = to
@@ -55,7 +69,34 @@ pub fn additions(from: &Node, to: &Node, explores: bool) -> BTreeSet<usize> {
                 .map(|node| node.id),
         );
     }
+    let (old, new) = (limits(from), limits(to));
+    if new.len() > old.len() {
+        let is_pushed = |limit: &&&Node| {
+            limited(limit).is_some() && old.iter().all(|old| limited(old) != limited(limit))
+        };
+        added.extend(new.iter().filter(is_pushed).map(|limit| limit.id));
+    }
+    // A sort under a limit only says which rows to keep, which is of use over a sorted input too.
+    for limit in new {
+        if added.contains(&limit.id) && limit.inputs[0].kind() == Some(Kind::Sort) {
+            added.remove(&limit.inputs[0].id);
+        }
+    }
     added
+}
+
+fn limits(plan: &Node) -> Vec<&Node> {
+    let mut nodes = plan.descendants();
+    nodes.retain(|node| node.kind() == Some(Kind::Limit));
+    nodes
+}
+
+/// The plan symbol right under a limit, or under its sort.
+fn limited(limit: &Node) -> Option<SymbolId> {
+    match &limit.inputs[0] {
+        sort if sort.kind() == Some(Kind::Sort) => sort.inputs[0].symbol(),
+        input => input.symbol(),
+    }
 }
 
 fn groupings(plan: &Node) -> Vec<&Node> {
@@ -89,17 +130,12 @@ impl Outliner<'_> {
             .collect()
     }
 
-    fn compute<'t>(
-        &mut self,
-        node: &Node,
-        terms: impl IntoIterator<Item = &'t Term>,
-    ) -> Vec<Value> {
-        for (slot, term) in node.row.iter().zip(terms) {
+    fn compute<'t>(&mut self, slots: &[Slot], terms: impl IntoIterator<Item = &'t Term>) {
+        for (slot, term) in slots.iter().zip(terms) {
             if let Some(value) = evaluate([term], &self.slots, self.erased).pop() {
                 self.slots.insert(*slot, value);
             }
         }
-        self.row(node)
     }
 
     fn node(&mut self, node: &Node) -> Value {
@@ -119,30 +155,42 @@ impl Outliner<'_> {
                     .into_iter()
                     .collect()
             }
-            Operator::Values(terms) | Operator::Project(terms) => self.compute(node, terms),
-            Operator::Aggregate(keys, values) => {
-                self.compute(node, keys.iter().flatten().chain(values))
+            Operator::Values(_) | Operator::Project(_) | Operator::Aggregate(..) => {
+                self.compute(&node.row, node.terms());
+                self.row(node)
             }
-            Operator::User(name, arguments) => {
-                let terms = arguments.iter().flat_map(|argument| &argument.terms);
+            Operator::Window(keys, values) => {
+                let keys = Value::labelled("partition", evaluate(keys, &self.slots, self.erased));
+                self.compute(node.added(), values);
+                [vec![keys], self.row(node)].concat()
+            }
+            Operator::Sort(_) | Operator::Slice(..) => {
+                evaluate(node.terms(), &self.slots, self.erased)
+            }
+            Operator::User(name, _) => {
                 vec![Value::labelled(
                     name,
-                    evaluate(terms, &self.slots, self.erased),
+                    evaluate(node.terms(), &self.slots, self.erased),
                 )]
             }
             Operator::Empty | Operator::Distinct | Operator::Apply | Operator::Set(_) => Vec::new(),
         };
         let is_idle = match node.operator {
-            Operator::Filter(_) => details.is_empty(),
+            Operator::Filter(_) | Operator::Sort(_) => details.is_empty(),
+            Operator::Window(..) => self.row(node) == self.row(&node.inputs[0]),
             Operator::Project(_) => details == self.row(&node.inputs[0]),
             _ => false,
         };
         if is_idle {
             return inputs.swap_remove(0);
         }
-        Value::labelled(
+        let outline = Value::labelled(
             format!("{:?}", node.kind()),
             details.into_iter().chain(inputs),
-        )
+        );
+        if node.kind() == Some(Kind::MarkJoin) {
+            self.slots.insert(node.added()[0], outline.clone());
+        }
+        outline
     }
 }

@@ -28,7 +28,8 @@ pub struct Term {
 pub enum TermKind {
     Slot(Slot),
     Apply(Function, Vec<Term>),
-    /// The operands of `Count` are the leaves of its one argument.
+    /// The operands of `Count` are the leaves of its one argument. The one operand of `Distinct`
+    /// is the plain call.
     Form(Form, Vec<Term>),
 }
 
@@ -117,6 +118,11 @@ pub enum Operator {
     Apply,
     Join(Kind, Term),
     Set(Kind),
+    /// The partition key and the values.
+    Window(Vec<Term>, Vec<Term>),
+    Sort(Vec<Term>),
+    /// A `Limit` or an `Offset`, with its count.
+    Slice(Kind, Term),
     User(String, Vec<UserArgument>),
 }
 
@@ -134,6 +140,50 @@ impl Node {
         std::iter::once(self)
             .chain(self.inputs.iter().flat_map(Node::descendants))
             .collect()
+    }
+
+    /// The node's own expressions and aggregates.
+    pub fn terms(&self) -> Vec<&Term> {
+        match &self.operator {
+            Operator::Values(terms) | Operator::Project(terms) | Operator::Sort(terms) => {
+                terms.iter().collect()
+            }
+            Operator::Filter(term) | Operator::Join(_, term) | Operator::Slice(_, term) => {
+                vec![term]
+            }
+            Operator::Aggregate(keys, values) => keys.iter().flatten().chain(values).collect(),
+            Operator::Window(keys, values) => keys.iter().chain(values).collect(),
+            Operator::User(_, arguments) => arguments.iter().flat_map(|a| &a.terms).collect(),
+            Operator::Symbol(_)
+            | Operator::Empty
+            | Operator::Distinct
+            | Operator::Apply
+            | Operator::Set(_) => Vec::new(),
+        }
+    }
+
+    /// The function of each application in this node and all below it.
+    pub fn functions(&self) -> Vec<Function> {
+        let terms = self.descendants().into_iter().flat_map(Node::terms);
+        terms
+            .flat_map(Term::descendants)
+            .filter_map(Term::function)
+            .collect()
+    }
+
+    /// The slots of the columns that a `Window` or a `MarkJoin` adds to its first input's.
+    pub fn added(&self) -> &[Slot] {
+        &self.row[self.inputs[0].row.len()..]
+    }
+
+    /// The first node, from this one down, that does not just keep its input's order.
+    pub fn order_source(&self) -> &Node {
+        match self.operator {
+            Operator::Filter(_) | Operator::Project(_) | Operator::Slice(..) => {
+                self.inputs[0].order_source()
+            }
+            _ => self,
+        }
     }
 
     pub fn symbol(&self) -> Option<SymbolId> {
@@ -161,7 +211,9 @@ impl Node {
             Operator::Aggregate(Some(_), _) => Kind::Aggregate,
             Operator::Aggregate(None, _) => Kind::ScalarAggregate,
             Operator::Apply => Kind::Apply,
-            Operator::Join(kind, _) | Operator::Set(kind) => *kind,
+            Operator::Window(..) => Kind::Window,
+            Operator::Sort(_) => Kind::Sort,
+            Operator::Join(kind, _) | Operator::Set(kind) | Operator::Slice(kind, _) => *kind,
         })
     }
 }

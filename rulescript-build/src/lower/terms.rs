@@ -7,7 +7,7 @@ use super::Lowered;
 use super::pattern::{Matcher, nested_functions};
 use super::program::{Form, Op, Property, Register};
 use super::shape::{Function, Term, TermKind};
-use super::writer::{Bound, form_name};
+use super::writer::form_name;
 use crate::ir::Type;
 
 /// Whether the form, over rows, is the conjunction of itself over their columns.
@@ -129,18 +129,7 @@ impl Matcher<'_, '_> {
             self.out.same(body, applied);
             return Ok(());
         }
-        let bound = self.out.step(
-            self.out.symbol_name(function.symbol),
-            Op::Bind { body, arguments },
-        );
-        self.out.functions.insert(
-            function,
-            Bound {
-                function: bound,
-                body,
-                parameters,
-            },
-        );
+        self.out.bind(function, body, parameters);
         Ok(())
     }
 
@@ -176,6 +165,29 @@ impl Matcher<'_, '_> {
         }
     }
 
+    /// The `DISTINCT` calls of the list that could be this call.
+    fn distinct_calls(&mut self, list: Register, call: &Term) -> Lowered<Register> {
+        let mut lists = Vec::new();
+        for argument in call.operands() {
+            lists.push(self.inputs(argument)?);
+        }
+        let arguments = self.out.concat("arguments", lists);
+        let to = self.out.step("distinct", Op::Reading { list, arguments });
+        let TermKind::Form(form, _) = call.kind else {
+            return Ok(to);
+        };
+        let plain = Op::Operands {
+            list: to,
+            form: Form::Distinct,
+            index: 0,
+        };
+        let from = self.out.step("calls", plain);
+        let items = self
+            .out
+            .step(&form_name(form), Op::Having { list: from, form });
+        Ok(self.out.step("distinct", Op::Translate { items, from, to }))
+    }
+
     /// Takes from the list what a term with a form stands for: one expression or, if `many` and
     /// the form allows, one for each column.
     pub fn take_form(&mut self, list: Register, term: &Term, many: bool) -> Lowered<Register> {
@@ -198,11 +210,14 @@ impl Matcher<'_, '_> {
             let list = self.out.step(&name, Op::Having { list, form });
             if operands.is_empty() {
                 list
+            } else if form == Form::Distinct {
+                self.distinct_calls(list, &operands[0])?
             } else {
                 self.within_reach(list, term)?
             }
         };
         let is_wide = match operands.first() {
+            Some(_) if form == Form::Distinct => !self.out.is_single(&term.ty),
             Some(operand) => many && is_columnwise(form) && !self.out.is_single(&operand.ty),
             None => !self.out.is_single(&term.ty),
         };
@@ -237,6 +252,7 @@ impl Matcher<'_, '_> {
                 );
                 self.match_in_order(counted, operands)?;
             }
+            Form::Distinct => self.match_distinct(taken, &operands[0])?,
             _ => {
                 for (index, operand) in operands.iter().enumerate() {
                     let list = self.operand(taken, form, index, operand);
@@ -247,29 +263,101 @@ impl Matcher<'_, '_> {
         Ok(taken)
     }
 
+    /// `DISTINCT` applies to all of a call's arguments, so they must be exactly the pattern's.
+    fn match_distinct(&mut self, list: Register, call: &Term) -> Lowered<()> {
+        let form = Form::Distinct;
+        let mut arguments = self.out.step(
+            "arguments",
+            Op::Operands {
+                list,
+                form,
+                index: 1,
+            },
+        );
+        if matches!(call.operands(), [only] if only.ty == Type::Num) {
+            arguments = self.out.step("arguments", Op::Uncast { list: arguments });
+        }
+        self.match_in_order(arguments, call.operands())?;
+        let calls = self.out.step(
+            "calls",
+            Op::Operands {
+                list,
+                form,
+                index: 0,
+            },
+        );
+        self.match_term(calls, call)
+    }
+
     /// Matches a list whose type nothing else has checked.
-    fn match_typed(&mut self, list: Register, term: &Term) -> Lowered<()> {
+    pub fn match_typed(&mut self, list: Register, term: &Term) -> Lowered<()> {
         if !self.is_fixed(term) {
             self.out.require_type(list, &term.ty);
         }
         self.match_term(list, term)
     }
 
-    /// Matches terms against consecutive parts of a list.
-    pub fn match_in_order(&mut self, mut list: Register, terms: &[Term]) -> Lowered<()> {
+    /// Matches terms against consecutive parts of a list, and returns the parts.
+    pub fn match_in_order(&mut self, mut list: Register, terms: &[Term]) -> Lowered<Vec<Register>> {
         let Some((last, leading)) = terms.split_last() else {
             self.out.require(list, Property::Empty);
-            return Ok(());
+            return Ok(Vec::new());
         };
-        for term in leading {
-            let part = match self.out.example(&term.ty) {
-                Ok(like) => self.out.step("part", Op::Prefix { list, like }),
-                Err(_) => self.out.step("part", Op::First { list }),
+        let mut parts = Vec::new();
+        for (index, term) in leading.iter().enumerate() {
+            let part = match self.width(list, term, &terms[index + 1..])? {
+                Some(like) => self.out.step("part", Op::Prefix { list, like }),
+                None => self.out.step("part", Op::First { list }),
             };
             self.match_typed(part, term)?;
             list = self.out.without(list, part);
+            parts.push(part);
         }
-        self.match_typed(list, last)
+        self.match_typed(list, last)?;
+        parts.push(list);
+        Ok(parts)
+    }
+
+    /// A list as long as the term's part, unless the term is to take just one expression.
+    fn width(&mut self, list: Register, term: &Term, later: &[Term]) -> Lowered<Option<Register>> {
+        if let Ok(example) = self.out.example(&term.ty) {
+            return Ok(Some(example));
+        }
+        let slots = term.slots();
+        let has_rival = later.iter().any(|other| other.slots().is_superset(&slots));
+        if has_rival || !self.is_free(term) || self.out.is_single(&term.ty) {
+            return Ok(None);
+        }
+        let mut own = self.within_reach(list, term)?;
+        for other in later.iter().filter(|other| other.slots().is_subset(&slots)) {
+            let taken = self.within_reach(own, other)?;
+            own = self.out.without(own, taken);
+        }
+        Ok(Some(own))
+    }
+
+    /// Divides a list whose order means nothing among the terms.
+    pub fn match_in_any_order(&mut self, mut pool: Register, terms: &[Term]) -> Lowered<()> {
+        let mut terms: Vec<&Term> = terms.iter().collect();
+        while let Some(next) = (0..terms.len()).min_by_key(|index| self.precedence(terms[*index])) {
+            let term = terms.remove(next);
+            let taken = match term.function() {
+                _ if self.is_fixed(term) => self.out.value(term)?,
+                None => self.take_form(pool, term, false)?,
+                Some(_) if terms.is_empty() => return self.match_typed(pool, term),
+                Some(function) => {
+                    let mut taken = self.take_free(pool, term, function, &terms)?;
+                    if self.out.is_single(&term.ty) {
+                        taken = self.out.step("first", Op::First { list: taken });
+                    }
+                    self.match_typed(taken, term)?;
+                    taken
+                }
+            };
+            pool = self.out.without(pool, taken);
+        }
+        self.exhausted(Some(pool));
+        Ok(())
     }
 
     /// Matches the whole list against one term.

@@ -21,6 +21,27 @@ impl Value {
         Value::Labelled(label.to_string(), parts.into_iter().collect())
     }
 
+    /// The value with each application of these functions to one part replaced by that part.
+    pub fn unapplied(self, identities: &BTreeSet<Function>) -> Value {
+        let each = |parts: Vec<Value>| {
+            parts
+                .into_iter()
+                .map(|part| part.unapplied(identities))
+                .collect()
+        };
+        match self {
+            Value::Row(..) => self,
+            Value::Apply(function, mut parts)
+                if identities.contains(&function) && parts.len() == 1 =>
+            {
+                parts.remove(0).unapplied(identities)
+            }
+            Value::Apply(function, parts) => Value::Apply(function, each(parts)),
+            Value::Form(form, parts) => Value::Form(form, each(parts)),
+            Value::Labelled(label, parts) => Value::Labelled(label, each(parts)),
+        }
+    }
+
     /// Whether it depends on rows only by way of these values.
     pub fn reads_through(&self, values: &[Value]) -> bool {
         match self {

@@ -31,6 +31,8 @@ pub struct Writer<'a> {
     pub slots: HashMap<Slot, Register>,
     pub functions: HashMap<Function, Bound>,
     pub plans: HashMap<SymbolId, Matched>,
+    /// The directions of the matched sort keys of each type.
+    pub directions: HashMap<Type, Register>,
     /// The type symbols whose equal values the proof takes to be identical.
     compared: BTreeSet<TypeId>,
     /// The first list seen of each type symbol.
@@ -52,6 +54,7 @@ impl<'a> Writer<'a> {
             slots: HashMap::new(),
             functions: HashMap::new(),
             plans: HashMap::new(),
+            directions: HashMap::new(),
             compared,
             examples: HashMap::new(),
             steps: Vec::new(),
@@ -112,6 +115,14 @@ impl<'a> Writer<'a> {
 
     pub fn without(&mut self, list: Register, taken: Register) -> Register {
         self.step("rest", Op::Without { list, taken })
+    }
+
+    /// The plan under a sort just built, or else the plan itself.
+    pub fn unsorted(&self, plan: Register) -> Register {
+        match self.steps[plan.0].op {
+            Op::Sort { input, .. } => input,
+            _ => plan,
+        }
     }
 
     pub fn slot_name(&self, slot: Slot) -> &'a str {
@@ -207,6 +218,18 @@ impl<'a> Writer<'a> {
         Ok(parts)
     }
 
+    /// Binds a function to a body, which must read through the parameters.
+    pub fn bind(&mut self, function: Function, body: Register, parameters: Vec<Register>) {
+        let arguments = self.concat("arguments", parameters.clone());
+        let name = self.symbol_name(function.symbol);
+        let bound = Bound {
+            function: self.step(name, Op::Bind { body, arguments }),
+            body,
+            parameters,
+        };
+        self.functions.insert(function, bound);
+    }
+
     pub fn is_known(&self, term: &Term) -> bool {
         let is_bound = |term: &&Term| {
             term.function()
@@ -235,6 +258,7 @@ impl<'a> Writer<'a> {
             TermKind::Form(form, operands) => {
                 let operands = match form {
                     Form::Count => vec![self.values("counted", operands)?],
+                    Form::Distinct => self.call_and_arguments(&operands[0])?,
                     Form::And | Form::Or => term
                         .split(*form)
                         .into_iter()
@@ -254,6 +278,23 @@ impl<'a> Writer<'a> {
                 )
             }
         })
+    }
+
+    fn call_and_arguments(&mut self, call: &Term) -> Lowered<Vec<Register>> {
+        let list = self.value(call)?;
+        let arguments = match call.kind {
+            // The engine may have widened the argument, which keeps its values apart.
+            TermKind::Form(form @ Form::Sum, _) => self.step(
+                "arguments",
+                Op::Operands {
+                    list,
+                    form,
+                    index: 0,
+                },
+            ),
+            _ => self.values("arguments", call.operands())?,
+        };
+        Ok(vec![list, arguments])
     }
 
     fn application(&mut self, function: Function, arguments: &[Term]) -> Lowered<Register> {

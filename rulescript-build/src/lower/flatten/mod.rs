@@ -1,14 +1,15 @@
 //! Turns the typed plans of a rule into their [`shape`](super::shape).
 
+mod expr;
+mod subquery;
+
 use std::collections::HashMap;
 
 use super::Lowered;
 use super::program::{Form, Kind};
-use super::shape::{Function, Node, Operator, Slot, Term, TermKind, UserArgument};
-use crate::ir::{
-    self, AggregateKind, Argument, Arithmetic, Comparison, ExprKind, Lambda, Pattern, PlanKind,
-    SetOperation, Signature, SymbolId, Test, Type,
-};
+use super::shape::{Node, Operator, Slot, Term, TermKind, UserArgument};
+use crate::ir::{self, Argument, Lambda, Pattern, PlanKind, SetOperation, Signature, Type};
+use subquery::Subquery;
 
 pub struct SlotInfo {
     pub ty: Type,
@@ -22,6 +23,8 @@ pub struct Flattener<'a> {
     pub slots: Vec<SlotInfo>,
     variables: HashMap<usize, Vec<Slot>>,
     nodes: usize,
+    /// Each `exists` met in the current operator, if that can take them as joins.
+    subqueries: Option<Vec<Subquery>>,
     /// Whether the plan is a pattern, in which only a union has more than two inputs.
     pub is_pattern: bool,
 }
@@ -33,6 +36,7 @@ impl<'a> Flattener<'a> {
             slots: Vec::new(),
             variables: HashMap::new(),
             nodes: 0,
+            subqueries: None,
             is_pattern: true,
         }
     }
@@ -45,6 +49,15 @@ impl<'a> Flattener<'a> {
                 name: None,
             }));
         (start..self.slots.len()).map(Slot).collect()
+    }
+
+    /// A term for each slot.
+    fn read(&self, slots: &[Slot]) -> Vec<Term> {
+        let term = |slot: &Slot| Term {
+            kind: TermKind::Slot(*slot),
+            ty: self.slots[slot.0].ty.clone(),
+        };
+        slots.iter().map(term).collect()
     }
 
     fn bind(&mut self, pattern: &Pattern, ty: &Type, mut slots: &[Slot]) {
@@ -68,164 +81,6 @@ impl<'a> Flattener<'a> {
         }
     }
 
-    pub fn function(&mut self, function: &Lambda<ir::Expr>, row: &[Slot]) -> Lowered<Vec<Term>> {
-        self.bind(&function.pattern, &function.parameter, row);
-        self.expr(&function.body)
-    }
-
-    fn predicate(&mut self, predicate: &Lambda<ir::Expr>, row: &[Slot]) -> Lowered<Term> {
-        self.function(predicate, row).map(Term::all)
-    }
-
-    fn aggregator(
-        &mut self,
-        aggregator: &Lambda<ir::Aggregate>,
-        row: &[Slot],
-    ) -> Lowered<Vec<Term>> {
-        self.bind(&aggregator.pattern, &aggregator.parameter, row);
-        self.aggregate(&aggregator.body)
-    }
-
-    fn application(
-        &mut self,
-        symbol: SymbolId,
-        argument: &ir::Expr,
-        ty: &Type,
-    ) -> Lowered<Vec<Term>> {
-        let arguments = self.expr(argument)?;
-        let parts = ty
-            .leaves()
-            .into_iter()
-            .enumerate()
-            .map(|(part, leaf)| Term {
-                kind: TermKind::Apply(Function { symbol, part }, arguments.clone()),
-                ty: leaf.clone(),
-            });
-        Ok(parts.collect())
-    }
-
-    fn joined(&mut self, form: Form, operands: &[&ir::Expr], ty: &Type) -> Lowered<Vec<Term>> {
-        let operands = operands
-            .iter()
-            .map(|operand| self.expr(operand))
-            .collect::<Lowered<Vec<_>>>()?;
-        Ok(vec![Term::form(form, operands.concat(), ty)])
-    }
-
-    /// The conjunction of a test on each leaf of the operands.
-    fn leafwise(&mut self, form: Form, operands: &[&ir::Expr]) -> Lowered<Term> {
-        let operands = operands
-            .iter()
-            .map(|operand| self.expr(operand))
-            .collect::<Lowered<Vec<_>>>()?;
-        let test = |leaf: usize| {
-            Term::form(
-                form,
-                operands.iter().map(|o| o[leaf].clone()).collect(),
-                &Type::Bool,
-            )
-        };
-        Ok(Term::all((0..operands[0].len()).map(test).collect()))
-    }
-
-    fn choice(
-        &mut self,
-        condition: &Term,
-        then: &ir::Expr,
-        otherwise: &ir::Expr,
-    ) -> Lowered<Vec<Term>> {
-        let branches = self.expr(then)?.into_iter().zip(self.expr(otherwise)?);
-        Ok(branches
-            .map(|(a, b)| Term::form(Form::If, vec![condition.clone(), a.clone(), b], &a.ty))
-            .collect())
-    }
-
-    pub fn expr(&mut self, expr: &ir::Expr) -> Lowered<Vec<Term>> {
-        let ty = &expr.ty;
-        let is_leaf = |operand: &ir::Expr| operand.ty.leaves().len() == 1;
-        match &expr.kind {
-            ExprKind::Variable(variable) => {
-                let term = |slot: &Slot| Term {
-                    kind: TermKind::Slot(*slot),
-                    ty: self.slots[slot.0].ty.clone(),
-                };
-                Ok(self.variables[&variable.id].iter().map(term).collect())
-            }
-            ExprKind::Bool(value) => {
-                self.joined(if *value { Form::True } else { Form::False }, &[], ty)
-            }
-            ExprKind::Number(value) => self.joined(Form::Number(*value), &[], ty),
-            ExprKind::Null => Ok(ty
-                .leaves()
-                .into_iter()
-                .map(|leaf| Term::form(Form::Null, Vec::new(), leaf))
-                .collect()),
-            ExprKind::Tuple(parts) => Ok(parts
-                .iter()
-                .map(|part| self.expr(part))
-                .collect::<Lowered<Vec<_>>>()?
-                .concat()),
-            ExprKind::Apply(symbol, argument) => self.application(*symbol, argument, ty),
-            ExprKind::And(a, b) => self.joined(Form::And, &[a, b], ty),
-            ExprKind::Or(a, b) => self.joined(Form::Or, &[a, b], ty),
-            ExprKind::Not(a) => self.joined(Form::Not, &[a], ty),
-            ExprKind::Is(test, a) => Ok(vec![self.leafwise(test_form(*test), &[a])?]),
-            ExprKind::Compare(Comparison::NotEqual, a, b) if !is_leaf(a) => Ok(vec![Term::form(
-                Form::Not,
-                vec![self.leafwise(Form::Equal, &[a, b])?],
-                ty,
-            )]),
-            ExprKind::Compare(comparison, a, b) => {
-                Ok(vec![self.leafwise(comparison_form(*comparison), &[a, b])?])
-            }
-            ExprKind::Arithmetic(Arithmetic::Add, a, b) => self.joined(Form::Add, &[a, b], ty),
-            ExprKind::Arithmetic(Arithmetic::Subtract, a, b) => {
-                self.joined(Form::Subtract, &[a, b], ty)
-            }
-            ExprKind::Arithmetic(Arithmetic::Multiply, a, b) => {
-                self.joined(Form::Multiply, &[a, b], ty)
-            }
-            ExprKind::If(condition, a, b) => {
-                let condition = Term::all(self.expr(condition)?);
-                self.choice(&condition, a, b)
-            }
-            ExprKind::Coalesce(a, b) if is_leaf(a) => {
-                self.joined(Form::Coalesce, &[a, b], ty.leaves()[0])
-            }
-            ExprKind::Coalesce(a, b) => {
-                let condition = self.leafwise(Form::IsNull, &[a])?;
-                self.choice(&condition, b, a)
-            }
-            ExprKind::Exists(_) => Err(
-                "engines match and build `exists` only as `SemiJoin`, `AntiJoin` or `MarkJoin`"
-                    .into(),
-            ),
-            ExprKind::Field(..) => unreachable!("only an expanded rule has fields"),
-        }
-    }
-
-    fn aggregate(&mut self, aggregate: &ir::Aggregate) -> Lowered<Vec<Term>> {
-        let ty = &aggregate.ty;
-        match &aggregate.kind {
-            AggregateKind::Apply(symbol, argument) => self.application(*symbol, argument, ty),
-            AggregateKind::Count(operand) if !operand.ty.leaves().is_empty() => {
-                self.joined(Form::Count, &[operand], ty)
-            }
-            AggregateKind::CountRows | AggregateKind::Count(_) => {
-                self.joined(Form::CountRows, &[], ty)
-            }
-            AggregateKind::Sum(operand) => self.joined(Form::Sum, &[operand], ty),
-            AggregateKind::Min(operand) => self.joined(Form::Min, &[operand], ty),
-            AggregateKind::Max(operand) => self.joined(Form::Max, &[operand], ty),
-            AggregateKind::Distinct(_) => Err("engines do not match or build `distinct`".into()),
-            AggregateKind::Tuple(parts) => Ok(parts
-                .iter()
-                .map(|part| self.aggregate(part))
-                .collect::<Lowered<Vec<_>>>()?
-                .concat()),
-        }
-    }
-
     fn node(
         &mut self,
         operator: Operator,
@@ -243,6 +98,18 @@ impl<'a> Flattener<'a> {
         }
     }
 
+    /// A node with the row of its first input.
+    fn passing(&mut self, operator: Operator, inputs: Vec<Node>, plan: &ir::Plan) -> Node {
+        let row = inputs[0].row.clone();
+        self.node(operator, inputs, row, plan)
+    }
+
+    /// A projection onto some of the input's slots, which make up the row of `plan`.
+    fn selecting(&mut self, slots: &[Slot], input: Node, plan: &ir::Plan) -> Node {
+        let (terms, row) = (self.read(slots), self.fresh(&plan.row));
+        self.node(Operator::Project(terms), vec![input], row, plan)
+    }
+
     pub fn plan(&mut self, plan: &ir::Plan) -> Lowered<Node> {
         let (operator, inputs, row) = match &plan.kind {
             PlanKind::Symbol(symbol) => {
@@ -252,34 +119,33 @@ impl<'a> Flattener<'a> {
             PlanKind::Values(rows) => return self.values(rows, plan),
             PlanKind::Filter(predicate, input) => {
                 let input = self.plan(input)?;
-                let row = input.row.clone();
-                (
-                    Operator::Filter(self.predicate(predicate, &row)?),
-                    vec![input],
-                    row,
-                )
+                let (predicate, subqueries) =
+                    self.with_subqueries(|this| this.predicate(predicate, &input.row))?;
+                return self.filter(predicate, subqueries, input, plan);
             }
             PlanKind::Project(function, input) => {
                 let input = self.plan(input)?;
+                let (terms, subqueries) =
+                    self.with_subqueries(|this| this.function(function, &input.row))?;
                 (
-                    Operator::Project(self.function(function, &input.row)?),
-                    vec![input],
+                    Operator::Project(terms),
+                    vec![self.marked(input, subqueries, plan)?],
                     self.fresh(&plan.row),
                 )
             }
             PlanKind::Distinct(input) => {
                 let input = self.plan(input)?;
-                let row = input.row.clone();
-                (Operator::Distinct, vec![input], row)
+                return Ok(self.passing(Operator::Distinct, vec![input], plan));
             }
             PlanKind::Aggregate(key, value, input) => {
                 let input = self.plan(input)?;
                 let keys = self.function(key, &input.row)?;
+                let values = self.aggregator(value, &input.row)?;
                 if keys.is_empty() {
-                    return Err("an engine's aggregate with no key yields a row for empty input, unlike `Aggregate`".into());
+                    return self.keyless(values, input, plan);
                 }
                 (
-                    Operator::Aggregate(Some(keys), self.aggregator(value, &input.row)?),
+                    Operator::Aggregate(Some(keys), values),
                     vec![input],
                     self.fresh(&plan.row),
                 )
@@ -310,24 +176,64 @@ impl<'a> Flattener<'a> {
                 };
                 return self.set(kind, inputs.iter(), plan);
             }
-            PlanKind::Window(..)
-            | PlanKind::Sort(..)
-            | PlanKind::Limit(..)
-            | PlanKind::Offset(..) => {
-                return Err(
-                    "no engine matches or builds `Sort`, `Limit`, `Offset` or `Window`".into(),
-                );
+            PlanKind::Window(key, value, input) => {
+                let input = self.plan(input)?;
+                let keys = self.function(key, &input.row)?;
+                let values = self.aggregator(value, &input.row)?;
+                let row = [input.row.clone(), self.fresh(&value.body.ty)].concat();
+                (Operator::Window(keys, values), vec![input], row)
             }
+            PlanKind::Sort(key, input) => {
+                let input = self.plan(input)?;
+                let keys = self.function(key, &input.row)?;
+                return Ok(self.passing(Operator::Sort(keys), vec![input], plan));
+            }
+            PlanKind::Limit(count, input) => return self.slice(Kind::Limit, count, input, plan),
+            PlanKind::Offset(count, input) => return self.slice(Kind::Offset, count, input, plan),
             PlanKind::Call(call) => return self.call(call, plan),
         };
         Ok(self.node(operator, inputs, row, plan))
     }
 
+    fn slice(
+        &mut self,
+        kind: Kind,
+        count: &ir::Expr,
+        input: &ir::Plan,
+        plan: &ir::Plan,
+    ) -> Lowered<Node> {
+        let (count, input) = (self.expr(count)?.remove(0), self.plan(input)?);
+        Ok(self.passing(Operator::Slice(kind, count), vec![input], plan))
+    }
+
+    /// An `Aggregate` with no key, as a scalar aggregate that yields nothing for empty input.
+    fn keyless(&mut self, mut values: Vec<Term>, input: Node, plan: &ir::Plan) -> Lowered<Node> {
+        if self.is_pattern {
+            return Err("an engine's aggregate with no key yields a row for empty input, unlike `Aggregate`".into());
+        }
+        let (results, count) = (self.fresh(&plan.row), self.fresh(&Type::Num));
+        values.push(Term::form(Form::CountRows, Vec::new(), &Type::Num));
+        let row = [&results[..], &count].concat();
+        let scalar = self.node(Operator::Aggregate(None, values), vec![input], row, plan);
+        let mut operands = self.read(&count);
+        operands.push(Term::form(Form::Number(0), Vec::new(), &Type::Num));
+        let has_rows = Term::form(Form::Greater, operands, &Type::Bool);
+        let filter = self.passing(Operator::Filter(has_rows), vec![scalar], plan);
+        Ok(self.selecting(&results, filter, plan))
+    }
+
     fn values(&mut self, rows: &[ir::Expr], plan: &ir::Plan) -> Lowered<Node> {
         let mut nodes = Vec::new();
         for row in rows {
-            let (terms, slots) = (self.expr(row)?, self.fresh(&plan.row));
-            nodes.push(self.node(Operator::Values(terms), Vec::new(), slots, plan));
+            let (terms, subqueries) = self.with_subqueries(|this| this.expr(row))?;
+            let slots = self.fresh(&plan.row);
+            nodes.push(if subqueries.is_empty() {
+                self.node(Operator::Values(terms), Vec::new(), slots, plan)
+            } else {
+                let unit = self.node(Operator::Values(Vec::new()), Vec::new(), Vec::new(), plan);
+                let marked = self.marked(unit, subqueries, plan)?;
+                self.node(Operator::Project(terms), vec![marked], slots, plan)
+            });
         }
         match nodes.len() {
             1 => Ok(nodes.remove(0)),
@@ -346,7 +252,15 @@ impl<'a> Flattener<'a> {
     ) -> Lowered<Node> {
         let (left, right) = (self.plan(left)?, self.plan(right)?);
         let both = [&left.row[..], &right.row].concat();
-        let predicate = self.predicate(predicate, &both)?;
+        let (predicate, subqueries) = match kind {
+            Kind::Join => self.with_subqueries(|this| this.predicate(predicate, &both))?,
+            _ => (self.predicate(predicate, &both)?, Vec::new()),
+        };
+        if !subqueries.is_empty() {
+            let (above, own) = subquery::divide(&predicate, &subqueries);
+            let join = self.node(Operator::Join(kind, own), vec![left, right], both, plan);
+            return self.filter(above, subqueries, join, plan);
+        }
         let row = match kind {
             Kind::SemiJoin | Kind::AntiJoin => left.row.clone(),
             Kind::RightSemiJoin | Kind::RightAntiJoin => right.row.clone(),
@@ -362,8 +276,7 @@ impl<'a> Flattener<'a> {
     }
 
     fn set_node(&mut self, kind: Kind, inputs: Vec<Node>, plan: &ir::Plan) -> Node {
-        let row = inputs[0].row.clone();
-        self.node(Operator::Set(kind), inputs, row, plan)
+        self.passing(Operator::Set(kind), inputs, plan)
     }
 
     fn set<'p>(
@@ -485,27 +398,4 @@ fn prelude_kind(operator: &ir::Operator) -> Option<Kind> {
     kinds
         .into_iter()
         .find(|kind| operator.in_prelude && format!("{kind:?}") == operator.name)
-}
-
-fn test_form(test: Test) -> Form {
-    match test {
-        Test::Null => Form::IsNull,
-        Test::NotNull => Form::IsNotNull,
-        Test::True => Form::IsTrue,
-        Test::NotTrue => Form::IsNotTrue,
-        Test::False => Form::IsFalse,
-        Test::NotFalse => Form::IsNotFalse,
-    }
-}
-
-fn comparison_form(comparison: Comparison) -> Form {
-    match comparison {
-        Comparison::Equal => Form::Equal,
-        Comparison::NotEqual => Form::NotEqual,
-        Comparison::NullSafeEqual => Form::NullSafeEqual,
-        Comparison::Less => Form::Less,
-        Comparison::LessOrEqual => Form::LessOrEqual,
-        Comparison::Greater => Form::Greater,
-        Comparison::GreaterOrEqual => Form::GreaterOrEqual,
-    }
 }
