@@ -22,6 +22,7 @@ pub mod emit;
 mod engine;
 mod error;
 pub mod ir;
+mod loops;
 pub mod lower;
 pub mod prove;
 pub mod refute;

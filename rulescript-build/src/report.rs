@@ -52,6 +52,14 @@ impl Report {
         for (index, outcome) in indices.into_iter().zip(outcomes) {
             rules[index].outcome = Some(outcome);
         }
+        let (indices, proved): (Vec<usize>, Vec<_>) = (rules.iter().enumerate())
+            .filter_map(|(index, rule)| Some((index, rule.proved()?)))
+            .unzip();
+        for (position, warning) in crate::loops::warnings(&proved) {
+            if let Some(outcome) = &mut rules[indices[position]].outcome {
+                outcome.warnings.push(warning);
+            }
+        }
         Ok(Report {
             rules,
             errors: checked.errors,

@@ -341,9 +341,10 @@ impl Tracer {
         if let Operator::Sort(keys) = &node.order_source().operator {
             cut.extend(cases.iter().flat_map(|case| values(keys, case)));
         }
+        let cut = Value::digest(&cut);
         for case in &mut cases {
             let row = summary("row", node, std::slice::from_ref(case), case);
-            let parts = cut.iter().cloned().chain([row]);
+            let parts = [cut.clone(), row];
             case.facts
                 .insert(Value::labelled(format!("{kind:?}"), parts));
         }

@@ -3,14 +3,14 @@
 mod build;
 mod constraints;
 mod exposure;
-mod flatten;
+pub(crate) mod flatten;
 mod hazards;
 mod order;
 mod partition;
 mod pattern;
 mod program;
 mod progress;
-mod shape;
+pub(crate) mod shape;
 mod sorting;
 mod terms;
 mod value;
@@ -20,7 +20,7 @@ use std::collections::BTreeSet;
 
 pub use program::{Form, Holds, Kind, Op, Operand, Place, Program, Property, Register, Step};
 
-use crate::ir::{Expr, ExprKind, Part, SymbolId};
+use crate::ir::{Rule, SymbolId};
 use crate::prove::ProvedRule;
 use flatten::Flattener;
 use shape::{Node, Operator};
@@ -31,7 +31,15 @@ type Lowered<T> = Result<T, String>;
 
 /// The rule's match program, or why no engine can run it.
 pub fn lower(proved: &ProvedRule) -> Result<Program, String> {
-    let rule = proved.rule();
+    lower_rule(proved.rule(), &|symbol| proved.allows_sorted(symbol))
+}
+
+#[cfg(test)]
+pub(crate) fn lower_unproved(rule: &Rule) -> Lowered<Program> {
+    lower_rule(rule, &|_| true)
+}
+
+fn lower_rule(rule: &Rule, allows_sorted: &dyn Fn(SymbolId) -> bool) -> Lowered<Program> {
     let mut flattener = Flattener::new(rule);
     let from = flattener.plan(&rule.written.from)?;
     flattener.is_pattern = false;
@@ -48,35 +56,13 @@ pub fn lower(proved: &ProvedRule) -> Result<Program, String> {
         &flattener.slots,
         hazards::compared_types(&rule.expanded),
     );
-    let (optional, taken): (BTreeSet<_>, Vec<_>) =
-        pattern::match_plan(&mut out, &from)?.into_iter().unzip();
-    if !optional.is_empty() && progress::is_idle(&from, &to, &optional) {
-        out.comment("There must be something to move.");
-        let moved = out.concat("moved", taken);
-        out.require(moved, Property::NotEmpty);
-    }
+    let choices = pattern::match_plan(&mut out, &from)?;
+    progress::check(&mut out, &from, &to, choices);
     hazards::check(&mut out, &from, &to);
-    order::check(&mut out, proved, &from, &to)?;
+    order::check(&mut out, allows_sorted, &from, &to)?;
 
     let open_keys: BTreeSet<_> = constraints.iter().flat_map(|c| c.open_keys(&out)).collect();
-    let is_exists = |part| {
-        matches!(
-            part,
-            Part::Expr(Expr {
-                kind: ExprKind::Exists(_),
-                ..
-            })
-        )
-    };
-    if rule.written.descendants().any(is_exists) && progress::is_same(&from, &to, &BTreeSet::new())
-    {
-        return Err("engines have `exists` only as a semi, anti or mark join, which makes its two sides one plan".into());
-    }
-    if to.functions().iter().any(|f| open_keys.contains(f))
-        && progress::is_same(&from, &to, &open_keys)
-    {
-        return Err("a key that the pattern does not bind is the whole row, which makes its two sides one plan".into());
-    }
+    progress::check_sides_differ(rule, &from, &to, &open_keys)?;
 
     let shared = under_set_operations(&from);
     let mut constraints: Vec<_> = constraints.iter().zip(&rule.written.constraints).collect();

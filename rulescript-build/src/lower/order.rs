@@ -7,12 +7,16 @@ use super::program::{Kind, Op};
 use super::shape::{Node, Operator};
 use super::writer::Writer;
 use crate::ir::{Call, Part, PlanKind, Rule, SymbolId, Type};
-use crate::prove::ProvedRule;
 
 /// Writes the guards against sorted inputs, or says why no guard will do.
-pub fn check(out: &mut Writer, proved: &ProvedRule, from: &Node, to: &Node) -> Lowered<()> {
-    check_directions(proved.rule())?;
-    let ordering = ordering_operators(proved.rule());
+pub fn check(
+    out: &mut Writer,
+    allows_sorted: &dyn Fn(SymbolId) -> bool,
+    from: &Node,
+    to: &Node,
+) -> Lowered<()> {
+    check_directions(out.rule)?;
+    let ordering = ordering_operators(out.rule);
     let is_sort = |node: &&Node| node.kind() == Some(Kind::Sort) || orders(node, &ordering);
     let shuffled = |observed: Vec<_>| -> Vec<&Node> {
         let sources = observed.into_iter().map(Node::order_source);
@@ -38,7 +42,7 @@ pub fn check(out: &mut Writer, proved: &ProvedRule, from: &Node, to: &Node) -> L
         .filter_map(Node::symbol)
         .collect();
     for symbol in relied_on {
-        let is_kept = proved.allows_sorted(symbol) || is_row_by_row(from, to, symbol);
+        let is_kept = allows_sorted(symbol) || is_row_by_row(from, to, symbol);
         if !is_kept || lost.contains(&symbol) {
             let name = out.symbol_name(symbol);
             out.comment(format!("The result does not keep to the order of {name}."));

@@ -39,7 +39,7 @@ impl<'m> Matcher<'m, '_> {
             (0..shares.len()).min_by_key(|index| self.rank(shares[*index])),
         ) {
             let share = shares.remove(next);
-            let columns = self.take_columns(site, share, rest, shares.is_empty())?;
+            let columns = self.take_columns(site, share, rest, &shares)?;
             self.define(share.slot, columns);
             pool = (columns != rest || !shares.is_empty()).then(|| self.out.without(rest, columns));
         }
@@ -156,14 +156,39 @@ impl<'m> Matcher<'m, '_> {
         )
     }
 
+    /// The list less the expressions that are computed from its first one and its plain columns.
+    fn independent(&mut self, list: Register, term: &Term) -> Lowered<Register> {
+        let first = self.out.step("first", Op::First { list });
+        let others = self.out.without(list, first);
+        let readers = self.out.values("arguments", term.operands())?;
+        let plain = self.out.step(
+            "plain",
+            Op::ReadBy {
+                list: others,
+                readers,
+            },
+        );
+        let computed = self.out.without(others, plain);
+        let arguments = self.out.concat("basis", vec![first, plain]);
+        let dependent = self.out.step(
+            "dependent",
+            Op::Reading {
+                list: computed,
+                arguments,
+            },
+        );
+        Ok(self.out.without(list, dependent))
+    }
+
     /// Chooses the columns of one slot, and matches what computes them.
     fn take_columns(
         &mut self,
         site: Site,
         share: Share,
         pool: Register,
-        is_last: bool,
+        later: &[Share],
     ) -> Lowered<Register> {
+        let is_last = later.is_empty();
         let name = self.out.slot_name(share.slot);
         let is_single = self.out.is_single(&self.out.slot_info[share.slot.0].ty);
         let known = self.out.slots.get(&share.slot).copied();
@@ -192,10 +217,24 @@ impl<'m> Matcher<'m, '_> {
             self.out.value(term)?
         } else if let Some(function) = term.function() {
             let mut taken = self.within_reach(definitions, term)?;
-            if is_single {
+            let later = || later.iter().filter_map(|share| share.term);
+            let is_read = |other: &Term| {
+                other
+                    .operands()
+                    .iter()
+                    .any(|operand| operand.descendants().contains(&term))
+            };
+            let is_rival = |other: &Term| {
+                self.is_free(other)
+                    && other.operands() == term.operands()
+                    && !self.out.may_be_empty(&other.ty)
+            };
+            if is_single || (offered == pool && later().any(is_rival)) {
                 taken = self.out.step("first", Op::First { list: taken });
+            } else if later().any(is_read) {
+                taken = self.independent(taken, term)?;
             } else {
-                self.optional.push((function, taken));
+                self.choices.optional.push((function, taken));
             }
             self.match_term(taken, term)?;
             taken

@@ -102,12 +102,20 @@ pub struct Matcher<'m, 'a> {
     places: HashMap<usize, Place>,
     /// The slots that stand for the same columns, in the inputs of a set operation.
     twins: Vec<BTreeSet<Slot>>,
-    /// What each function took that might have taken nothing.
-    pub optional: Vec<(Function, Register)>,
+    pub choices: Choices,
 }
 
-/// Writes the steps that match `from`. Returns the functions that may match nothing.
-pub fn match_plan(out: &mut Writer, from: &Node) -> Lowered<Vec<(Function, Register)>> {
+/// The functions whose match may turn out to be trivial.
+#[derive(Default)]
+pub struct Choices {
+    /// What each function took that might have taken nothing.
+    pub optional: Vec<(Function, Register)>,
+    /// Each function that stands for the columns read of its argument, and all the columns of that.
+    pub narrowing: Vec<(Function, Register)>,
+}
+
+/// Writes the steps that match `from`.
+pub fn match_plan(out: &mut Writer, from: &Node) -> Lowered<Choices> {
     if from.symbol().is_some() {
         return Err("its left side is a bare symbol, which would match every node".into());
     }
@@ -117,7 +125,7 @@ pub fn match_plan(out: &mut Writer, from: &Node) -> Lowered<Vec<(Function, Regis
         nodes: HashMap::new(),
         places: HashMap::new(),
         twins: Vec::new(),
-        optional: Vec::new(),
+        choices: Choices::default(),
     };
     matcher.test(from, Place::Root);
     matcher.adopt_sort_keys();
@@ -125,7 +133,7 @@ pub fn match_plan(out: &mut Writer, from: &Node) -> Lowered<Vec<(Function, Regis
     for node in from.descendants() {
         matcher.check_inputs(node);
     }
-    Ok(matcher.optional)
+    Ok(matcher.choices)
 }
 
 impl<'m> Matcher<'m, '_> {

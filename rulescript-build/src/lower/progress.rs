@@ -2,24 +2,117 @@
 
 use std::collections::BTreeSet;
 
-use super::program::Kind;
+use super::Lowered;
+use super::pattern::Choices;
+use super::program::{Kind, Property, Register};
 use super::shape::{Function, Node, Operator, Slot, Term};
 use super::value::{Slots, Value, conjuncts, evaluate};
-use crate::ir::SymbolId;
+use super::writer::Writer;
+use crate::ir::{ExprKind, Part, Rule, SymbolId};
 
 /// The most nodes whose every subset is tried.
 const MAX_CANDIDATES: usize = 10;
 
-/// Whether the sides are the same plan when these functions match nothing.
-pub fn is_idle(from: &Node, to: &Node, erased: &BTreeSet<Function>) -> bool {
-    let none = BTreeSet::new();
-    outline(from, erased, &none) == outline(to, erased, &none)
+/// What is taken to be trivial in comparing the two sides.
+#[derive(Default)]
+struct Trivial {
+    /// The functions that match nothing.
+    erased: BTreeSet<Function>,
+    /// The functions that yield their argument.
+    identities: BTreeSet<Function>,
+    /// The leaves of plan symbols' rows that have no column.
+    leaves: BTreeSet<(SymbolId, usize)>,
 }
 
-/// Whether the sides are the same plan when these functions yield their argument.
-pub fn is_same(from: &Node, to: &Node, identities: &BTreeSet<Function>) -> bool {
-    let outline = |plan| outline(plan, &BTreeSet::new(), &BTreeSet::new()).unapplied(identities);
-    outline(from) == outline(to)
+impl Trivial {
+    fn makes_same(&self, from: &Node, to: &Node) -> bool {
+        outline(from, self, &BTreeSet::new()) == outline(to, self, &BTreeSet::new())
+    }
+}
+
+/// Requires a match not to be trivial, where a trivial one would only be rebuilt.
+pub fn check(out: &mut Writer, from: &Node, to: &Node, choices: Choices) {
+    let (erased, taken): (BTreeSet<_>, Vec<_>) = choices.optional.into_iter().unzip();
+    let moves_nothing = Trivial {
+        erased,
+        ..Trivial::default()
+    };
+    if !taken.is_empty() && moves_nothing.makes_same(from, to) {
+        out.comment("There must be something to move.");
+        let moved = out.concat("moved", taken);
+        out.require(moved, Property::NotEmpty);
+    }
+    let (leaves, unread): (BTreeSet<_>, Vec<_>) = unread_leaves(from).into_iter().unzip();
+    let drops_nothing = Trivial {
+        identities: choices
+            .narrowing
+            .iter()
+            .map(|(function, _)| *function)
+            .collect(),
+        leaves,
+        ..Trivial::default()
+    };
+    if drops_nothing.makes_same(from, to) && !Trivial::default().makes_same(from, to) {
+        out.comment("There must be a column to drop.");
+        let mut lists: Vec<Register> = unread.iter().map(|slot| out.slots[slot]).collect();
+        for (function, columns) in choices.narrowing {
+            lists.push(out.without(columns, out.functions[&function].body));
+        }
+        let dropped = out.concat("dropped", lists);
+        out.require(dropped, Property::NotEmpty);
+    }
+}
+
+/// The leaves of plan symbols' rows that the plan neither reads nor yields, with their slots.
+fn unread_leaves(plan: &Node) -> Vec<((SymbolId, usize), Slot)> {
+    let nodes = plan.descendants();
+    let read = nodes
+        .iter()
+        .flat_map(|node| node.terms())
+        .flat_map(Term::slots);
+    let used: BTreeSet<Slot> = read.chain(plan.row.iter().copied()).collect();
+    let mut unread = Vec::new();
+    for node in nodes {
+        if let Some(symbol) = node
+            .symbol()
+            .filter(|_| node.row.iter().any(|slot| used.contains(slot)))
+        {
+            let leaves = node
+                .row
+                .iter()
+                .enumerate()
+                .filter(|(_, slot)| !used.contains(slot));
+            unread.extend(leaves.map(|(leaf, slot)| ((symbol, leaf), *slot)));
+        }
+    }
+    unread
+}
+
+/// Refuses a rule whose sides differ only in ways that an engine cannot show.
+pub fn check_sides_differ(
+    rule: &Rule,
+    from: &Node,
+    to: &Node,
+    whole_rows: &BTreeSet<Function>,
+) -> Lowered<()> {
+    let is_exists =
+        |part| matches!(part, Part::Expr(expr) if matches!(expr.kind, ExprKind::Exists(_)));
+    if rule.written.descendants().any(is_exists) && Trivial::default().makes_same(from, to) {
+        return Err("engines have `exists` only as a semi, anti or mark join, which makes its two sides one plan".into());
+    }
+    let trivial = Trivial {
+        identities: whole_rows.clone(),
+        ..Trivial::default()
+    };
+    if to
+        .functions()
+        .iter()
+        .any(|function| whole_rows.contains(function))
+        && trivial.makes_same(from, to)
+    {
+        return Err("a key that the pattern does not bind is the whole row, which makes its two sides one plan".into());
+    }
+    Ok(())
 }
 
 /// The nodes of `to` that the rule exists to add. It would add them again to its own output.
@@ -46,7 +139,7 @@ pub fn additions(from: &Node, to: &Node, explores: bool) -> BTreeSet<usize> {
         .collect();
     let mut subsets: Vec<u32> = (0..1 << candidates.len()).collect();
     subsets.sort_by_key(|subset| subset.count_ones());
-    let matched = outline(from, &BTreeSet::new(), &BTreeSet::new());
+    let matched = outline(from, &Trivial::default(), &BTreeSet::new());
     let members = |subset: u32| {
         candidates
             .iter()
@@ -58,7 +151,7 @@ pub fn additions(from: &Node, to: &Node, explores: bool) -> BTreeSet<usize> {
     let mut added: BTreeSet<usize> = subsets
         .into_iter()
         .map(members)
-        .find(|skipped| outline(to, &BTreeSet::new(), skipped) == matched)
+        .find(|skipped| outline(to, &Trivial::default(), skipped) == matched)
         .unwrap_or_default();
     if !explores && groupings(to).len() > groupings(from).len() {
         let is_over_symbol = |node: &&Node| node.inputs[0].symbol().is_some();
@@ -106,18 +199,19 @@ fn groupings(plan: &Node) -> Vec<&Node> {
         .collect()
 }
 
-/// The plan without its idle filters and projections, the erased functions and the skipped nodes.
-fn outline(plan: &Node, erased: &BTreeSet<Function>, skipped: &BTreeSet<usize>) -> Value {
+/// The plan without its idle filters and projections, what is trivial and the skipped nodes.
+fn outline(plan: &Node, trivial: &Trivial, skipped: &BTreeSet<usize>) -> Value {
     Outliner {
-        erased,
+        trivial,
         skipped,
         slots: Slots::new(),
     }
     .node(plan)
+    .unapplied(&trivial.identities)
 }
 
 struct Outliner<'a> {
-    erased: &'a BTreeSet<Function>,
+    trivial: &'a Trivial,
     skipped: &'a BTreeSet<usize>,
     slots: Slots,
 }
@@ -132,8 +226,9 @@ impl Outliner<'_> {
 
     fn compute<'t>(&mut self, slots: &[Slot], terms: impl IntoIterator<Item = &'t Term>) {
         for (slot, term) in slots.iter().zip(terms) {
-            if let Some(value) = evaluate([term], &self.slots, self.erased).pop() {
-                self.slots.insert(*slot, value);
+            if let Some(value) = evaluate([term], &self.slots, &self.trivial.erased).pop() {
+                self.slots
+                    .insert(*slot, value.unapplied(&self.trivial.identities));
             }
         }
     }
@@ -143,15 +238,16 @@ impl Outliner<'_> {
         let details = match &node.operator {
             _ if self.skipped.contains(&node.id) => return inputs.swap_remove(0),
             Operator::Symbol(symbol) => {
-                let columns =
-                    node.row.iter().enumerate().map(|(leaf, slot)| {
-                        (*slot, Value::labelled(leaf, [Value::Row(*symbol, 0)]))
-                    });
-                self.slots.extend(columns);
+                for (leaf, slot) in node.row.iter().enumerate() {
+                    if !self.trivial.leaves.contains(&(*symbol, leaf)) {
+                        self.slots
+                            .insert(*slot, Value::labelled(leaf, [Value::Row(*symbol, 0)]));
+                    }
+                }
                 return Value::Row(*symbol, 0);
             }
             Operator::Filter(predicate) | Operator::Join(_, predicate) => {
-                conjuncts(predicate, &self.slots, self.erased)
+                conjuncts(predicate, &self.slots, &self.trivial.erased)
                     .into_iter()
                     .collect()
             }
@@ -160,17 +256,20 @@ impl Outliner<'_> {
                 self.row(node)
             }
             Operator::Window(keys, values) => {
-                let keys = Value::labelled("partition", evaluate(keys, &self.slots, self.erased));
+                let keys = Value::labelled(
+                    "partition",
+                    evaluate(keys, &self.slots, &self.trivial.erased),
+                );
                 self.compute(node.added(), values);
                 [vec![keys], self.row(node)].concat()
             }
             Operator::Sort(_) | Operator::Slice(..) => {
-                evaluate(node.terms(), &self.slots, self.erased)
+                evaluate(node.terms(), &self.slots, &self.trivial.erased)
             }
             Operator::User(name, _) => {
                 vec![Value::labelled(
                     name,
-                    evaluate(node.terms(), &self.slots, self.erased),
+                    evaluate(node.terms(), &self.slots, &self.trivial.erased),
                 )]
             }
             Operator::Empty | Operator::Distinct | Operator::Apply | Operator::Set(_) => Vec::new(),

@@ -4,7 +4,7 @@
 //! poor choice can only make the rule decline.
 
 use super::Lowered;
-use super::pattern::{Matcher, nested_functions};
+use super::pattern::{Matcher, Role, Site, nested_functions};
 use super::program::{Form, Op, Property, Register};
 use super::shape::{Function, Term, TermKind};
 use super::writer::form_name;
@@ -40,7 +40,7 @@ impl Matcher<'_, '_> {
 
     /// Terms that are fixed choose first, then those with a form, then the free functions from the
     /// narrowest to the widest.
-    pub fn precedence(&self, term: &Term) -> (bool, bool, usize, bool, bool) {
+    pub fn precedence(&self, term: &Term) -> impl Ord + use<> {
         let reads_directly = term
             .operands()
             .iter()
@@ -51,6 +51,7 @@ impl Matcher<'_, '_> {
         (
             !self.is_fixed(term),
             self.is_free(term),
+            !self.is_free(term) && !self.out.is_known(term),
             term.slots().len(),
             must_guess,
             reads_directly,
@@ -87,6 +88,7 @@ impl Matcher<'_, '_> {
             .out
             .step(&self.body_name(function), Op::ReadBy { list, readers });
         self.out.require_type(body, &argument.ty);
+        self.choices.narrowing.push((function, list));
         self.bind_function(function, argument.operands(), body)
     }
 
@@ -221,6 +223,11 @@ impl Matcher<'_, '_> {
             Some(operand) => many && is_columnwise(form) && !self.out.is_single(&operand.ty),
             None => !self.out.is_single(&term.ty),
         };
+        if is_comparison(form) || is_columnwise(form) {
+            for (index, operand) in operands.iter().enumerate() {
+                taken = self.listed_elsewhere(taken, form, index, operand);
+            }
+        }
         let fixed = operands.iter().position(|operand| self.is_fixed(operand));
         if let Some(index) = fixed.filter(|_| is_wide || is_comparison(form)) {
             let (items, from) = (
@@ -261,6 +268,41 @@ impl Matcher<'_, '_> {
             }
         }
         Ok(taken)
+    }
+
+    /// Where a free operand is also a key or an output of some node, the expressions whose operand
+    /// that node has.
+    fn listed_elsewhere(
+        &mut self,
+        list: Register,
+        form: Form,
+        index: usize,
+        operand: &Term,
+    ) -> Register {
+        let lists_it = |site: &&Site| site.role != Role::Condition && site.terms.contains(operand);
+        let site = self.sites.iter().find(lists_it).copied();
+        let Some(site) = site.filter(|_| self.is_free(operand)) else {
+            return list;
+        };
+        let (from, readers) = (
+            self.operand(list, form, index, operand),
+            self.expressions(site),
+        );
+        let items = self.out.step(
+            "listed",
+            Op::ReadBy {
+                list: from,
+                readers,
+            },
+        );
+        self.out.step(
+            &form_name(form),
+            Op::Translate {
+                items,
+                from,
+                to: list,
+            },
+        )
     }
 
     /// `DISTINCT` applies to all of a call's arguments, so they must be exactly the pattern's.
@@ -425,7 +467,10 @@ impl Matcher<'_, '_> {
                 false => self.out.step("movable", Op::Infallible { list: pool }),
             };
             let taken = match &term.kind {
-                TermKind::Form(..) => self.take_form(offered, term, connective == Form::And)?,
+                TermKind::Form(..) => {
+                    let many = connective == Form::And && !self.has_rival(term, &terms);
+                    self.take_form(offered, term, many)?
+                }
                 TermKind::Apply(function, arguments) if self.is_free(term) => {
                     let taken = if terms.is_empty() {
                         pool
@@ -465,6 +510,22 @@ impl Matcher<'_, '_> {
         Ok(())
     }
 
+    /// Whether a later term of the same form could take whatever this one does, and nothing tells
+    /// how many columns this one has.
+    fn has_rival(&self, term: &Term, later: &[&Term]) -> bool {
+        let is_rival = |other: &&Term| match (&term.kind, &other.kind) {
+            (TermKind::Form(form, own), TermKind::Form(other_form, theirs)) => {
+                form == other_form
+                    && own
+                        .iter()
+                        .map(Term::slots)
+                        .eq(theirs.iter().map(Term::slots))
+            }
+            _ => false,
+        };
+        !term.operands().iter().any(|operand| self.is_fixed(operand)) && later.iter().any(is_rival)
+    }
+
     fn take_free(
         &mut self,
         offered: Register,
@@ -480,7 +541,7 @@ impl Matcher<'_, '_> {
             // It would leave nothing for its equal.
             return Ok(self.out.step("first", Op::First { list: taken }));
         }
-        self.optional.push((function, taken));
+        self.choices.optional.push((function, taken));
         Ok(taken)
     }
 }

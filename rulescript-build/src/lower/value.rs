@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use sha2::{Digest, Sha256};
+
 use super::program::Form;
 use super::shape::{Function, Slot, Term, TermKind};
 use crate::ir::SymbolId;
@@ -14,11 +16,17 @@ pub enum Value {
     Form(Form, Vec<Value>),
     /// Anything else, which equals only what has the same label and parts.
     Labelled(String, Vec<Value>),
+    /// Stands for values of other rows that would be too large to repeat.
+    Digest([u8; 32]),
 }
 
 impl Value {
     pub fn labelled(label: impl ToString, parts: impl IntoIterator<Item = Value>) -> Value {
         Value::Labelled(label.to_string(), parts.into_iter().collect())
+    }
+
+    pub fn digest(values: &[Value]) -> Value {
+        Value::Digest(Sha256::digest(format!("{values:?}")).into())
     }
 
     /// The value with each application of these functions to one part replaced by that part.
@@ -30,7 +38,7 @@ impl Value {
                 .collect()
         };
         match self {
-            Value::Row(..) => self,
+            Value::Row(..) | Value::Digest(_) => self,
             Value::Apply(function, mut parts)
                 if identities.contains(&function) && parts.len() == 1 =>
             {
@@ -46,7 +54,7 @@ impl Value {
     pub fn reads_through(&self, values: &[Value]) -> bool {
         match self {
             _ if values.contains(self) => true,
-            Value::Row(..) => false,
+            Value::Row(..) | Value::Digest(_) => false,
             Value::Apply(_, parts) | Value::Form(_, parts) | Value::Labelled(_, parts) => {
                 parts.iter().all(|part| part.reads_through(values))
             }

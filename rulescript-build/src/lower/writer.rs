@@ -143,6 +143,10 @@ impl<'a> Writer<'a> {
         !matches!(ty, Type::Symbol(id) if self.rule.type_symbol(*id).width != Width::One)
     }
 
+    pub fn may_be_empty(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Symbol(id) if self.rule.type_symbol(*id).width == Width::Any)
+    }
+
     /// Checks that a matched list is what the proof assumed of its type.
     pub fn require_type(&mut self, list: Register, ty: &Type) {
         let id = match ty {
