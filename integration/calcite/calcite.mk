@@ -42,7 +42,7 @@ lint-calcite: setup build-calcite
 test-calcite: setup build-calcite
 	$(MAVEN) surefire:test
 	$(call calcite_rules,$(CALCITE)/rules,steps)
-	java -ea $(JAVA_QUICK) -cp "$(CALCITE_BUILD)/steps:$(CALCITE_CLASSPATH)" $(CALCITE_MAIN) cases $(CALCITE)/rules/cases.sql
+	java -ea $(JAVA_QUICK) -cp "$(CALCITE_BUILD)/steps:$(CALCITE_CLASSPATH)" $(CALCITE_MAIN) cases $(CALCITE)/rules/*.sql
 	@$(MAKE) --no-print-directory fuzz-calcite QUERIES=150
 
 # The report of each query that is right goes only to the file.

@@ -16,7 +16,8 @@ INSERT INTO link VALUES (1, 1), (7, NULL), (2, 2);
 
 -- == RexOver, RexSubQuery and correlation variables ==
 
--- never: FilterProjectTranspose, ProjectMerge
+-- The filter passes the projection's addition, and stays above its window.
+-- fires: FilterProjectTranspose
 -- rows: 1
 SELECT id FROM (SELECT id, pay, 1 + RANK() OVER (ORDER BY pay DESC) AS place FROM emp) s WHERE pay < 65 AND place <= 4;
 

@@ -24,10 +24,10 @@ macro_rules! support {
 const SUPPORT: &[(&str, &str)] = support!(
     "AggregateExpression" "Arrangement" "Checks" "Choices" "Columns" "Declined" "Edge"
     "ExpressionBuilder" "Expressions" "ForeignKeys" "Form" "Grouping" "Hazards" "Input"
-    "JoinConditions" "Keys" "Kind" "Lambda" "Layers" "Lookup" "Match" "Node" "NullSafeEquality"
-    "OperatorHandler" "Outcomes" "Plan" "PlanBuilder" "Plans" "Predicates" "Progress" "Property"
-    "Replacement" "RuleConfig" "Selection" "Sorts" "Types" "Walk" "WindowCalls" "Windows"
-    "package-info"
+    "JoinConditions" "Keys" "Kind" "Lambda" "Layers" "Lookup" "Match" "Node" "Nodes"
+    "NullSafeEquality" "OperatorHandler" "Outcomes" "Plan" "PlanBuilder" "Plans" "Predicates"
+    "Progress" "Property" "Replacement" "RuleConfig" "Search" "Selection" "Sorts" "Types" "Walk"
+    "WindowCalls" "Windows" "package-info"
 );
 
 pub struct Calcite;

@@ -2,6 +2,7 @@ package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.rel.RelCollations;
 import org.apache.calcite.rel.RelFieldCollation;
+import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.AggregateCall;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexCall;
@@ -9,6 +10,7 @@ import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.sql.SqlAggFunction;
 import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.util.ImmutableIntList;
 import org.apache.calcite.util.Optionality;
 import org.apache.calcite.util.Util;
 
@@ -94,6 +96,18 @@ public final class AggregateExpression extends RexCall {
     return result.sort(sortKeys).as(call.name);
   }
 
+  /** Converts a call that has only arguments, all of them fields, and derives its type anew. */
+  @SuppressWarnings("deprecation") // Its successor is missing from older releases.
+  AggregateCall toCall(RelNode input, int keyCount, @Nullable String name) {
+    final int[] fields = new int[operands.size()];
+    for (int i = 0; i < fields.length; i++) {
+      fields[i] = Expressions.column(operands.get(i));
+    }
+    return AggregateCall.create(call.getAggregation(), call.isDistinct(), false,
+        call.ignoreNulls(), call.rexList, ImmutableIntList.of(fields), -1, null,
+        RelCollations.EMPTY, keyCount, input, null, name);
+  }
+
   /** Returns whether it has nothing but a function and arguments. */
   boolean isPlain() {
     return !call.isDistinct() && isPlainButForDistinct();
@@ -114,7 +128,7 @@ public final class AggregateExpression extends RexCall {
 
   /** Returns whether it differs from another at most in its operands. */
   boolean hasOptionsOf(AggregateExpression other) {
-    return options().equals(other.options());
+    return call == other.call && frame == other.frame || options().equals(other.options());
   }
 
   private List<Object> options() {

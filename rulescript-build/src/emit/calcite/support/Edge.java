@@ -27,6 +27,7 @@ final class Edge {
   List<Project> skipped = ImmutableList.of();
 
   private int[] numbers = {};
+  private @Nullable List<RexNode> row;
   private int rank;
 
   Edge(RelNode rel, @Nullable Kind parentKind) {
@@ -78,9 +79,9 @@ final class Edge {
   }
 
   /** Returns what each field of the input stands for. */
-  List<RexNode> fields() {
+  List<RexNode> fields(Columns columns) {
     if (node == null || skipped.isEmpty() || !absorbsProjections()) {
-      return Columns.references(numbers, rel.getRowType());
+      return row(columns);
     }
     List<RexNode> fields = node.row();
     for (int i = skipped.size() - 1; i >= 0; i--) {
@@ -90,6 +91,13 @@ final class Edge {
   }
 
   Plan plan(Match match) {
-    return Plan.of(match.columns, Columns.references(numbers, rel.getRowType()), rank, rel);
+    return Plan.of(match.columns, row(match.columns), rank, rel);
+  }
+
+  private List<RexNode> row(Columns columns) {
+    if (row == null) {
+      row = columns.references(numbers, rel.getRowType());
+    }
+    return row;
   }
 }

@@ -117,10 +117,8 @@ public final class ExpressionBuilder {
   /** Returns an expression of this form, or one for each column of a choice. */
   @SafeVarargs
   public final List<RexNode> make(Form form, List<RexNode>... operands) {
-    final List<RexNode> all = new ArrayList<>();
-    for (List<RexNode> operand : operands) {
-      all.addAll(operand);
-    }
+    @SuppressWarnings("varargs")
+    final List<RexNode> all = Selection.concat(operands);
     switch (form.shape) {
     case TRUTH:
       return ImmutableList.of(rexBuilder.makeLiteral(form == Form.TRUE));
@@ -225,8 +223,10 @@ public final class ExpressionBuilder {
   }
 
   private static List<RexNode> map(List<RexNode> list, UnaryOperator<RexNode> function) {
-    final List<RexNode> result = new ArrayList<>(list);
-    result.replaceAll(function);
+    final List<RexNode> result = new ArrayList<>(list.size());
+    for (int i = 0; i < list.size(); i++) {
+      result.add(function.apply(list.get(i)));
+    }
     return result;
   }
 }

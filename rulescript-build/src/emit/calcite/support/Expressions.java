@@ -93,6 +93,9 @@ final class Expressions {
     if (a.getClass() != b.getClass()) {
       return false;
     }
+    if (column(a) >= 0) {
+      return column(a) == column(b);
+    }
     if (a instanceof AggregateExpression) {
       return ((AggregateExpression) a).hasOptionsOf((AggregateExpression) b)
           && same(operands(a), operands(b));
@@ -110,6 +113,9 @@ final class Expressions {
   }
 
   static boolean same(List<RexNode> a, List<RexNode> b) {
+    if (a == b) {
+      return true;
+    }
     if (a.size() != b.size()) {
       return false;
     }

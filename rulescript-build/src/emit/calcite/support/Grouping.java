@@ -1,13 +1,9 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
-import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.logical.LogicalAggregate;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexNode;
-import org.apache.calcite.tools.RelBuilder;
-
-import com.google.common.collect.ImmutableList;
+import org.apache.calcite.util.Util;
 
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -16,6 +12,7 @@ import java.util.List;
 /** Makes an aggregate. Calcite's reads only columns, and yields each key once, in their order. */
 final class Grouping {
   private final PlanBuilder plans;
+  private final Nodes nodes;
   private final Columns columns;
   private final Plan input;
   private final List<RexNode> keys;
@@ -26,10 +23,12 @@ final class Grouping {
   /** All that the aggregate reads, the keys first, and the column that is to hold each. */
   private final List<RexNode> needed = new ArrayList<>();
   private final List<RexNode> holders = new ArrayList<>();
+  private boolean computes;
 
-  Grouping(PlanBuilder plans, Plan input, List<RexNode> keys, List<RexNode> keyDefinitions,
+  Grouping(Match match, Plan input, List<RexNode> keys, List<RexNode> keyDefinitions,
       List<RexNode> values) {
-    this.plans = plans;
+    this.plans = match.rel;
+    this.nodes = match.factory;
     this.columns = input.scope;
     this.input = input;
     this.keys = keys;
@@ -47,15 +46,19 @@ final class Grouping {
     final List<RexNode> heldCalls = new ArrayList<>();
     for (RexNode call : calls) {
       Declined.unless(call instanceof AggregateExpression, "a value is no aggregate call");
-      final List<RexNode> operands = new ArrayList<>(Expressions.operands(call));
-      operands.replaceAll(e -> holderOf(e, columns.fresh(e.getType())));
-      heldCalls.add(((RexCall) call).clone(call.getType(), operands));
+      final List<RexNode> operands = new ArrayList<>();
+      for (RexNode e : Expressions.operands(call)) {
+        operands.add(holderOf(e, Expressions.column(e) < 0 ? columns.fresh(e.getType()) : e));
+      }
+      final boolean isHeld = operands.equals(Expressions.operands(call));
+      heldCalls.add(isHeld ? call : ((RexCall) call).clone(call.getType(), operands));
     }
 
-    final boolean computes = needed.stream().anyMatch(e -> Expressions.column(e) < 0);
     final Plan source = computes ? plans.projection(input, needed, holders) : inputWithHolders();
     final List<RexNode> keyRow = new ArrayList<>(holders.subList(0, keyCount));
-    keyRow.sort(Comparator.comparingInt(new Lookup(source.columns())::require));
+    if (keyCount > 1 && !computes) {
+      keyRow.sort(Comparator.comparingInt(new Lookup(source.columns())::require));
+    }
     final Plan aggregate =
         new Plan(columns, Selection.concat(keyRow, values), input.rank,
             () -> build(source, keyRow, heldCalls));
@@ -72,6 +75,7 @@ final class Grouping {
         return holders.get(i);
       }
     }
+    computes |= Expressions.column(e) < 0;
     needed.add(e);
     holders.add(candidate);
     return candidate;
@@ -89,17 +93,8 @@ final class Grouping {
 
   private RelNode build(Plan source, List<RexNode> keyRow, List<RexNode> heldCalls) {
     final List<RexNode> local = source.localize(Selection.concat(keyRow, heldCalls));
-    if (values.isEmpty()) {
-      // Here RelBuilder would ask for the input's predicates, which is slow and can throw.
-      return LogicalAggregate.create(source.rel(), ImmutableList.of(),
-          RelOptUtil.InputFinder.bits(local, null), null, ImmutableList.of());
-    }
-    final RelBuilder builder = plans.builder().push(source.rel());
-    final List<RelBuilder.AggCall> aggCalls = new ArrayList<>();
-    for (int i = 0; i < values.size(); i++) {
-      final AggregateExpression call = (AggregateExpression) local.get(keyRow.size() + i);
-      aggCalls.add(call.toAggCall(builder).as(columns.name(values.get(i))));
-    }
-    return builder.aggregate(builder.groupKey(local.subList(0, keyRow.size())), aggCalls).build();
+    final int count = keyRow.size();
+    return nodes.aggregate(source.rel(), local.subList(0, count), Util.skip(local, count),
+        plans.names(values));
   }
 }

@@ -60,7 +60,7 @@ final class Hazards {
   /** Returns whether an expression is a deterministic function of the row and of these
    * correlation variables. Windows, sub-queries, lambdas and measures are not. */
   static boolean isFunctionOfRow(RexNode e, Set<CorrelationId> variables) {
-    if (e.getType().getSqlTypeName() == MEASURE) {
+    if (isMeasure(e)) {
       return false;
     }
     if (e instanceof AggregateExpression) {
@@ -78,12 +78,17 @@ final class Hazards {
     } else if (isVolatile(((RexCall) e).getOperator())) {
       return false;
     }
-    for (RexNode operand : Expressions.operands(e)) {
-      if (!isFunctionOfRow(operand, variables)) {
+    final List<RexNode> operands = Expressions.operands(e);
+    for (int i = 0; i < operands.size(); i++) {
+      if (!isFunctionOfRow(operands.get(i), variables)) {
         return false;
       }
     }
     return true;
+  }
+
+  static boolean isMeasure(RexNode e) {
+    return e.getType().getSqlTypeName() == MEASURE;
   }
 
   static boolean isFunctionOfBag(AggregateCall call) {
@@ -99,6 +104,9 @@ final class Hazards {
 
   /** Returns whether an expression could throw on some row. Unchecked arithmetic does not. */
   static boolean canFail(RexNode e) {
+    if (Expressions.column(e) >= 0) {
+      return false;
+    }
     if (e.isA(SqlKind.CASE)) {
       return caseCanFail(Expressions.operands(e));
     }

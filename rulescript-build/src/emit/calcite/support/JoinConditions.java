@@ -26,6 +26,21 @@ final class JoinConditions {
         : left.getCluster().getRexBuilder().makeCall(SqlStdOperatorTable.IS_TRUE, condition);
   }
 
+  /** Calcite copies a test for NULL across an equality, even to a {@code NOT NULL} column. It then
+   * takes that column for a constant NULL, and its rules change row types. */
+  static void requireSatisfiable(List<RexNode> conjuncts) {
+    for (RexNode test : conjuncts) {
+      if (test.isA(SqlKind.IS_NULL)) {
+        for (RexNode other : conjuncts) {
+          Declined.unless(
+              !other.isA(SqlKind.EQUALS)
+                  || !Outcomes.rejectsNull(other, Expressions.operand(test, 0)),
+              "a join key would be tested for NULL");
+        }
+      }
+    }
+  }
+
   /** Keeps a null-safe equality as an operator only where it is a key. */
   static RexNode forAnyJoin(RelNode left, RexNode conjunct) {
     return conjunct.isA(SqlKind.IS_NOT_DISTINCT_FROM) && leftKey(left, conjunct) >= 0

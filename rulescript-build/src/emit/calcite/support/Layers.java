@@ -56,12 +56,11 @@ final class Layers {
   }
 
   /** Puts an outer layer back on top of what replaces the layers below it. */
-  static RelNode restore(PlanBuilder plans, RelNode layer, RelNode input) {
+  static RelNode restore(Nodes nodes, RelNode layer, RelNode input) {
     if (layer instanceof Sort) {
       final Sort sort = (Sort) layer;
       return Sorts.slice(input, sort.fetch == null ? sort.offset : null, sort.fetch);
     }
-    return plans.buildProject(input, ((Project) layer).getProjects(),
-        layer.getRowType().getFieldNames());
+    return nodes.project(input, ((Project) layer).getProjects(), layer.getRowType());
   }
 }

@@ -28,6 +28,7 @@ public final class Match {
   final RuleConfig config;
   final Choices choices;
   final Columns columns;
+  final Nodes factory;
   /** The nodes tested so far. */
   final List<Node> nodes = new ArrayList<>();
   /** Whether a projection stands between two of them. */
@@ -45,6 +46,7 @@ public final class Match {
     this.config = config;
     this.choices = choices;
     this.columns = new Columns(rootRel.getCluster().getRexBuilder());
+    this.factory = new Nodes(call, config);
     this.rex = new ExpressionBuilder(columns);
     this.rel = new PlanBuilder(this);
     this.root = new Edge(rootRel, null);
@@ -53,6 +55,9 @@ public final class Match {
   /** Runs a rule's steps, and registers their result unless they decline. */
   public static void attempt(RelOptRuleCall call, RuleConfig config,
       Function<Match, RelNode> steps) {
+    if (!config.couldMatch(call.rel(0))) {
+      return;
+    }
     final Choices choices = new Choices();
     do {
       try {

@@ -104,7 +104,7 @@ public final class Node {
       edge.number(match, below, visible);
       if (kind == Kind.APPLY && edge == edges.get(0)) {
         visible = new HashMap<>(outer);
-        visible.put(((Correlate) rel).getCorrelationId(), edge.fields());
+        visible.put(((Correlate) rel).getCorrelationId(), edge.fields(match.columns));
       }
       offset += below.length;
     }
@@ -134,7 +134,7 @@ public final class Node {
   List<RexNode> row() {
     match.numberColumns();
     if (row == null) {
-      row = Columns.references(numbers, rel.getRowType());
+      row = match.columns.references(numbers, rel.getRowType());
     }
     return row;
   }
@@ -145,12 +145,12 @@ public final class Node {
         kind == Kind.MARK_JOIN || kind == Kind.WINDOW
             ? edge(0).rel.getRowType().getFieldCount()
             : keyCount();
-    return row().subList(passedOn, row().size());
+    return passedOn == 0 ? row() : new ArrayList<>(row().subList(passedOn, row().size()));
   }
 
   /** Returns the key columns of an aggregate. */
   public List<RexNode> keys() {
-    return row().subList(0, keyCount());
+    return new ArrayList<>(row().subList(0, keyCount()));
   }
 
   private int keyCount() {
@@ -159,6 +159,9 @@ public final class Node {
 
   /** Returns the expression or aggregate call behind each of these output or key columns. */
   public List<RexNode> definitions(List<RexNode> columns) {
+    if (kind == Kind.PROJECT && columns == row()) {
+      return readAll(((Project) rel).getProjects(), inputFields());
+    }
     final Lookup fields = new Lookup(row());
     final List<RexNode> definitions = new ArrayList<>(columns.size());
     for (RexNode column : columns) {
@@ -206,8 +209,8 @@ public final class Node {
     if (kind == Kind.MARK_JOIN && Form.IS_TRUE.describes(condition)) {
       condition = Expressions.operand(condition, 0);
     }
-    final List<RexNode> conjuncts =
-        Selection.split(ImmutableList.of(read(condition, inputFields())), Form.AND);
+    final List<RexNode> conjuncts = new ArrayList<>();
+    Selection.split(read(condition, inputFields()), Form.AND, conjuncts);
     conjuncts.replaceAll(e -> NullSafeEquality.collapse(match.columns.rexBuilder, e));
     return conjuncts;
   }
@@ -241,7 +244,7 @@ public final class Node {
     final List<RexNode> argument = readAll(arguments.get(index), inputFields());
     final List<RexNode> readable = new ArrayList<>();
     for (int input : inputs) {
-      readable.addAll(edge(input).fields());
+      readable.addAll(edge(input).fields(match.columns));
     }
     Declined.unless(Selection.reading(argument, readable).size() == argument.size(),
         "an argument reads another input");
@@ -251,8 +254,11 @@ public final class Node {
   private List<RexNode> inputFields() {
     match.numberColumns();
     if (inputFields == null) {
-      final List<RexNode> fields = new ArrayList<>();
-      edges.forEach(edge -> fields.addAll(edge.fields()));
+      List<RexNode> fields = ImmutableList.of();
+      for (Edge edge : edges) {
+        final List<RexNode> more = edge.fields(match.columns);
+        fields = fields.isEmpty() ? more : Selection.concat(fields, more);
+      }
       inputFields = fields;
     }
     return inputFields;
@@ -269,6 +275,9 @@ public final class Node {
 
   /** Restates an expression over column numbers, if it is a function of the row alone. */
   private RexNode read(RexNode expression, List<RexNode> fields) {
+    if (Expressions.column(expression) >= 0 && !Hazards.isMeasure(expression)) {
+      return fields.get(Expressions.column(expression));
+    }
     Declined.unless(Hazards.isFunctionOfRow(expression, outer.keySet()),
         "an expression depends on more than the row");
     return Expressions.replace(match.columns.rexBuilder, expression, e -> {

@@ -1,6 +1,7 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.util.Util;
 
@@ -61,6 +62,12 @@ public final class Plan {
       rel = recipe.get();
     }
     return rel;
+  }
+
+  /** Returns whether a projection of it can be written as one row of values. */
+  boolean isRowOf(List<RexNode> projects) {
+    return kind == Kind.VALUES && !projects.isEmpty()
+        && Selection.keep(projects, e -> !(e instanceof RexLiteral)).isEmpty();
   }
 
   /** Restates expressions over its fields. */

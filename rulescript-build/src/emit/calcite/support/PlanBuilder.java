@@ -1,18 +1,13 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
-import org.apache.calcite.plan.RelOptUtil;
-import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.JoinRelType;
-import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.core.Window;
 import org.apache.calcite.rel.type.RelDataType;
-import org.apache.calcite.rel.type.RelDataTypeFactory;
-import org.apache.calcite.rex.RexLiteral;
+import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexUtil;
-import org.apache.calcite.sql.validate.SqlValidatorUtil;
-import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.sql.type.SqlTypeName;
 import org.apache.calcite.util.Util;
 
 import com.google.common.collect.ImmutableList;
@@ -23,23 +18,13 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.BiPredicate;
 
 /** The steps that make plans. A predicate is a list of conjuncts. */
 public final class PlanBuilder {
-  /** Builds what it is told to. A simplification could undo the rule, or make it loop. */
-  private static final RelBuilder.Config LITERAL =
-      RelBuilder.Config.DEFAULT
-          .withSimplify(false)
-          .withSimplifyValues(false)
-          .withBloat(-1)
-          .withAggregateUnique(true)
-          .withDedupAggregateCalls(false)
-          .withPruneInputOfAggregate(false)
-          .withPushJoinCondition(false);
-
   private final Match match;
   private final Columns columns;
-  private @Nullable RelBuilder builder;
+  private final Nodes nodes;
 
   /** How many aggregates have been made. */
   int aggregateCount;
@@ -49,13 +34,7 @@ public final class PlanBuilder {
   PlanBuilder(Match match) {
     this.match = match;
     this.columns = match.columns;
-  }
-
-  RelBuilder builder() {
-    if (builder == null) {
-      builder = match.call.builder().transform(unused -> LITERAL);
-    }
-    return builder;
+    this.nodes = match.factory;
   }
 
   /** Returns the same plan with new numbers for its columns. */
@@ -71,10 +50,7 @@ public final class PlanBuilder {
   public Plan empty(List<RexNode> row) {
     final Plan plan = new Plan(columns, row, Integer.MAX_VALUE, () -> {
       Checks.require(row, Property.NOT_EMPTY);
-      final RelDataTypeFactory factory = columns.rexBuilder.getTypeFactory();
-      final RelDataType type =
-          RexUtil.createStructType(factory, row, names(row), SqlValidatorUtil.F_SUGGESTER);
-      return builder().values(type).build();
+      return nodes.empty(nodes.rowType(row, names(row)));
     });
     plan.kind = Kind.EMPTY;
     return plan;
@@ -82,10 +58,10 @@ public final class PlanBuilder {
 
   /** Returns one row to project from. It has a column, as much of Calcite needs one. */
   public Plan unit() {
-    final RexNode zero = columns.rexBuilder.makeExactLiteral(BigDecimal.ZERO);
+    final RelDataType type = columns.rexBuilder.getTypeFactory().createSqlType(SqlTypeName.INTEGER);
     final Plan plan =
-        new Plan(columns, ImmutableList.of(columns.fresh(zero.getType())), Integer.MAX_VALUE,
-            () -> builder().values(new String[] {"ZERO"}, 0).build());
+        new Plan(columns, ImmutableList.of(columns.fresh(type)), Integer.MAX_VALUE,
+            () -> nodes.builder().values(new String[] {"ZERO"}, 0).build());
     plan.kind = Kind.VALUES;
     return plan;
   }
@@ -95,7 +71,7 @@ public final class PlanBuilder {
     return new Plan(columns, input.columns(), input.rank, () -> {
       final List<RexNode> conjuncts = conjuncts(predicate, input);
       conjuncts.replaceAll(e -> NullSafeEquality.expand(columns.rexBuilder, e));
-      return builder().push(input.rel()).filter(conjuncts).build();
+      return nodes.filter(input.rel(), conjunction(conjuncts));
     });
   }
 
@@ -103,6 +79,11 @@ public final class PlanBuilder {
     final List<RexNode> conjuncts = Selection.split(columns.localize(predicate, inputs), Form.AND);
     conjuncts.replaceAll(Types::stripNullabilityCast);
     return conjuncts;
+  }
+
+  private RexNode conjunction(List<RexNode> conjuncts) {
+    return conjuncts.size() == 1 ? conjuncts.get(0)
+        : RexUtil.composeConjunction(columns.rexBuilder, conjuncts);
   }
 
   /** Returns a projection of these defined columns. */
@@ -115,7 +96,11 @@ public final class PlanBuilder {
       if (Expressions.same(projects, input.columns())) {
         return input.rel();
       }
-      return buildProject(input, input.localize(projects), names(row));
+      if (input.isRowOf(projects)) {
+        return nodes.row(projects, nodes.rowType(projects, names(row)));
+      }
+      final List<RexNode> local = input.localize(projects);
+      return nodes.project(input.rel(), local, nodes.rowType(input.rel(), local, names(row)));
     });
     plan.kind = Kind.PROJECT;
     plan.parts = ImmutableList.of(input);
@@ -123,46 +108,7 @@ public final class PlanBuilder {
     return plan;
   }
 
-  /** Builds a projection of expressions over the input's fields. */
-  RelNode buildProject(Plan input, List<RexNode> projects, List<? extends @Nullable String> names) {
-    Declined.unless(!projects.isEmpty(), "a projection would have no column");
-    if (input.kind == Kind.VALUES && projects.stream().allMatch(e -> e instanceof RexLiteral)) {
-      final RelDataTypeFactory factory = columns.rexBuilder.getTypeFactory();
-      final RelDataType type =
-          RexUtil.createStructType(factory, projects, names, SqlValidatorUtil.F_SUGGESTER);
-      final List<RexLiteral> tuple = Util.transform(projects, RexLiteral.class::cast);
-      return builder().values(ImmutableList.of(tuple), type).build();
-    }
-    return buildProject(input.rel(), projects, names);
-  }
-
-  RelNode buildProject(RelNode input, List<RexNode> projects,
-      List<? extends @Nullable String> names) {
-    RelNode rel = input;
-    List<RexNode> merged = projects;
-    // A window that no planner knows yet goes into the projection, where SQL puts it.
-    while (rel instanceof Project && Windows.isWindow(rel)) {
-      final List<RexNode> folded = Windows.fold(merged, (Project) rel);
-      if (folded == null) {
-        break;
-      }
-      merged = folded;
-      rel = rel.getInput(0);
-    }
-    // Volcano would see a new set in each stack of permutations, and there is no end to them.
-    final Walk walk = new Walk();
-    while (rel instanceof RelSubset && Plans.onlySelects(walk.visit(rel))) {
-      final Project below = (Project) Plans.strip(rel);
-      merged = RelOptUtil.pushPastProject(merged, below);
-      rel = below.getInput();
-      if (RexUtil.isIdentity(merged, rel.getRowType())) {
-        return rel;
-      }
-    }
-    return builder().push(rel).project(merged, names, true).build();
-  }
-
-  private List<@Nullable String> names(List<RexNode> row) {
+  List<@Nullable String> names(List<RexNode> row) {
     final List<@Nullable String> names = new ArrayList<>(row.size());
     row.forEach(column -> names.add(columns.name(column)));
     return names;
@@ -196,7 +142,7 @@ public final class PlanBuilder {
   private Plan aggregate(Plan input, List<RexNode> keys, List<RexNode> keyDefinitions,
       List<RexNode> values) {
     aggregateCount++;
-    return new Grouping(this, input, keys, keyDefinitions, values).plan();
+    return new Grouping(match, input, keys, keyDefinitions, values).plan();
   }
 
   /** Returns a window that adds these defined columns, or just the input if there are none. */
@@ -211,11 +157,11 @@ public final class PlanBuilder {
       for (RexNode call : input.localize(columns.definitions(values))) {
         projects.add(WindowCalls.write(columns.rexBuilder, call, partition));
       }
+      final RelDataType rowType = nodes.rowType(input.rel(), projects, names(row));
+      final RelNode project = nodes.project(input.rel(), projects, rowType);
       // A planner that has made its windows into nodes may not do so again.
-      if (match.nodes.stream().anyMatch(node -> node.rel instanceof Window)) {
-        return Windows.toWindowNode(builder().push(input.rel()).project(projects).build());
-      }
-      return buildProject(input.rel(), projects, names(row));
+      final boolean wantsNode = match.nodes.stream().anyMatch(node -> node.rel instanceof Window);
+      return wantsNode ? Windows.toWindowNode(project) : project;
     });
   }
 
@@ -290,14 +236,15 @@ public final class PlanBuilder {
     return new Plan(columns, row, Math.min(left.rank, right.rank), () -> {
       List<RexNode> conjuncts = conjuncts(predicate, left, right);
       conjuncts.replaceAll(e -> JoinConditions.forAnyJoin(left.rel(), e));
+      JoinConditions.requireSatisfiable(conjuncts);
       if (kind == Kind.ANTI_JOIN && match.nodes.stream().noneMatch(node -> node.kind == kind)) {
         conjuncts = JoinConditions.forAntiJoin(left.rel(), conjuncts);
       }
-      RexNode condition = RexUtil.composeConjunction(columns.rexBuilder, conjuncts);
+      RexNode condition = conjunction(conjuncts);
       if (kind == Kind.MARK_JOIN) {
         condition = JoinConditions.forMarkJoin(left.rel(), right.rel(), condition);
       }
-      return builder().push(left.rel()).push(right.rel()).join(type, condition).build();
+      return nodes.join(type, left.rel(), right.rel(), condition);
     });
   }
 
@@ -334,35 +281,40 @@ public final class PlanBuilder {
       // Undoes the arrangement: people expect UNION ALL to keep its branches in order.
       inputs.sort(Comparator.comparingInt(input -> input.rank));
     }
-    return new Plan(columns, row, inputs.get(0).rank, () -> {
-      final RelBuilder b = builder().pushAll(inCommonTypes(inputs));
-      final boolean all = kind.keepsDuplicates();
-      if (kind.isUnion()) {
-        return b.union(all, inputs.size()).build();
-      }
-      return (kind.isExcept() ? b.minus(all, inputs.size()) : b.intersect(all, inputs.size()))
-          .build();
-    });
+    return new Plan(columns, row, inputs.get(0).rank,
+        () -> nodes.setOperation(kind, inCommonTypes(inputs, kind.isIntersect())));
   }
 
-  private List<RelNode> inCommonTypes(List<Plan> inputs) {
+  /** Calcite passes on the predicates of an intersection's inputs with their types, and then
+   * fails on them, so those inputs must agree in nullability too. */
+  private List<RelNode> inCommonTypes(List<Plan> inputs, boolean toTheNullability) {
+    final BiPredicate<RelDataType, RelDataType> fits =
+        toTheNullability ? Types::sameFieldsAndNullability : Types::sameFields;
     final List<RelNode> rels = new ArrayList<>();
-    inputs.forEach(input -> rels.add(input.rel()));
-    final RelDataType first = rels.get(0).getRowType();
-    if (rels.stream().allMatch(rel -> Types.sameFields(rel.getRowType(), first))) {
+    boolean agree = true;
+    for (Plan input : inputs) {
+      rels.add(input.rel());
+      agree &= fits.test(input.rel().getRowType(), rels.get(0).getRowType());
+    }
+    if (agree) {
       return rels;
     }
+    final RexBuilder rexBuilder = columns.rexBuilder;
     final RelDataType common =
-        Types.common(columns.rexBuilder, Util.transform(rels, RelNode::getRowType));
-    for (int i = 0; i < rels.size(); i++) {
-      if (!Types.sameFields(rels.get(i).getRowType(), common)) {
-        final List<RexNode> casts = new ArrayList<>();
-        for (RexNode field : columns.rexBuilder.identityProjects(rels.get(i).getRowType())) {
-          casts.add(Types.widen(columns.rexBuilder, field, Types.field(common, casts.size())));
-        }
-        rels.set(i, buildProject(inputs.get(i), casts, common.getFieldNames()));
+        Types.leastRestrictive(rexBuilder, Util.transform(rels, RelNode::getRowType));
+    rels.replaceAll(rel -> {
+      if (fits.test(rel.getRowType(), common)) {
+        return rel;
       }
-    }
+      final List<RexNode> casts = new ArrayList<>();
+      for (RexNode field : rexBuilder.identityProjects(rel.getRowType())) {
+        final RelDataType type = Types.field(common, casts.size());
+        final RexNode wide = Types.widen(rexBuilder, field, type);
+        casts.add(toTheNullability ? Types.exactly(rexBuilder, wide, type) : wide);
+      }
+      final List<@Nullable String> names = new ArrayList<>(common.getFieldNames());
+      return nodes.project(rel, casts, nodes.rowType(casts, names));
+    });
     return rels;
   }
 
@@ -379,14 +331,16 @@ public final class PlanBuilder {
     }
     final List<List<RexNode>> local = new ArrayList<>();
     for (List<RexNode> argument : arguments) {
+      Declined.unless(argument.stream().noneMatch(WindowCalls::isWindowCall),
+          "a value is no aggregate call");
       local.add(columns.localize(argument, plans));
     }
     final RelNode rel =
-        match.config.handler(name).build(builder(), new OperatorHandler.Call(rels, local));
+        match.config.handler(name).build(nodes.builder(), new OperatorHandler.Call(rels, local));
     if (rel == null) {
       throw new Declined("the operator's handler built nothing");
     }
-    final List<RexNode> row = Columns.references(columns.newNumbers(rel), rel.getRowType());
+    final List<RexNode> row = columns.references(columns.newNumbers(rel), rel.getRowType());
     return new Plan(columns, row, plans.length == 0 ? Integer.MAX_VALUE : plans[0].rank, () -> rel);
   }
 }

@@ -1,5 +1,6 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
+import org.apache.calcite.plan.RelOptTable;
 import org.apache.calcite.plan.hep.HepRelVertex;
 import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
@@ -27,6 +28,7 @@ import org.apache.calcite.schema.TransientTable;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Sets;
 
 import org.checkerframework.checker.nullness.qual.Nullable;
 
@@ -144,8 +146,10 @@ final class Plans {
           return true;
         }
       }
-      if (!(rel instanceof Filter || rel instanceof Project || rel instanceof Calc
-          || rel instanceof Sort)) {
+      final boolean keepsOrder =
+          rel instanceof Filter || rel instanceof Project || rel instanceof Calc
+              || rel instanceof Sort;
+      if (!keepsOrder) {
         return rel instanceof SortExchange;
       }
       place = rel.getInput(0);
@@ -159,12 +163,14 @@ final class Plans {
 
   private static boolean isRepeatable(RelNode plan, Set<CorrelationId> outer, Walk walk) {
     final RelNode rel = walk.visit(plan);
-    final Set<CorrelationId> variables = new HashSet<>(outer);
-    if (rel instanceof LogicalCorrelate) {
-      variables.add(((Correlate) rel).getCorrelationId());
+    final Set<CorrelationId> variables =
+        rel instanceof LogicalCorrelate ? Sets.union(outer, rel.getVariablesSet()) : outer;
+    for (RelNode input : rel.getInputs()) {
+      if (!isRepeatable(input, variables, walk)) {
+        return false;
+      }
     }
-    return isRepeatableNode(rel, outer)
-        && rel.getInputs().stream().allMatch(input -> isRepeatable(input, variables, walk));
+    return isRepeatableNode(rel, outer);
   }
 
   private static boolean isRepeatableNode(RelNode rel, Set<CorrelationId> variables) {
@@ -181,8 +187,9 @@ final class Plans {
       // Which rows a limit keeps depends on how ties fall.
       return ((Sort) rel).fetch == null && ((Sort) rel).offset == null;
     } else if (rel instanceof TableScan) {
-      return ((TableScan) rel).getTable().unwrap(StreamableTable.class) == null
-          && ((TableScan) rel).getTable().unwrap(TransientTable.class) == null;
+      final RelOptTable table = ((TableScan) rel).getTable();
+      return table.unwrap(StreamableTable.class) == null
+          && table.unwrap(TransientTable.class) == null;
     }
     return rel instanceof Values || rel instanceof SetOp || rel instanceof LogicalCorrelate;
   }
@@ -214,7 +221,9 @@ final class Plans {
     }
     for (RelNode member : members(known)) {
       if (built == member
-          || isSameOperator(built, member) && allInputs(built, member, Plans::isRebuilt)) {
+          || built.getClass() == member.getClass()
+              && built.getInputs().size() == member.getInputs().size()
+              && allInputs(built, member, Plans::isRebuilt) && isSameOperator(built, member)) {
         return true;
       }
     }
@@ -244,6 +253,11 @@ final class Plans {
     } else if (a instanceof LogicalJoin && !Kind.hasHints(a) && !Kind.hasHints(b)) {
       return joinType(a) == joinType(b)
           && isSameCondition(((Join) a).getCondition(), ((Join) b).getCondition());
+    }
+    if (a instanceof Aggregate
+        && !(((Aggregate) a).getGroupSet().equals(((Aggregate) b).getGroupSet())
+            && ((Aggregate) a).getAggCallList().equals(((Aggregate) b).getAggCallList()))) {
+      return false;
     }
     if (a instanceof Sort && !((Sort) a).collation.equals(((Sort) b).collation)) {
       return false;

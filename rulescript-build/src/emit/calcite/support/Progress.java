@@ -1,7 +1,7 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
+import org.apache.calcite.plan.Convention;
 import org.apache.calcite.plan.RelOptUtil;
-import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Filter;
 import org.apache.calcite.rel.core.Join;
@@ -41,13 +41,25 @@ public final class Progress {
     final RelNode rel = plan.rel();
     final List<RexNode> unenforced = new ArrayList<>();
     for (int i = 0; i < conjuncts.size(); i++) {
+      final RexNode conjunct = local.get(i);
       // The second test recognizes what Calcite's own rules have simplified since.
-      if (!enforces(rel, local.get(i), new Walk())
-          && !Predicates.follows(rel, Predicates.pulledUp(rel), local.get(i))) {
+      if (!inAnyForm(plan, form -> enforces(form, conjunct, new Walk()))
+          && !Predicates.follows(rel, Predicates.pulledUp(rel), conjunct)) {
         unenforced.add(conjuncts.get(i));
       }
     }
     return unenforced;
+  }
+
+  /** Tries each logical member of a set, which may be older than what a rule added to it. */
+  private static boolean inAnyForm(Plan plan, Predicate<RelNode> test) {
+    final RelNode original = Plans.strip(plan.rel());
+    for (RelNode member : Plans.members(plan.rel())) {
+      if (member != original && member.getConvention() == Convention.NONE && test.test(member)) {
+        return true;
+      }
+    }
+    return test.test(original);
   }
 
   /** Looks for a predicate wherever a rule could have pushed it. Calcite's metadata loses sight
@@ -110,29 +122,37 @@ public final class Progress {
 
   /** The plan does not already hold a semi or anti join of this kind with {@code right}. */
   public static void notYetJoined(Plan plan, Kind kind, Plan right) {
-    // Volcano also swaps and regroups joins, and each new pair of inputs would get another.
-    final boolean anyCounts = plan.rel() instanceof RelSubset || right.rel() instanceof RelSubset;
     final Predicate<RelNode> isAdded =
-        rel -> kind.test(rel) && (anyCounts || Plans.same(rel.getInput(1), right.rel()));
-    Declined.unless(!holds(plan.rel(), isAdded, new Walk())
-            && !(anyCounts && holds(right.rel(), isAdded, new Walk())),
-        "the join is there already");
+        rel -> kind.test(rel) && Plans.same(rel.getInput(1), right.rel());
+    Declined.unless(!holds(plan.rel(), isAdded, new Walk()), "the join is there already");
   }
 
   private static boolean holds(RelNode plan, Predicate<RelNode> test, Walk walk) {
     final RelNode rel = walk.visit(plan);
-    return test.test(rel) || rel.getInputs().stream().anyMatch(input -> holds(input, test, walk));
+    for (RelNode member : Plans.members(plan)) {
+      if (test.test(member)) {
+        return true;
+      }
+    }
+    for (RelNode input : rel.getInputs()) {
+      if (holds(input, test, walk)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The plan is not already an aggregate grouped by these keys. */
   public static void notYetGrouped(Plan plan, List<RexNode> keys) {
-    Declined.unless(!Keys.isGroupedBy(plan.rel(), plan.localize(keys)),
+    final List<RexNode> local = plan.localize(keys);
+    Declined.unless(!inAnyForm(plan, form -> Keys.isGroupedBy(form, local)),
         "an input is grouped already");
   }
 
   /** The plan does not already yield at most {@code count} rows, or hold such a limit. */
   public static void notYetLimited(Plan plan, List<RexNode> count) {
-    Declined.unless(!isLimited(plan.rel(), Sorts.count(count), new Walk()),
+    final int rows = Sorts.count(count);
+    Declined.unless(!inAnyForm(plan, form -> isLimited(form, rows, new Walk())),
         "an input is limited already");
   }
 

@@ -1,8 +1,11 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.plan.RelOptRule;
+import org.apache.calcite.plan.RelOptRuleOperand;
 import org.apache.calcite.plan.RelRule;
+import org.apache.calcite.plan.volcano.RelSubset;
 import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.core.RelFactories;
 import org.apache.calcite.tools.RelBuilderFactory;
 
@@ -27,7 +30,8 @@ public final class RuleConfig implements RelRule.Config {
   private List<String> operators = ImmutableList.of();
   private List<OperatorHandler> handlers = ImmutableList.of();
   private boolean exploring;
-  private boolean throughProjections;
+  /** Null unless this is the variant that looks through projections. */
+  private @Nullable RelOptRuleOperand pattern;
 
   private RuleConfig(String name, Function<RuleConfig, RelOptRule> constructor) {
     this.name = name;
@@ -70,7 +74,7 @@ public final class RuleConfig implements RelRule.Config {
     copy.operators = operators;
     copy.handlers = handlers;
     copy.exploring = exploring;
-    copy.throughProjections = throughProjections;
+    copy.pattern = pattern;
     change.accept(copy);
     return copy;
   }
@@ -126,13 +130,40 @@ public final class RuleConfig implements RelRule.Config {
   /** Returns the variant that matches only where projections stand between the pattern's nodes.
    * No one tree of operands can describe both. */
   public RuleConfig throughProjections(RelRule.OperandTransform transform) {
-    return with(copy -> copy.throughProjections = true)
+    return with(copy -> copy.pattern = constructor.apply(this).getOperand())
         .withOperandSupplier(transform)
         .withDescription(description + ":project");
   }
 
   boolean looksThroughProjections() {
-    return throughProjections;
+    return pattern != null;
+  }
+
+  /** Rules out, at less cost than a match that declines, what the operands cannot. */
+  boolean couldMatch(RelNode root) {
+    return pattern == null || hasInputs(pattern, root);
+  }
+
+  private static boolean hasInputs(RelOptRuleOperand operand, RelNode rel) {
+    for (RelOptRuleOperand child : operand.getChildOperands()) {
+      boolean found = false;
+      for (RelNode input : rel.getInputs()) {
+        found = found || leadsTo(child, input);
+      }
+      if (!found) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static boolean leadsTo(RelOptRuleOperand operand, RelNode input) {
+    if (input instanceof RelSubset) {
+      return true;
+    }
+    final RelNode rel = Plans.strip(input);
+    return operand.matches(rel) && hasInputs(operand, rel)
+        || rel instanceof Project && leadsTo(operand, rel.getInput(0));
   }
 
   @Override public RelBuilderFactory relBuilderFactory() {

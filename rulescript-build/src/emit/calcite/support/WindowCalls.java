@@ -66,6 +66,11 @@ final class WindowCalls {
     return isSum ? (RexOver) sum : null;
   }
 
+  /** Returns whether this is a call that only a window can compute. */
+  static boolean isWindowCall(RexNode e) {
+    return e instanceof AggregateExpression && ((AggregateExpression) e).frame != null;
+  }
+
   /** Reads a call of a projection. */
   static RexNode read(RexNode e) {
     final RexOver over = requireNonNull(over(e), "over");
@@ -97,8 +102,10 @@ final class WindowCalls {
         AggregateCall.create((SqlAggFunction) over.op, over.distinct, false, over.ignoreNulls,
             ImmutableList.of(), Util.range(operands.size()), -1, null, group.orderKeys,
             over.getType(), null);
-    group.orderKeys.getKeys()
-        .forEach(field -> operands.add(constants.apply(RexInputRef.of(field, window.getRowType()))));
+    for (int field : group.orderKeys.getKeys()) {
+      Declined.unless(field < inputType.getFieldCount(), "a window is ordered by a constant");
+      operands.add(RexInputRef.of(field, inputType));
+    }
     return read(call, operands,
         new Frame(group.lowerBound.accept(constants), group.upperBound.accept(constants),
             group.isRows, group));

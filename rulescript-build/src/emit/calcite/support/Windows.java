@@ -98,7 +98,8 @@ final class Windows {
     RelNode input = project.getInput();
     final List<RexNode> fields = new ArrayList<>(rexBuilder.identityProjects(input.getRowType()));
     for (Set<RexNode> calls : partitions.values()) {
-      final List<RexNode> projects = new ArrayList<>(rexBuilder.identityProjects(input.getRowType()));
+      final List<RexNode> projects =
+          new ArrayList<>(rexBuilder.identityProjects(input.getRowType()));
       projects.addAll(calls);
       fields.addAll(calls);
       final List<@Nullable String> names = new ArrayList<>(input.getRowType().getFieldNames());

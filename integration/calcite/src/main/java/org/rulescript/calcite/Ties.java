@@ -45,10 +45,12 @@ final class Ties {
 
   /** Looks for cuts. While only projections lie above the node, {@code above} puts them back. */
   private void visit(RelNode rel, @Nullable UnaryOperator<RelNode> above) {
-    final boolean isTop = above != null && rel instanceof Project && !((Project) rel).containsOver();
+    final boolean isTop =
+        above != null && rel instanceof Project && !((Project) rel).containsOver();
     for (RelNode input : rel.getInputs()) {
       visit(input,
-          isTop ? below -> above.apply(rel.copy(rel.getTraitSet(), ImmutableList.of(below))) : null);
+          isTop ? below -> above.apply(rel.copy(rel.getTraitSet(), ImmutableList.of(below)))
+              : null);
     }
     if (rel instanceof Sort && cutsTie((Sort) rel)) {
       if (above == null) {
@@ -67,7 +69,8 @@ final class Ties {
     final List<List<@Nullable Object>> rows =
         query.run(Mode.ALONE, sort.getInput(), order, Mode.ALONE::addRules);
     final int start = sort.offset == null ? 0 : RexLiteral.intValue(sort.offset);
-    final long end = sort.fetch == null ? rows.size() : start + (long) RexLiteral.intValue(sort.fetch);
+    final long end =
+        sort.fetch == null ? rows.size() : start + (long) RexLiteral.intValue(sort.fetch);
     return start < end && (splits(rows, order, start) || splits(rows, order, end));
   }
 
@@ -94,7 +97,8 @@ final class Ties {
     final Function<List<@Nullable Object>, List<@Nullable Object>> key =
         row -> new ArrayList<>(Util.select(row, order.getKeys()));
     final List<@Nullable Object> next = rows.get((int) cut);
-    return key.apply(rows.get((int) cut - 1)).equals(key.apply(next))
-        && rows.stream().anyMatch(row -> key.apply(row).equals(key.apply(next)) && !row.equals(next));
+    final List<@Nullable Object> tied = key.apply(next);
+    return key.apply(rows.get((int) cut - 1)).equals(tied)
+        && rows.stream().anyMatch(row -> key.apply(row).equals(tied) && !row.equals(next));
   }
 }

@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
  *
  * <p>It takes the thread's CPU time and alternates between the two, so a busy machine will do. */
 public final class Benchmark {
-  private static final int WARM_UP_ROUNDS = 4;
+  private static final int WARM_UP_ROUNDS = 20;
   private static final int ROUNDS = 15;
   private static final int PLANS_PER_SAMPLE = 250;
   private static final String ROW = "%-36s %5d %11.1f %9.1f %6.2f%n";

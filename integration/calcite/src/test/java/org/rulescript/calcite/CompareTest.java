@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.Paths;
 import java.util.Arrays;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -32,6 +33,11 @@ class CompareTest {
   @Test void theHazardsShowNoDifference() {
     final String report = compare(Corpus.SHARED.resolve("hazards.sql"), 0);
     assertTrue(report.matches("(?s).*\n4\\d queries, [34]\\d rewritten, 0 differ"), report);
+  }
+
+  @Test void theRulesKeepClearOfCalcitesOwnFaults() {
+    final String report = compare(Paths.get("cases/faults.sql"), 0);
+    assertTrue(report.endsWith("\n2 queries, 2 rewritten, 0 differ"), report);
   }
 
   @Test void itReadsKeysViewsAndComputedRows() throws IOException {
@@ -59,6 +65,20 @@ class CompareTest {
     assertTrue(report.contains("with the rules added it gives 1 rows, not 0"), report);
     assertTrue(report.contains("with the rules alone it gives 1 rows, not 0"), report);
     assertTrue(report.endsWith("1 queries, 1 rewritten, 1 differ"), report);
+  }
+
+  /** The broken foreign key lets in a row that ties with none of the right ones. */
+  @Test void tiesExcuseOnlyRowsThatALimitMayKeep() throws IOException {
+    final String report =
+        compare("CREATE TABLE p (id INT PRIMARY KEY);\n"
+            + "CREATE TABLE c (up INT, n INT);\n"
+            + "INSERT INTO p VALUES (1), (2);\n"
+            + "INSERT INTO c VALUES (9, 0), (2, 0), (1, 0);\n"
+            + "SELECT up FROM p JOIN c ON up = id ORDER BY n LIMIT 1;\n"
+            + "-- foreign key: c (up) references p (id)\n"
+            + "SELECT up FROM c JOIN p ON up = id ORDER BY n LIMIT 1;\n", 1);
+    assertTrue(report.contains("s.sql:5: ok"), report);
+    assertTrue(report.contains("s.sql:7: DIFFERS"), report);
   }
 
   @Test void badInputGetsAnErrorWithItsPlace() throws IOException {

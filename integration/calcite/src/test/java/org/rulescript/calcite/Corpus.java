@@ -3,6 +3,8 @@ package org.rulescript.calcite;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
 
+import com.google.common.base.Suppliers;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -14,12 +16,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** The SQL that the tests run. Paths are relative to this Maven project. */
 final class Corpus {
   static final Path SHARED = Paths.get("../sql");
+  private static final Supplier<List<RelNode>> PLANS = Suppliers.memoize(Corpus::convertAll);
 
   private Corpus() {
   }
@@ -57,6 +61,10 @@ final class Corpus {
   /** Returns the logical plans of the cases and of TPC-H: as written, with joins for sub-queries,
    * and as Calcite's standard program has them before its cost-based search. */
   static List<RelNode> plans() {
+    return PLANS.get();
+  }
+
+  private static List<RelNode> convertAll() {
     final Map<String, RelNode> plans = new LinkedHashMap<>();
     final UnaryOperator<RelNode> record = rel -> {
       plans.putIfAbsent(RelOptUtil.toString(rel), rel);

@@ -4,25 +4,28 @@ import org.apache.calcite.plan.RelOptRule;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.plan.volcano.VolcanoPlanner;
 import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.RelFactories;
 import org.apache.calcite.rel.rules.rulescript.RuleScriptRules;
 import org.apache.calcite.rel.rules.rulescript.support.RuleConfig;
+import org.apache.calcite.tools.RelBuilderFactory;
 
 import org.junit.jupiter.api.Test;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Predicate;
+import java.util.concurrent.atomic.AtomicInteger;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 /** The rules work in both of Calcite's planners, and stop. */
 class PlannersTest {
-  private static final int MAX_VOLCANO_RESULTS = 20_000;
+  private static final int MAX_VOLCANO_RESULTS = 5_000;
+  private static final List<RelOptRule> EXPLORING = Rules.where(RuleConfig::isExploring);
 
   @Test void theNormalizingRulesReachAFixedPoint() {
     final List<RelNode> plans = Corpus.plans();
@@ -35,20 +38,47 @@ class PlannersTest {
     }
   }
 
-  /** The exploring rules search together, on each query where one of them must fire. Redundant
-   * semi joins multiply the orders of a larger join, so they are added only where they must be. */
+  /** With the default factory, most nodes are made without a builder. */
+  @Test void aBuilderOfYourOwnMakesTheSamePlans() {
+    final AtomicInteger builders = new AtomicInteger();
+    final RelBuilderFactory factory = (cluster, schema) -> {
+      builders.incrementAndGet();
+      return RelFactories.LOGICAL_BUILDER.create(cluster, schema);
+    };
+    final List<RelOptRule> rules = new ArrayList<>(Judgement.NORMALIZING);
+    rules.replaceAll(rule -> Rules.config(rule).withRelBuilderFactory(factory).toRule());
+    final List<RelNode> plans = Corpus.plans();
+    for (RelNode plan : plans) {
+      assertEquals(
+          RelOptUtil.toString(new Rewriter(Judgement.NORMALIZING, Mode.ALONE).apply(plan)),
+          RelOptUtil.toString(new Rewriter(rules, Mode.ALONE).apply(plan)));
+    }
+    assertTrue(builders.get() > plans.size());
+  }
+
+  /** The exploring rules search together, on each query where one of them must fire. */
   @Test void theExploringRulesWorkInVolcano() {
     final Set<String> exploring = Rules.names(RuleConfig::isExploring);
     final Set<String> fired = new TreeSet<>();
     Corpus.forEachCase((statement, query) -> {
       if (!Collections.disjoint(statement.fires, exploring)) {
-        final Predicate<String> isWanted =
-            name -> !name.equals("JoinAddRedundantSemiJoin") || statement.fires.contains(name);
-        fired.addAll(
-            search(statement, query, Rules.where(c -> c.isExploring() && isWanted.test(c.name()))));
+        fired.addAll(search(statement, query, EXPLORING));
       }
     });
-    assertEquals(exploring, fired);
+    exploring.removeAll(fired);
+    assertEquals(Collections.emptySet(), exploring);
+  }
+
+  /** Rules that add nodes would each fire on what the others add. */
+  @Test void allExploringRulesStopOnAJoinOfThree() {
+    final Query query =
+        Corpus.query("SELECT a.k, SUM(a.v) FROM a JOIN b ON a.k = b.k"
+            + " JOIN c ON b.k = c.k AND a.v < c.v WHERE b.v > 1 GROUP BY a.k");
+    final Set<String> fired = search(new Statement(), query, EXPLORING);
+    assertTrue(
+        fired.containsAll(
+            Arrays.asList("JoinAssociate", "JoinExtractFilter", "JoinAddRedundantSemiJoin")),
+        fired::toString);
   }
 
   /** Sets merge and form cycles when a rule's result is one of its inputs. */
@@ -77,7 +107,9 @@ class PlannersTest {
             }
           }));
     });
-    assertNull(answer.difference(expected, false), statement.place);
+    final String difference = answer.difference(expected, false);
+    assertTrue(difference == null || new Ties(query).allow(answer, expected),
+        statement.place + " " + difference);
     return new TreeSet<>(fired);
   }
 

@@ -1,0 +1,13 @@
+-- Queries whose rewritten plans would meet a fault in one of Calcite's own rules.
+
+-- include: ../../../rules/cases/schema.sql
+
+-- RelMdPredicates fails on an intersection of filtered inputs that differ in nullability.
+SELECT k, v, COUNT(*)
+FROM (SELECT k, MIN(v) AS v FROM a GROUP BY k INTERSECT SELECT dept, pay FROM emp) s
+WHERE v > 1 AND v <= k GROUP BY k, v;
+
+-- AggregateProjectPullUpConstantsRule changes a row type if it infers that a NOT NULL key is NULL.
+SELECT id, COUNT(*)
+FROM (SELECT emp.id, b.k, b.v, SUM(pay) AS total FROM emp JOIN b ON emp.id = b.k GROUP BY emp.id, b.k, b.v) s
+WHERE k IS NULL GROUP BY id;

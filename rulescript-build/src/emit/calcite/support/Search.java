@@ -1,0 +1,120 @@
+package org.apache.calcite.rel.rules.rulescript.support;
+
+import org.apache.calcite.plan.Convention;
+import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.plan.volcano.RelSubset;
+import org.apache.calcite.plan.volcano.VolcanoPlanner;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Filter;
+import org.apache.calcite.rel.core.Join;
+import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rex.RexNode;
+
+import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Keeps exploring rules from feeding each other in Volcano.
+ *
+ * <p>The members of a set are equivalent, so one that is larger than the plan that the set was
+ * made for holds an <em>addition</em>, such as a redundant semi join. A rule that adds fires only
+ * in plans without one, and no rule puts two together. The plans that are explored are then
+ * bounded in size, and so in number, whatever the rules are. Volcano still combines additions that
+ * were made in different sets.
+ */
+final class Search {
+  private static final int MAX_ADDITIONS = 1;
+
+  private final VolcanoPlanner planner;
+  /** The size of each set, by the node that it was made for. */
+  private final Map<RelNode, Integer> sizes = new IdentityHashMap<>();
+  /** For each set, the most additions that it was allowed on the way up. */
+  private final Map<RelNode, Integer> climbed = new IdentityHashMap<>();
+
+  private Search(VolcanoPlanner planner) {
+    this.planner = planner;
+  }
+
+  /** Declines unless the result leaves few enough additions in some plan for the whole query. */
+  static void admit(Match match, RelNode result) {
+    final Search search = new Search((VolcanoPlanner) match.call.getPlanner());
+    final RelNode root = match.call.rel(0);
+    int additions = 0;
+    int matchedSize = search.size(root);
+    for (Node node : match.nodes) {
+      final int excess = search.excess(node.rel);
+      additions += excess > 0 ? 1 : 0;
+      matchedSize += node.rel == root ? 0 : excess;
+    }
+    additions += search.size(result) > matchedSize ? 1 : 0;
+    Declined.unless(search.reachesTop(root, MAX_ADDITIONS - additions),
+        "the search has added to this plan already");
+  }
+
+  /** Returns whether a way leads up from a node's set through at most so many additions. */
+  private boolean reachesTop(RelNode rel, int allowed) {
+    final RelSubset subset = planner.getSubset(rel);
+    if (allowed < 0 || subset == null) {
+      return allowed >= 0;
+    }
+    final RelNode set = Plans.strip(subset);
+    if (climbed.getOrDefault(set, -1) >= allowed) {
+      return false;
+    }
+    climbed.put(set, allowed);
+    final RelNode top = planner.getRoot();
+    if (top == null || Plans.strip(top) == set) {
+      return true;
+    }
+    for (RelNode parent : parents(subset)) {
+      if (reachesTop(parent, excess(parent) > 0 ? allowed - 1 : allowed)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns the nodes that read a set, less those that only implement another. */
+  private Set<RelNode> parents(RelSubset subset) {
+    final Set<RelNode> parents = new LinkedHashSet<>();
+    subset.getSubsetsSatisfyingThis().forEach(other -> parents.addAll(other.getParentRels()));
+    parents.removeIf(rel -> rel.getConvention() != Convention.NONE && original(rel) != rel);
+    return parents;
+  }
+
+  private RelNode original(RelNode rel) {
+    final RelSubset subset = planner.getSubset(rel);
+    return subset == null ? rel : Plans.strip(subset);
+  }
+
+  private int excess(RelNode rel) {
+    final RelSubset subset = planner.getSubset(rel);
+    return subset == null ? 0 : size(rel) - size(subset);
+  }
+
+  /** Counts operators and conjuncts, and a cross product twice. To move a conjunct or a
+   * projection adds nothing. */
+  private int size(RelNode rel) {
+    if (rel instanceof RelSubset) {
+      final RelNode original = Plans.strip(rel);
+      // The entry also ends a cycle.
+      if (sizes.putIfAbsent(original, 0) == null) {
+        sizes.put(original, size(original));
+      }
+      return sizes.getOrDefault(original, 0);
+    }
+    int size = rel instanceof Filter || rel instanceof Project && !Kind.WINDOW.test(rel) ? 0 : 1;
+    if (rel instanceof Filter || rel instanceof Join) {
+      final RexNode condition =
+          rel instanceof Filter ? ((Filter) rel).getCondition() : ((Join) rel).getCondition();
+      size += RelOptUtil.conjunctions(condition).size();
+      size += rel instanceof Join && condition.isAlwaysTrue() ? 1 : 0;
+    }
+    for (RelNode input : rel.getInputs()) {
+      size += size(input);
+    }
+    return size;
+  }
+}
