@@ -4,9 +4,17 @@
 -- engines: datafusion, cockroach
 SELECT g, SUM(w) AS total FROM (SELECT k + 1 AS g, v * 2 AS w FROM a) AS s GROUP BY g;
 
+-- There is no projection to merge.
+-- never: AggregateProjectMerge
+SELECT k, COUNT(v) AS n FROM a GROUP BY k;
+
 -- fires: AggregateExtractProject
 -- engines: datafusion, cockroach
 SELECT k + 1 AS g, SUM(v * 2) AS total FROM a GROUP BY k + 1;
+
+-- With no key there is one row even over no rows.
+-- never: AggregateExtractProject
+SELECT SUM(v * 2) AS total FROM a;
 
 -- fires: AggregateFilterTranspose
 SELECT k, SUM(v) AS total FROM a WHERE k > 1 GROUP BY k;
@@ -38,6 +46,10 @@ SELECT a.v AS av, c.v AS cv FROM a LEFT JOIN b ON a.k = b.k LEFT JOIN c ON b.v =
 
 -- fires: AggregateProjectConstantToDummyJoin
 SELECT tag, k, SUM(v) AS total FROM (SELECT 7 AS tag, k, v FROM a) AS s GROUP BY tag, k;
+
+-- No key is constant.
+-- never: AggregateProjectConstantToDummyJoin
+SELECT g, SUM(v) AS total FROM (SELECT k + 1 AS g, v FROM a) AS s GROUP BY g;
 
 -- fires: RemoveAggregateOnKey
 SELECT id, COUNT(*) AS n, MIN(boss) AS low FROM emp GROUP BY id;
@@ -84,36 +96,77 @@ SELECT dept, COUNT(boss) AS n FROM emp GROUP BY dept;
 -- never: CountNotNull
 SELECT d.id, COUNT(e.pay) AS n FROM dept AS d LEFT JOIN emp AS e ON e.dept = d.id GROUP BY d.id;
 
--- fires: MergeSums
-SELECT dept, SUM(part) AS total FROM (SELECT dept, boss, SUM(pay) AS part FROM emp GROUP BY dept, boss) AS s GROUP BY dept;
+-- fires: ScalarAggregateProjectMerge
+-- engines: datafusion, cockroach
+SELECT SUM(w) AS total FROM (SELECT k + 1 AS g, v * 2 AS w FROM a) AS s;
 
--- The outer key is the inner sum.
--- never: MergeSums
-SELECT part, SUM(part) AS total FROM (SELECT dept, boss, SUM(pay) AS part FROM emp GROUP BY dept, boss) AS s GROUP BY part;
+-- fires: ScalarAggregateProjectMerge
+-- engines: calcite
+SELECT SUM(v) AS total FROM a;
 
--- fires: MergeScalarCount
-SELECT SUM(n) AS total FROM (SELECT k, COUNT(*) AS n FROM a GROUP BY k) AS s;
+-- There is no projection to merge.
+-- never: ScalarAggregateProjectMerge
+SELECT MIN(k) AS low, MAX(v) AS high FROM a;
 
--- Over no rows the answer is NULL, not 0.
--- fires: MergeScalarCount
-SELECT SUM(n) AS total FROM (SELECT k, COUNT(*) AS n FROM a WHERE v > 99 GROUP BY k) AS s;
+-- fires: AggregateRightJoinRemove
+SELECT b.v FROM a RIGHT JOIN b ON a.k = b.k GROUP BY b.v;
 
--- fires: CountUnionTranspose
-SELECT k, COUNT(*) AS n FROM (SELECT k, v FROM a UNION ALL SELECT k, v FROM b) AS s GROUP BY k;
+-- never: AggregateRightJoinRemove
+SELECT b.v, COUNT(*) AS n FROM a RIGHT JOIN b ON a.k = b.k GROUP BY b.v;
 
--- never: CountUnionTranspose
-SELECT k, COUNT(DISTINCT v) AS n FROM (SELECT k, v FROM a UNION ALL SELECT k, v FROM b) AS s GROUP BY k;
+-- fires: AggregateUniqueJoinRemove
+SELECT a.k, SUM(a.v) AS total FROM a LEFT JOIN dept AS d ON a.k = d.code GROUP BY a.k;
 
--- fires: EagerSum
-SELECT b.v, SUM(a.v) AS total FROM a JOIN b ON a.k = b.k GROUP BY b.v;
+-- never: AggregateUniqueJoinRemove
+SELECT a.k, SUM(a.v) AS total FROM a LEFT JOIN b ON a.k = b.k GROUP BY a.k;
 
--- The sum reads both sides.
--- never: EagerSum
-SELECT b.k, SUM(a.v + b.v) AS total FROM a JOIN b ON a.k = b.k GROUP BY b.k;
+-- fires: DistinctJoinToSemiJoin
+SELECT a.v FROM a JOIN b ON a.k = b.k AND a.v < b.v GROUP BY a.v;
 
--- fires: AggregateJoinTransposeOnKey
-SELECT a.k, d.id, d.code, d.budget, SUM(a.v) AS total FROM a JOIN dept AS d ON a.k = d.id GROUP BY a.k, d.id, d.code, d.budget;
+-- never: DistinctJoinToSemiJoin
+SELECT a.v, COUNT(*) AS n FROM a JOIN b ON a.k = b.k GROUP BY a.v;
 
--- b repeats a row.
--- never: AggregateJoinTransposeOnKey
-SELECT a.k AS ak, b.k AS bk, b.v, SUM(a.v) AS total FROM a JOIN b ON a.k = b.k GROUP BY a.k, b.k, b.v;
+-- fires: AggregateJoinOnUniqueToSemiJoin
+SELECT a.k, SUM(a.v) AS total FROM a JOIN (SELECT k FROM b GROUP BY k) AS s ON a.k = s.k GROUP BY a.k;
+
+-- never: AggregateJoinOnUniqueToSemiJoin
+SELECT a.k, SUM(a.v) AS total FROM a JOIN b ON a.k = b.k GROUP BY a.k;
+
+-- fires: AggregatePullUpConstants
+SELECT tag, k, SUM(v) AS total FROM (SELECT 7 AS tag, k, v FROM a) AS s GROUP BY tag, k;
+
+-- never: AggregatePullUpConstants
+-- rows: 0
+SELECT tag, COUNT(*) AS n FROM (SELECT 7 AS tag, k FROM a WHERE v > 99) AS s GROUP BY tag;
+
+-- fires: AggregatePullUpFilteredKeys
+SELECT dept, boss, SUM(pay) AS total FROM emp WHERE dept = 1 GROUP BY dept, boss;
+
+-- never: AggregatePullUpFilteredKeys
+-- rows: 0
+SELECT dept, SUM(pay) AS total FROM emp WHERE dept = 9 GROUP BY dept;
+
+-- fires: RemoveGroupingOnKey
+SELECT id, pay FROM emp GROUP BY id, pay;
+
+-- never: RemoveGroupingOnKey
+-- rows: 3
+SELECT code FROM dept GROUP BY code;
+
+-- fires: RemoveCountOnKey
+SELECT id, COUNT(*) AS n, MAX(boss) AS high FROM emp GROUP BY id;
+
+-- never: RemoveCountOnKey
+SELECT code, COUNT(*) AS n FROM dept GROUP BY code;
+
+-- fires: MinIgnoresDuplicates
+SELECT k, MIN(v) AS low FROM (SELECT DISTINCT k, v FROM a) AS s GROUP BY k;
+
+-- never: MinIgnoresDuplicates
+SELECT k, MIN(v) AS low, COUNT(*) AS n FROM (SELECT DISTINCT k, v FROM a) AS s GROUP BY k;
+
+-- fires: ScalarCountNotNull
+SELECT COUNT(v) AS n, MAX(k) AS high FROM a WHERE v > 5;
+
+-- never: ScalarCountNotNull
+SELECT COUNT(e.pay) AS n FROM dept AS d LEFT JOIN emp AS e ON e.dept = d.id;

@@ -8,9 +8,20 @@ SELECT k FROM (SELECT * FROM a WHERE FALSE) AS s WHERE v > 10;
 -- after: FilterReduceFalse
 SELECT k + v AS total FROM a WHERE FALSE;
 
+-- An aggregate with no key has a row even over no rows.
+-- never: PruneEmptyFilter, PruneEmptyProject
+-- after: FilterReduceFalse
+-- rows: 1
+SELECT n + 1 AS m FROM (SELECT MAX(v) AS n FROM a WHERE FALSE) AS s WHERE n IS NULL;
+
 -- fires: PruneEmptyUnion
 -- after: FilterReduceFalse, PruneEmptyProject
 SELECT k, v FROM a UNION ALL SELECT k, v FROM b WHERE FALSE;
+
+-- The duplicates of a must still go.
+-- never: PruneEmptyUnion
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a EXCEPT SELECT k, v FROM b WHERE FALSE;
 
 -- fires: PruneEmptyIntersect[IntersectDistinct]
 -- after: FilterReduceFalse, PruneEmptyProject
@@ -54,3 +65,130 @@ SELECT COUNT(*) AS n FROM a WHERE FALSE;
 -- after: FilterReduceFalse, PruneEmptyProject
 -- rows: 0
 SELECT COUNT(*) AS n FROM a WHERE FALSE GROUP BY k;
+
+-- fires: PruneEmptyJoinLeft[Join]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT s.k, b.v FROM (SELECT * FROM a WHERE FALSE) AS s JOIN b ON s.k = b.k;
+
+-- fires: PruneEmptyJoinLeft[LeftJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT s.k, b.v FROM (SELECT * FROM a WHERE FALSE) AS s LEFT JOIN b ON s.k = b.k;
+
+-- fires: PruneEmptyJoinLeft[SemiJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM (SELECT * FROM a WHERE FALSE) AS s WHERE EXISTS (SELECT 1 FROM b WHERE b.k = s.k);
+
+-- fires: PruneEmptyJoinLeft[AntiJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM (SELECT * FROM a WHERE FALSE) AS s WHERE NOT EXISTS (SELECT 1 FROM b WHERE b.k = s.k);
+
+-- fires: PruneEmptyJoinLeft[MarkJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM (SELECT * FROM a WHERE FALSE) AS s WHERE v = 5 OR EXISTS (SELECT 1 FROM b WHERE b.k = s.k);
+
+-- never: PruneEmptyJoinLeft
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 8
+SELECT s.k, b.v FROM (SELECT * FROM a WHERE FALSE) AS s RIGHT JOIN b ON s.k = b.k;
+
+-- fires: PruneEmptyJoinRight[Join]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT a.k, s.v FROM a JOIN (SELECT * FROM b WHERE FALSE) AS s ON a.k = s.k;
+
+-- fires: PruneEmptyJoinRight[RightJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT a.k, s.v FROM a RIGHT JOIN (SELECT * FROM b WHERE FALSE) AS s ON a.k = s.k;
+
+-- fires: PruneEmptyJoinRight[SemiJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM (SELECT * FROM b WHERE FALSE) AS s WHERE s.k = a.k);
+
+-- never: PruneEmptyJoinRight
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 8
+SELECT a.k, s.v FROM a LEFT JOIN (SELECT * FROM b WHERE FALSE) AS s ON a.k = s.k;
+
+-- fires: PruneEmptyOuterJoinLeft[RightJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 8
+SELECT s.budget, b.v FROM (SELECT * FROM dept WHERE FALSE) AS s RIGHT JOIN b ON s.id = b.k;
+
+-- fires: PruneEmptyOuterJoinLeft[FullJoin]
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 8
+SELECT s.budget, b.v FROM (SELECT * FROM dept WHERE FALSE) AS s FULL JOIN b ON s.id = b.k;
+
+-- A left join does not preserve its right input.
+-- never: PruneEmptyOuterJoinLeft
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT s.k, b.v FROM (SELECT * FROM a WHERE FALSE) AS s LEFT JOIN b ON s.k = b.k;
+
+-- fires: PruneEmptyFullJoinRight
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 8
+SELECT a.k, s.budget FROM a FULL JOIN (SELECT * FROM dept WHERE FALSE) AS s ON a.k = s.id;
+
+-- An inner join pads nothing.
+-- never: PruneEmptyLeftJoinRight, PruneEmptyFullJoinRight
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT a.k, s.v FROM a JOIN (SELECT * FROM b WHERE FALSE) AS s ON a.k = s.k;
+
+-- fires: PruneEmptyMarkJoinRight
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 1
+SELECT k, v FROM a WHERE v = 5 OR EXISTS (SELECT 1 FROM (SELECT * FROM b WHERE FALSE) AS s WHERE s.k = a.k);
+
+-- A semi join keeps no row.
+-- never: PruneEmptyAntiJoinRight, PruneEmptyMarkJoinRight
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM (SELECT * FROM b WHERE FALSE) AS s WHERE s.k = a.k);
+
+-- fires: PruneEmptyAggregate
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, SUM(v) AS total FROM a WHERE FALSE GROUP BY k;
+
+-- never: PruneEmptyAggregate
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 1
+SELECT SUM(v) AS total FROM a WHERE FALSE;
+
+-- fires: PruneEmptyToDistinct[UnionDistinct]
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 7
+SELECT k, v FROM a UNION SELECT k, v FROM b WHERE FALSE;
+
+-- fires: PruneEmptyToDistinct[ExceptDistinct]
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 7
+SELECT k, v FROM a EXCEPT SELECT k, v FROM b WHERE FALSE;
+
+-- fires: PruneEmptyExceptAllRight
+-- after: FilterReduceFalse, PruneEmptyProject
+-- engines: calcite, cockroach
+-- rows: 8
+SELECT k, v FROM a EXCEPT ALL SELECT k, v FROM b WHERE FALSE;
+
+-- EXCEPT must still remove duplicates.
+-- never: PruneEmptyExceptAllRight
+-- after: FilterReduceFalse, PruneEmptyProject
+-- engines: calcite, cockroach
+SELECT k, v FROM a EXCEPT SELECT k, v FROM b WHERE FALSE;
+
+-- UNION ALL keeps duplicates.
+-- never: PruneEmptyToDistinct
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a UNION ALL SELECT k, v FROM b WHERE FALSE;
+
+-- fires: PruneEmptyIntersectLeft[IntersectDistinct]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a WHERE FALSE INTERSECT SELECT k, v FROM b;
+
+-- fires: PruneEmptyIntersectLeft[IntersectAll]
+-- after: FilterReduceFalse, PruneEmptyProject
+-- engines: calcite, cockroach
+SELECT k, v FROM a WHERE FALSE INTERSECT ALL SELECT k, v FROM b;
+
+-- A union keeps its other input.
+-- never: PruneEmptyIntersect, PruneEmptyIntersectLeft
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a UNION SELECT k, v FROM b WHERE FALSE;

@@ -46,11 +46,8 @@ SELECT a.v FROM a JOIN dept AS d ON a.k = d.code;
 -- never: JoinOnUniqueToSemiJoin
 SELECT a.v FROM a JOIN b ON a.k = b.k;
 
--- fires: JoinCommute
-SELECT a.k AS ak, a.v AS av, b.k AS bk, b.v AS bv FROM a JOIN b ON a.k = b.k AND a.v < b.v;
-
--- fires: JoinAssociate
-SELECT a.v AS av, b.v AS bv, c.v AS cv FROM a JOIN b ON a.k = b.k JOIN c ON b.v = c.v AND a.v <= c.v;
+-- fires: JoinOnUniqueToSemiJoin
+SELECT a.v FROM a JOIN dept AS d ON a.k = d.id AND a.v < d.budget;
 
 -- fires: JoinExtractFilter
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
@@ -58,8 +55,79 @@ SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
 -- fires: JoinAddRedundantSemiJoin
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
 
+-- A left join keeps the rows that do not match.
+-- never: JoinExtractFilter, JoinAddRedundantSemiJoin
+SELECT a.v AS av, b.v AS bv FROM a LEFT JOIN b ON a.k = b.k;
+
 -- fires: ExpandOrToUnion
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k OR a.v = b.v;
 
 -- never: ExpandOrToUnion
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
+
+-- fires: JoinPushTransitivePredicatesLeft[Join]
+SELECT a.v AS av, s.v AS sv FROM a JOIN (SELECT * FROM b WHERE k > 1 AND v > 5) AS s ON a.k = s.k;
+
+-- fires: JoinPushTransitivePredicatesLeft[RightJoin]
+SELECT a.v AS av, s.v AS sv FROM a RIGHT JOIN (SELECT * FROM b WHERE k > 1) AS s ON a.k = s.k;
+
+-- fires: JoinPushTransitivePredicatesLeft[SemiJoin]
+SELECT k, v FROM a WHERE k IN (SELECT k FROM b WHERE k > 1);
+
+-- never: JoinPushTransitivePredicatesLeft
+SELECT a.v AS av, s.v AS sv FROM a LEFT JOIN (SELECT * FROM b WHERE k > 1) AS s ON a.k = s.k;
+
+-- fires: JoinDeriveNotNull
+SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
+
+-- never: JoinDeriveNotNull
+SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k IS NOT DISTINCT FROM b.k;
+
+-- fires: JoinDeriveFromDisjunction
+SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k AND (a.v = 10 AND b.v > 20 OR a.v = 20 AND b.v < 20);
+
+-- never: JoinDeriveFromDisjunction
+SELECT a.v AS av, b.v AS bv FROM a LEFT JOIN b ON a.k = b.k AND (a.v = 10 AND b.v > 20 OR a.v = 20 AND b.v < 20);
+
+-- fires: NullSafeJoinToEquijoin[Join]
+SELECT a.v, s.v AS sv FROM a JOIN (SELECT * FROM b WHERE k > 0) AS s ON a.k IS NOT DISTINCT FROM s.k;
+
+-- fires: NullSafeJoinToEquijoin[LeftJoin]
+SELECT a.v, s.v AS sv FROM a LEFT JOIN (SELECT * FROM b WHERE k > 0) AS s ON a.k IS NOT DISTINCT FROM s.k;
+
+-- never: NullSafeJoinToEquijoin
+SELECT a.v, d.budget FROM a JOIN dept AS d ON a.k IS NOT DISTINCT FROM d.code;
+
+-- fires: RemoveSelfJoin
+-- rows: 2
+SELECT d.id, e.budget FROM dept AS d JOIN dept AS e ON d.code = e.code;
+
+-- never: RemoveSelfJoin
+SELECT d.id, e.code FROM dept AS d JOIN dept AS e ON d.budget = e.budget;
+
+-- never: RemoveSelfJoin
+SELECT d.id, e.budget FROM dept AS d JOIN dept AS e ON d.id = e.code;
+
+-- fires: JoinUnionTranspose[Join]
+SELECT s.v AS sv, c.v AS cv FROM (SELECT k, v FROM a UNION ALL SELECT k, v FROM b) AS s JOIN c ON s.k = c.k;
+
+-- fires: JoinUnionTranspose[LeftJoin]
+SELECT s.v AS sv, c.v AS cv FROM (SELECT k, v FROM a UNION ALL SELECT k, v FROM b) AS s LEFT JOIN c ON s.k = c.k;
+
+-- fires: JoinUnionTranspose[SemiJoin]
+SELECT k, v FROM (SELECT k, v FROM a UNION ALL SELECT k, v FROM b) AS s WHERE k IN (SELECT k FROM c);
+
+-- fires: JoinUnionTranspose[AntiJoin]
+SELECT k, v FROM (SELECT k, v FROM a UNION ALL SELECT k, v FROM b) AS s WHERE NOT EXISTS (SELECT 1 FROM c WHERE c.k = s.k);
+
+-- never: JoinUnionTranspose
+SELECT s.v AS sv, c.v AS cv FROM (SELECT k, v FROM a UNION ALL SELECT k, v FROM b) AS s RIGHT JOIN c ON s.k = c.k;
+
+-- fires: JoinUnionRightTranspose[Join]
+SELECT a.v AS av, s.v AS sv FROM a JOIN (SELECT k, v FROM b UNION ALL SELECT k, v FROM c) AS s ON a.k = s.k;
+
+-- fires: JoinUnionRightTranspose[RightJoin]
+SELECT a.v AS av, s.v AS sv FROM a RIGHT JOIN (SELECT k, v FROM b UNION ALL SELECT k, v FROM c) AS s ON a.k = s.k;
+
+-- never: JoinUnionRightTranspose
+SELECT a.v AS av, s.v AS sv FROM a LEFT JOIN (SELECT k, v FROM b UNION ALL SELECT k, v FROM c) AS s ON a.k = s.k;

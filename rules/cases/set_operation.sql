@@ -17,6 +17,10 @@ SELECT k, v FROM a INTERSECT (SELECT k, v FROM b INTERSECT SELECT k, v FROM c);
 -- engines: calcite, cockroach
 SELECT k, v FROM a INTERSECT ALL (SELECT k, v FROM b INTERSECT ALL SELECT k, v FROM c);
 
+-- A union is no intersection.
+-- never: IntersectMerge
+SELECT k, v FROM a INTERSECT (SELECT k, v FROM b UNION SELECT k, v FROM c);
+
 -- fires: MinusMerge[ExceptDistinct]
 (SELECT k, v FROM a EXCEPT SELECT k, v FROM b) EXCEPT SELECT k, v FROM c;
 
@@ -58,5 +62,72 @@ SELECT k FROM a EXCEPT SELECT k FROM a WHERE v > 10;
 -- fires: UnionToDistinct
 SELECT k, v FROM a UNION SELECT k, v FROM b;
 
+-- UNION ALL keeps duplicates.
+-- never: UnionToDistinct
+SELECT k, v FROM a UNION ALL SELECT k, v FROM b;
+
 -- fires: IntersectToCount
 SELECT k, v FROM a INTERSECT SELECT k, v FROM b;
+
+-- fires: UnionFiltersToFilter
+SELECT * FROM a WHERE v > 10 UNION SELECT * FROM a WHERE k = 1;
+
+-- never: UnionFiltersToFilter
+SELECT * FROM a WHERE v > 10 UNION ALL SELECT * FROM a WHERE k = 1;
+
+-- never: UnionFiltersToFilter
+SELECT * FROM a WHERE v > 10 UNION SELECT * FROM b WHERE k = 1;
+
+-- fires: IntersectFiltersToFilter
+SELECT * FROM a WHERE v > 10 INTERSECT SELECT * FROM a WHERE k = 1;
+
+-- never: IntersectFiltersToFilter
+-- rows: 1
+SELECT k FROM a WHERE v = 10 INTERSECT SELECT k FROM a WHERE v = 30;
+
+-- fires: ExceptFiltersToFilter
+-- rows: 2
+SELECT * FROM a WHERE v > 10 EXCEPT SELECT * FROM a WHERE k = 1;
+
+-- never: ExceptFiltersToFilter
+SELECT k FROM a WHERE v = 10 EXCEPT SELECT k FROM a WHERE v = 30;
+
+-- fires: RemoveDistinctInUnion
+SELECT DISTINCT k, v FROM (SELECT k, v FROM a UNION ALL SELECT DISTINCT k, v FROM b) AS s;
+
+-- fires: RemoveDistinctInUnion
+SELECT DISTINCT k, v FROM (SELECT DISTINCT k, v FROM a UNION ALL SELECT k, v FROM b) AS s;
+
+-- never: RemoveDistinctInUnion
+SELECT k, v FROM a UNION ALL SELECT DISTINCT k, v FROM b;
+
+-- fires: IntersectCommute[IntersectDistinct]
+SELECT k, v FROM a INTERSECT SELECT k, v FROM b;
+
+-- fires: IntersectCommute[IntersectAll]
+-- engines: calcite, cockroach
+SELECT k, v FROM a INTERSECT ALL SELECT k, v FROM b;
+
+-- never: IntersectCommute
+SELECT k, v FROM a EXCEPT SELECT k, v FROM b;
+
+-- fires: IntersectToSemiJoin
+-- engines: calcite, cockroach
+SELECT k, v FROM a INTERSECT SELECT k, v FROM b;
+
+-- INTERSECT ALL keeps duplicates.
+-- never: IntersectToCount, IntersectToSemiJoin
+-- engines: calcite, cockroach
+SELECT k, v FROM a INTERSECT ALL SELECT k, v FROM b;
+
+-- fires: MinusToAntiJoin
+-- engines: calcite, cockroach
+SELECT k, v FROM a EXCEPT SELECT k, v FROM b;
+
+-- fires: MinusToAggregate
+SELECT k, v FROM a EXCEPT SELECT k, v FROM b;
+
+-- EXCEPT ALL counts copies.
+-- never: MinusToAntiJoin, MinusToAggregate
+-- engines: calcite, cockroach
+SELECT k, v FROM a EXCEPT ALL SELECT k, v FROM b;
