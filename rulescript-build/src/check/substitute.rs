@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::unify::MAX_TYPE_SIZE;
 use crate::ir::{
-    Aggregate, AggregateKind, Argument, Call, Constraint, Expr, ExprKind, Lambda, Part, Pattern,
-    Plan, PlanKind, Rewrite, Type, Variable,
+    Aggregate, AggregateKind, Argument, Call, Constraint, Expr, ExprKind, Lambda, Operator, Part,
+    Pattern, Plan, PlanKind, Rewrite, SymbolId, Type, Variable,
 };
 
 /// The most nodes that copying one rule or operator may make.
@@ -20,6 +20,7 @@ struct Bindings<'a> {
     types: &'a [Type],
     parameters: &'a [Argument],
     variables: HashMap<usize, Expr>,
+    shared: HashMap<usize, Variable>,
 }
 
 impl Bindings<'_> {
@@ -65,6 +66,21 @@ fn field(tuple: Expr, index: usize) -> Expr {
         }
         _ => unreachable!("only a tuple is taken apart"),
     }
+}
+
+/// Whether the plan has the symbol in one place, and in no function.
+fn runs_once(plan: &Plan, symbol: SymbolId) -> bool {
+    fn outside_functions(plan: &Plan, symbol: SymbolId) -> bool {
+        plan.kind == PlanKind::Symbol(symbol)
+            || plan
+                .inputs()
+                .iter()
+                .any(|input| outside_functions(input, symbol))
+    }
+    let uses = Part::Plan(plan)
+        .plans()
+        .filter(|plan| plan.kind == PlanKind::Symbol(symbol));
+    uses.count() == 1 && outside_functions(plan, symbol)
 }
 
 /// Each method gives `None` once the copy is too large.
@@ -149,15 +165,19 @@ impl Copier {
         copied
     }
 
+    fn variable(&mut self, name: &str) -> Variable {
+        self.next_variable += 1;
+        Variable {
+            id: self.next_variable - 1,
+            name: name.to_owned(),
+        }
+    }
+
     /// Gives each variable a new id, so that no substitution can capture it.
     fn pattern(&mut self, pattern: &Pattern, ty: &Type, b: &mut Bindings) -> Pattern {
         match (pattern, ty) {
             (Pattern::Variable(old), _) => {
-                let new = Variable {
-                    id: self.next_variable,
-                    name: old.name.clone(),
-                };
-                self.next_variable += 1;
+                let new = self.variable(&old.name);
                 b.variables.insert(
                     old.id,
                     Expr {
@@ -275,6 +295,12 @@ impl Copier {
                 PlanKind::Offset(self.expr(count, b)?, self.input(input, b)?)
             }
             PlanKind::Call(call) => self.call(call, b)?,
+            PlanKind::Let(old, shared, body) => {
+                let (new, shared) = (self.variable(&old.name), self.input(shared, b)?);
+                b.shared.insert(old.id, new.clone());
+                PlanKind::Let(new, shared, self.input(body, b)?)
+            }
+            PlanKind::Shared(old) => PlanKind::Shared(b.shared.get(&old.id).unwrap_or(old).clone()),
         })
     }
 
@@ -306,17 +332,44 @@ impl Copier {
             .split_off(call.operator.parameters.len())
             .into_iter();
         loop {
+            let shared = self.share(&call.operator, &mut arguments);
             let bindings = &mut Bindings {
                 types: &types,
                 parameters: &arguments,
                 ..Bindings::default()
             };
-            let expanded = self.plan(&call.operator.body, bindings)?;
+            let body = self.plan(&call.operator.body, bindings)?;
+            let expanded = shared
+                .into_iter()
+                .rfold(body, |body, (variable, plan)| Plan {
+                    row: body.row.clone(),
+                    kind: PlanKind::Let(variable, Box::new(plan), Box::new(body)),
+                });
             match further.next() {
                 Some(next) => arguments = vec![Argument::Plan(expanded), next],
                 None => return Some(expanded.kind),
             }
         }
+    }
+
+    /// Takes out each argument that has a choice of rows and that the body would run again. An
+    /// operator reads one result of each input, and copies of a `Limit` would choose apart.
+    fn share(&mut self, operator: &Operator, arguments: &mut [Argument]) -> Vec<(Variable, Plan)> {
+        let mut shared = Vec::new();
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            if let Argument::Plan(plan) = argument
+                && Part::Plan(plan).has_slice()
+                && !runs_once(&operator.body, SymbolId(index))
+            {
+                let variable = self.variable(&operator.parameters[index].name);
+                let name = Plan {
+                    kind: PlanKind::Shared(variable.clone()),
+                    row: plan.row.clone(),
+                };
+                shared.push((variable, std::mem::replace(plan, name)));
+            }
+        }
+        shared
     }
 
     fn exprs(&mut self, exprs: &[Expr], b: &mut Bindings) -> Option<Vec<Expr>> {

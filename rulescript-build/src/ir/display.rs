@@ -286,6 +286,15 @@ impl Show for Plan {
             PlanKind::Sort(k, input) => call("Sort", &[k, &**input], rule, f),
             PlanKind::Limit(n, input) => call("Limit", &[n, &**input], rule, f),
             PlanKind::Offset(n, input) => call("Offset", &[n, &**input], rule, f),
+            PlanKind::Let(variable, shared, body) => write!(
+                f,
+                "let {}{} = {} in {}",
+                variable.name,
+                variable.id,
+                rule.show(&**shared),
+                rule.show(&**body)
+            ),
+            PlanKind::Shared(variable) => write!(f, "{}{}", variable.name, variable.id),
             PlanKind::Call(used) => write!(
                 f,
                 "{}({})",

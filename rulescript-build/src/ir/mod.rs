@@ -13,7 +13,7 @@ pub use expr::{
 };
 pub use plan::{Argument, Call, Operator, Plan, PlanKind, SetOperation};
 pub use types::{Signature, Symbol, SymbolId, Type, TypeId, TypeSymbol, Width};
-pub use visit::Part;
+pub use visit::{Part, RowFunction};
 
 use crate::{Engine, Location};
 

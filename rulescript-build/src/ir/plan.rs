@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Aggregate, Expr, Lambda, Signature, Symbol, SymbolId, Type, TypeSymbol};
+use super::{Aggregate, Expr, Lambda, Signature, Symbol, SymbolId, Type, TypeSymbol, Variable};
 
 /// A plan with the type of its rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +48,11 @@ pub enum PlanKind {
     Offset(Expr, Box<Plan>),
     /// An operator from the prelude or the rule directory.
     Call(Call),
+    /// The second plan, in which [`PlanKind::Shared`] stands for one result of the first. Only
+    /// operator expansion makes these, for an argument that has a choice of rows.
+    Let(Variable, Box<Plan>, Box<Plan>),
+    /// The rows that the enclosing [`PlanKind::Let`] chose. Each use may order ties afresh.
+    Shared(Variable),
 }
 
 /// The built-in operations on multiplicities.

@@ -1,8 +1,8 @@
 //! Walks over everything that a rule is made of.
 
 use super::{
-    Aggregate, AggregateKind, Argument, Constraint, Expr, ExprKind, Plan, PlanKind, Rewrite,
-    SymbolId,
+    Aggregate, AggregateKind, Argument, Constraint, Expr, ExprKind, Lambda, Pattern, Plan,
+    PlanKind, Rewrite, SymbolId, Type,
 };
 
 /// A plan, an expression or an aggregate.
@@ -22,7 +22,8 @@ impl<'a> Part<'a> {
         use Part::{Aggregate as A, Expr as E, Plan as P};
         match self {
             P(plan) => match &plan.kind {
-                PlanKind::Symbol(_) | PlanKind::Empty => vec![],
+                PlanKind::Symbol(_) | PlanKind::Empty | PlanKind::Shared(_) => vec![],
+                PlanKind::Let(_, shared, body) => vec![P(shared), P(body)],
                 PlanKind::Values(rows) => rows.iter().map(E).collect(),
                 PlanKind::Filter(f, input)
                 | PlanKind::Project(f, input)
@@ -85,6 +86,39 @@ impl<'a> Part<'a> {
         })
     }
 
+    /// The plans in this part, itself included, parents first.
+    pub fn plans(self) -> impl Iterator<Item = &'a Plan> {
+        self.descendants().filter_map(|part| match part {
+            Part::Plan(plan) => Some(plan),
+            _ => None,
+        })
+    }
+
+    /// The plans in this part that are inside no other.
+    pub fn outermost_plans(self) -> Vec<&'a Plan> {
+        match self {
+            Part::Plan(plan) => vec![plan],
+            _ => self
+                .children()
+                .into_iter()
+                .flat_map(Part::outermost_plans)
+                .collect(),
+        }
+    }
+
+    /// The count of each `Limit` and `Offset` in this part.
+    pub fn counts(self) -> impl Iterator<Item = &'a Expr> {
+        self.plans().filter_map(|plan| match &plan.kind {
+            PlanKind::Limit(count, _) | PlanKind::Offset(count, _) => Some(count),
+            _ => None,
+        })
+    }
+
+    /// Whether it holds a `Limit` or an `Offset`, and so may have a choice of rows.
+    pub fn has_slice(self) -> bool {
+        self.counts().next().is_some()
+    }
+
     /// The symbol at the root of this part, if there is one.
     pub fn symbol(self) -> Option<SymbolId> {
         match self {
@@ -101,6 +135,55 @@ impl<'a> Part<'a> {
                 ..
             }) => Some(*id),
             _ => None,
+        }
+    }
+}
+
+/// A function that an operator calls on each row.
+#[derive(Clone, Copy, Debug)]
+pub struct RowFunction<'a> {
+    /// What the row is bound to.
+    pub pattern: &'a Pattern,
+    /// The row's type.
+    pub parameter: &'a Type,
+    /// What it computes.
+    pub body: Part<'a>,
+}
+
+impl Plan {
+    /// The plans directly under this one that run once each time that it does.
+    pub fn inputs(&self) -> Vec<&Plan> {
+        if let PlanKind::Apply(_, input) = &self.kind {
+            return vec![input];
+        }
+        let children = Part::Plan(self).children().into_iter();
+        let plans = children.filter_map(|child| match child {
+            Part::Plan(plan) => Some(plan),
+            _ => None,
+        });
+        plans.collect()
+    }
+
+    /// The functions that the built-in operator at the root calls on rows.
+    pub fn functions(&self) -> Vec<RowFunction<'_>> {
+        fn of<'a, T>(lambda: &'a Lambda<T>, part: fn(&'a T) -> Part<'a>) -> RowFunction<'a> {
+            RowFunction {
+                pattern: &lambda.pattern,
+                parameter: &lambda.parameter,
+                body: part(&lambda.body),
+            }
+        }
+        match &self.kind {
+            PlanKind::Filter(f, _)
+            | PlanKind::Project(f, _)
+            | PlanKind::Sort(f, _)
+            | PlanKind::Join(f, ..) => vec![of(f, Part::Expr)],
+            PlanKind::Aggregate(key, value, _) | PlanKind::Window(key, value, _) => {
+                vec![of(key, Part::Expr), of(value, Part::Aggregate)]
+            }
+            PlanKind::ScalarAggregate(value, _) => vec![of(value, Part::Aggregate)],
+            PlanKind::Apply(inner, _) => vec![of(inner, Part::Plan)],
+            _ => vec![],
         }
     }
 }

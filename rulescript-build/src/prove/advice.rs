@@ -1,6 +1,7 @@
 //! Which constraints a rule lacks, and which it can do without.
 
-use super::goal::{is_vacuous, prove};
+use super::goal::is_vacuous;
+use super::order::prove;
 use super::solver::Solver;
 use crate::check::infer_widths;
 use crate::ir::{

@@ -3,7 +3,7 @@
 use super::limits::{MAX_SUMMANDS, MAX_TERM_SIZE, Result, Work, within};
 use super::logic::{all_equal, and, apply, less, multiply, or};
 use super::summand::{Summand, exists, sum};
-use super::term::{Function, Op, Sort, Term, Var, fresh, terms};
+use super::term::{Function, Op, Sort, Term, Var, fresh, sorts, terms};
 use crate::ir::SymbolId;
 
 /// The rows of all the summands together.
@@ -13,18 +13,59 @@ use crate::ir::SymbolId;
 pub struct Bag(pub Vec<Summand>);
 
 impl Bag {
-    /// The rows of a plan symbol.
-    pub fn input(symbol: SymbolId, sorts: Vec<Sort>) -> Bag {
-        let vars = fresh(sorts);
-        let row = terms(&vars);
-        let guard = apply(Function::Member(symbol), Sort::Bool, row.clone());
-        let weight = apply(Function::Multiplicity(symbol), Sort::Real, row.clone());
+    /// The rows of a plan symbol, which may depend on arguments.
+    pub fn input(symbol: SymbolId, arguments: &[Term], sorts: Vec<Sort>) -> Bag {
+        let (vars, row) = any_row(sorts);
+        let arguments = [arguments, &row].concat();
+        let guard = apply(Function::Member(symbol), Sort::Bool, arguments.clone());
+        let weight = apply(Function::Multiplicity(symbol), Sort::Real, arguments);
         Bag(vec![Summand {
             vars,
             guard,
             weight,
             row,
         }])
+    }
+
+    /// A copy with variables of its own, and with values for these free ones.
+    pub fn instance(&self, free: &[Var], values: &[Term]) -> Bag {
+        let copy = |summand: &Summand| {
+            let (vars, renamed) = any_row(sorts(&summand.vars));
+            let (old, new) = ([&summand.vars, free].concat(), [&renamed, values].concat());
+            let replace = |term: &Term| term.substitute(&old, &new);
+            Summand {
+                vars,
+                guard: replace(&summand.guard),
+                weight: replace(&summand.weight),
+                row: summand.row.iter().map(replace).collect(),
+            }
+        };
+        Bag(self.0.iter().map(copy).collect())
+    }
+
+    /// Each row cut down to the leaves at these positions.
+    pub fn select(&self, positions: impl IntoIterator<Item = usize>) -> Bag {
+        let positions = Vec::from_iter(positions);
+        let narrow = |summand: &Summand| Summand {
+            row: positions
+                .iter()
+                .map(|at| summand.row[*at].clone())
+                .collect(),
+            ..summand.clone()
+        };
+        Bag(self.0.iter().map(narrow).collect())
+    }
+
+    /// All the terms that it is made of.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.0
+            .iter()
+            .flat_map(|s| [&s.guard, &s.weight].into_iter().chain(&s.row))
+    }
+
+    /// Whether it has this row.
+    pub fn has(&self, row: &[Term]) -> Term {
+        self.at(row).is_inhabited()
     }
 
     /// Simplifies the summands and checks that they stay small.

@@ -22,23 +22,33 @@ macro_rules! sources {
 
 /// The prover's own source: a change to it may change a verdict.
 const SOURCES: &[(&str, &str)] = sources![
+    "additive.rs",
     "advice.rs",
     "atom.rs",
     "axiom.rs",
     "bag.rs",
     "cache.rs",
+    "choices.rs",
     "congruence.rs",
     "constraints.rs",
+    "counts.rs",
     "eliminate.rs",
     "encode.rs",
     "goal.rs",
+    "judge.rs",
     "limits.rs",
     "logic.rs",
     "mod.rs",
+    "order.rs",
+    "pairing.rs",
     "pointwise.rs",
     "product.rs",
     "proof.rs",
+    "prune.rs",
     "query.rs",
+    "scope.rs",
+    "sequence.rs",
+    "slice.rs",
     "solver.rs",
     "strategy.rs",
     "summand.rs",
@@ -72,6 +82,8 @@ const fn fnv1a(mut sources: &[(&str, &str)]) -> u128 {
 pub struct Record {
     /// The indices of the constraints that the proof does not need.
     pub unneeded: Vec<usize>,
+    /// The indices of the plan symbols that may be sorted.
+    pub sorted: Vec<usize>,
 }
 
 /// The place of one rule in the cache.

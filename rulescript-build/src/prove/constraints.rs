@@ -4,15 +4,24 @@ use super::axiom::Axiom;
 use super::bag::{Bag, any_row};
 use super::limits::Result;
 use super::logic::{and, apply, boolean, equal, real};
+use super::scope::Scope;
 use super::summand::Summand;
 use super::term::{Function, Op, Term, terms};
-use super::translate::Scope;
 use super::values::{is_true, leaf_sorts, only};
-use crate::ir::{Constraint, Expr, Lambda, Plan};
+use crate::ir::{Constraint, Expr, Lambda, Part, Plan};
 
 /// The axioms of the constraint that has this index in its rule.
-pub fn axioms(scope: &Scope, index: usize, constraint: &Constraint) -> Result<Vec<Axiom>> {
-    let values = |f: &Lambda<Expr>, plan: &Plan| scope.plan(plan)?.map(|row| scope.call(f, row));
+pub fn axioms<'a>(
+    scope: &Scope<'a>,
+    index: usize,
+    constraint: &'a Constraint,
+) -> Result<Vec<Axiom>> {
+    // Nothing ties the rows that such a constraint is about to those that either side chooses.
+    if constraint.parts().into_iter().any(Part::has_slice) {
+        return Ok(vec![]);
+    }
+    let values =
+        |f: &'a Lambda<Expr>, plan: &'a Plan| scope.plan(plan)?.map(|row| scope.call(f, row));
     let known = |f, plan| values(f, plan)?.filter(|value| Ok(scope.columns().is_complete(value)));
     match constraint {
         Constraint::Key(f, plan) => Ok(no_repeats(index, &values(f, plan)?.0)),

@@ -211,7 +211,9 @@ impl<'a> Encoder<'a> {
             Sort::Real => z3::Sort::real(),
             Sort::Truth => self.datatypes.truth.sort.clone(),
             Sort::Num => self.datatypes.num.sort.clone(),
-            Sort::Row(_) | Sort::Bag => z3::Sort::uninterpreted(self.sort_name(sort).into()),
+            Sort::Row(_) | Sort::Bag | Sort::Hidden => {
+                z3::Sort::uninterpreted(self.sort_name(sort).into())
+            }
         };
         self.sorts.insert(sort, encoded.clone());
         encoded
@@ -227,7 +229,10 @@ impl<'a> Encoder<'a> {
     }
 
     fn function_name(&self, function: Function, domain: &[Sort], range: Sort) -> String {
-        let symbol = |id: SymbolId| format!("{}!{}", self.rule.symbol(id).name, id.0);
+        let symbol = |id: SymbolId| {
+            let name = self.rule.symbols.get(id.0).map_or("chosen", |s| &s.name);
+            format!("{name}!{}", id.0)
+        };
         let operand = || self.sort_name(domain.first().copied().unwrap_or(range));
         match function {
             Function::Member(id) => format!("{}.has", symbol(id)),
@@ -237,6 +242,9 @@ impl<'a> Encoder<'a> {
             Function::Clash => format!("clash.{}", operand()),
             Function::Rank => format!("rank.{}", operand()),
             Function::Unrank => format!("unrank.{}", self.sort_name(range)),
+            Function::Place => format!("place.{}", operand()),
+            Function::Unplace => format!("unplace.{}", self.sort_name(range)),
+            Function::Whole(index) => format!("whole{index}"),
             Function::Times => "times".into(),
             Function::Inverse(index, leaf) => {
                 format!("inverse{index}.{leaf}.{}", self.sort_name(range))
@@ -253,7 +261,10 @@ fn literal(value: i64) -> Option<Dynamic> {
 }
 
 fn is_integer(function: Function) -> bool {
-    matches!(function, Function::Multiplicity(_) | Function::Count(_))
+    matches!(
+        function,
+        Function::Multiplicity(_) | Function::Count(_) | Function::Whole(_)
+    )
 }
 
 /// Z3 matches only functions, variables and constants.

@@ -1,18 +1,20 @@
-//! The questions that decide a rule.
+//! The questions about bags that decide a rule.
 
 use super::axiom::Axiom;
-use super::bag::any_row;
+use super::bag::{Bag, any_row};
+use super::choices::Choices;
+use super::counts;
 use super::limits::{GaveUp, Result, Work};
 use super::logic::{and, equal};
 use super::pointwise::{at, shape};
 use super::proof::Proof;
 use super::query::Query;
+use super::scope::Scope;
 use super::solver::{Answer, Purpose, Solver};
 use super::strategy::Strategy;
 use super::summand::{Summand, holds_sum};
 use super::term::{Binder, Function, Op, Sort, Term, Var, fresh};
-use super::translate::Scope;
-use super::values::{Columns, leaf_sorts};
+use super::values::Columns;
 use crate::ir::{Constraint, Part, Plan, PlanKind, Rule, TypeId};
 
 /// A way for the rule to be wrong, which the solver must rule out.
@@ -23,46 +25,56 @@ enum Flaw {
     Case(Term),
 }
 
-/// Shows that both sides of the rule have each row equally often.
-pub fn prove(rule: &Rule, solver: &mut Solver) -> Result<()> {
-    let work = Work::default();
-    let scope = Scope::new(rule, &work);
-    let (from, to) = (&rule.expanded.from, &rule.expanded.to);
-    if from.row.leaves() != to.row.leaves() {
-        return Err(GaveUp::Malformed("its sides have different columns"));
-    }
-    let (columns, row) = any_row(leaf_sorts(&from.row));
-    let copies = |plan| scope.plan(plan)?.at(&row).tidy(&work);
-    let (from, to) = (copies(from)?, copies(to)?);
-    let multiplicities = [from.count(&work)?, to.count(&work)?];
+/// Why the queries of one question are asked, by strategy.
+pub type Asking<'q> = &'q dyn Fn(Strategy) -> Purpose;
 
-    let mut proof = Proof::new(rule, &work, solver)?;
+/// Shows that two bags have each row equally often.
+pub fn same_rows(
+    proof: &mut Proof,
+    bags: [&Bag; 2],
+    sorts: Vec<Sort>,
+    asking: Asking,
+) -> Result<()> {
+    let (columns, row) = any_row(sorts);
+    let [from, to] = bags.map(|bag| bag.at(&row).tidy(proof.work));
+    let (from, to) = (from?, to?);
+    let multiplicities = [from.count(proof.work)?, to.count(proof.work)?];
     if let ([from], [to]) = (from.0.as_slice(), to.0.as_slice())
         && aggregates(&from.guard) >= 2
-        && prove_by_column(&mut proof, [from, to], &columns).is_ok()
+        && prove_by_column(proof, [from, to], &columns, asking).is_ok()
     {
         return Ok(());
     }
-    rule_out(&mut proof, &Flaw::Multiplicities(multiplicities))
+    rule_out(proof, &Flaw::Multiplicities(multiplicities), asking)
+}
+
+/// Shows that a formula is false, whatever its free variables are.
+pub fn never(proof: &mut Proof, formula: Term, asking: Asking) -> Result<()> {
+    rule_out(proof, &Flaw::Case(formula), asking)
 }
 
 /// Compares two summands one column at a time, since the solver's work grows steeply with the
 /// aggregates in a query. This asks for more than the rule needs, so the whole may yet succeed.
-fn prove_by_column(proof: &mut Proof, summands: [&Summand; 2], columns: &[Var]) -> Result<()> {
+fn prove_by_column(
+    proof: &mut Proof,
+    summands: [&Summand; 2],
+    columns: &[Var],
+    asking: Asking,
+) -> Result<()> {
     for &strategy in Strategy::Representatives.normal_forms() {
         let [from, to] = summands.map(|summand| proof.reshape(vec![summand.clone()], strategy));
         if let ([from], [to]) = (from?.as_slice(), to?.as_slice())
             && shape(from) == shape(to)
         {
             let mut cases = cases_by_column([from, to], columns).into_iter();
-            return cases.try_for_each(|case| rule_out(proof, &Flaw::Case(case)));
+            return cases.try_for_each(|case| never(proof, case, asking));
         }
     }
     Err(GaveUp::NoProof)
 }
 
 /// Tries each strategy in turn.
-fn rule_out(proof: &mut Proof, flaw: &Flaw) -> Result<()> {
+fn rule_out(proof: &mut Proof, flaw: &Flaw, asking: Asking) -> Result<()> {
     let mut failure = GaveUp::NoProof;
     let mut open_sizes = Vec::new();
     for strategy in Strategy::ALL {
@@ -77,7 +89,7 @@ fn rule_out(proof: &mut Proof, flaw: &Flaw) -> Result<()> {
         if open_sizes.contains(&query.size()) {
             continue;
         }
-        match proof.check(&query, Purpose::Goal(strategy)) {
+        match proof.check(&query, asking(strategy)) {
             Answer::Contradiction => return Ok(()),
             Answer::OverBudget => failure = GaveUp::OverBudget,
             Answer::Open => open_sizes.push(query.size()),
@@ -156,8 +168,8 @@ fn aggregates(term: &Term) -> usize {
 /// Whether the constraints are shown to contradict each other, whatever the inputs hold.
 pub fn is_vacuous(rule: &Rule, solver: &mut Solver) -> bool {
     let mut contradiction = || -> Result<bool> {
-        let work = Work::default();
-        let mut proof = Proof::new(rule, &work, solver)?;
+        let (work, choices) = (Work::default(), Choices::new(rule, &[]));
+        let mut proof = Proof::new(&Scope::new(rule, &work, &choices), solver, vec![])?;
         let mut query = proof.query(Strategy::Keys)?;
         // No column's type has only NULL.
         for id in 0..rule.types.len() {
@@ -167,7 +179,9 @@ pub fn is_vacuous(rule: &Rule, solver: &mut Solver) -> bool {
         proof.relate_atoms(&mut query, Strategy::Keys)?;
         Ok(proof.check(&query, Purpose::Consistency) == Answer::Contradiction)
     };
-    !rule.expanded.constraints.iter().all(holds_of_empty_inputs) && contradiction() == Ok(true)
+    let is_plainly_met =
+        rule.expanded.constraints.iter().all(holds_of_empty_inputs) && counts::hold_at_zero(rule);
+    !is_plainly_met && contradiction() == Ok(true)
 }
 
 /// Whether the constraint plainly holds when every input is empty.

@@ -20,8 +20,10 @@ const MAX_WORK: usize = 3_000_000;
 /// Why a proof ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum GaveUp {
-    #[error("the prover does not yet reason about order (`Sort`, `Limit` and `Offset`)")]
-    Order,
+    #[error("a count on the right side is not shown to be a natural number")]
+    Count,
+    #[error("a `Limit` or an `Offset` may choose other rows each time that it runs")]
+    Repeated,
     #[error("the rule's normal form is too large; try splitting it into smaller rules")]
     TooLarge,
     #[error("the solver used up its budget")]

@@ -2,24 +2,34 @@
 //!
 //! A plan becomes a sum over rows (`translate`, `bag`, `summand`), variables are eliminated from
 //! it (`eliminate`), and Z3 shows that two sums are equal addend by addend (`pointwise`,
-//! `congruence`). `docs/prover.md` describes the procedure.
+//! `congruence`). Lemmas first reduce order to such questions (`order`). `docs/prover.md` describes the procedure.
 
+mod additive;
 mod advice;
 mod atom;
 mod axiom;
 mod bag;
 mod cache;
+mod choices;
 mod congruence;
 mod constraints;
+mod counts;
 mod eliminate;
 mod encode;
 mod goal;
+mod judge;
 mod limits;
 mod logic;
+mod order;
+mod pairing;
 mod pointwise;
 mod product;
 mod proof;
+mod prune;
 mod query;
+mod scope;
+mod sequence;
+mod slice;
 mod solver;
 mod strategy;
 mod summand;
@@ -107,18 +117,21 @@ pub enum Verdict {
 
 /// A rule that was proved. Nothing but the prover can make one.
 #[derive(Clone, Debug)]
-pub struct ProvedRule(Arc<Rule>);
+pub struct ProvedRule {
+    rule: Arc<Rule>,
+    sorted: Vec<SymbolId>,
+}
 
 impl ProvedRule {
     /// The rule.
     pub fn rule(&self) -> &Rule {
-        &self.0
+        &self.rule
     }
 
     /// Whether the rule is also proved where this plan symbol yields its rows in an order that
     /// something above relies on. All the symbols for which this holds may be sorted at once.
-    pub fn allows_sorted(&self, _input: SymbolId) -> bool {
-        false
+    pub fn allows_sorted(&self, input: SymbolId) -> bool {
+        self.sorted.contains(&input)
     }
 }
 
@@ -164,7 +177,17 @@ pub fn prove_all(rules: &[Rule], options: &Options) -> io::Result<Vec<Outcome>> 
 /// Whether a proof is found within the default budget, with no cache, refuter or advice.
 /// Contradictory constraints prove anything.
 pub fn proves(rule: &Rule) -> bool {
-    isolated(|| goal::prove(rule, &mut Solver::new(DEFAULT_BUDGET)).is_ok()).unwrap_or(false)
+    isolated(|| order::prove(rule, &mut Solver::new(DEFAULT_BUDGET)).is_ok()).unwrap_or(false)
+}
+
+/// As [`proves`], and if there is a proof, the plan symbols that may be sorted as well.
+pub fn proves_sorted(rule: &Rule) -> Option<Vec<SymbolId>> {
+    let job = || {
+        let solver = &mut Solver::new(DEFAULT_BUDGET);
+        order::prove(rule, solver).ok()?;
+        Some(order::sortable_inputs(rule, solver, DEFAULT_BUDGET))
+    };
+    isolated(job).ok()?
 }
 
 fn outcome(rule: &Rule, options: &Options) -> io::Result<Outcome> {
@@ -195,7 +218,10 @@ fn outcome(rule: &Rule, options: &Options) -> io::Result<Outcome> {
     };
     let (verdict, warnings) = match decision {
         Ok(record) => (
-            Verdict::Proved(ProvedRule(Arc::new(rule.clone()))),
+            Verdict::Proved(ProvedRule {
+                rule: Arc::new(rule.clone()),
+                sorted: record.sorted.iter().copied().map(SymbolId).collect(),
+            }),
             warnings(rule, &record),
         ),
         Err(verdict) => (*verdict, vec![]),
@@ -222,6 +248,10 @@ fn decide_and_record(rule: &Rule, options: &Options) -> (Decision, Option<String
     let transcript = solver.transcript.take();
     let decision = match examination {
         Ok(()) => Ok(Record {
+            sorted: order::sortable_inputs(rule, &mut solver, options.budget)
+                .iter()
+                .map(|input| input.0)
+                .collect(),
             unneeded: advice::unneeded_constraints(rule, &mut solver, options.budget),
         }),
         Err(mut verdict) => {
@@ -247,14 +277,14 @@ fn examine(rule: &Rule, solver: &mut Solver) -> Result<(), Box<Verdict>> {
     if let Some(counterexample) = refute(rule, Effort::Quick) {
         if solver.transcript.is_some() {
             // Whoever asks for the queries wants those of a wrong rule too.
-            let _ = goal::prove(rule, solver);
+            let _ = order::prove(rule, solver);
         }
         return Err(refuted(counterexample));
     }
     if goal::is_vacuous(rule, solver) {
         return Err(Box::new(Verdict::Vacuous));
     }
-    goal::prove(rule, solver).map_err(|why| match refute(rule, Effort::Full) {
+    order::prove(rule, solver).map_err(|why| match refute(rule, Effort::Full) {
         Some(counterexample) => refuted(counterexample),
         None => Box::new(Verdict::Unknown(why.to_string())),
     })

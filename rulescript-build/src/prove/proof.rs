@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::axiom::Axiom;
-use super::constraints;
 use super::limits::{Result, Work};
 use super::query::Query;
+use super::scope::Scope;
 use super::solver::{Answer, Purpose, Solver};
 use super::strategy::Strategy;
 use super::term::{Binder, Op, Sort, Term, Var};
-use super::translate::Scope;
+use super::{constraints, counts};
 use crate::ir::Rule;
 
 /// A proof in progress.
@@ -17,15 +17,17 @@ pub struct Proof<'a> {
     rule: &'a Rule,
     pub work: &'a Work,
     solver: &'a mut Solver,
+    /// They have no free variable.
     assumptions: Vec<Axiom>,
     /// The answers of [`Proof::is_impossible`], by the formula with its variables bound.
     impossible: FxHashMap<Term, bool>,
 }
 
 impl<'a> Proof<'a> {
-    pub fn new(rule: &'a Rule, work: &'a Work, solver: &'a mut Solver) -> Result<Proof<'a>> {
-        let scope = Scope::new(rule, work);
-        let mut assumptions = Vec::new();
+    /// Assumes the rule's constraints, what its counts must be, and the facts given.
+    pub fn new(scope: &Scope<'a>, solver: &'a mut Solver, facts: Vec<Axiom>) -> Result<Proof<'a>> {
+        let (rule, work, scope) = (scope.rule, scope.work, scope.outermost());
+        let mut assumptions = [counts::axioms(&scope)?, facts].concat();
         for (index, constraint) in rule.expanded.constraints.iter().enumerate() {
             assumptions.extend(constraints::axioms(&scope, index, constraint)?);
         }

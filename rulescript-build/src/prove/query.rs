@@ -9,7 +9,7 @@ use super::logic::{apply, at_most, choose, equal, less, real, subtract};
 use super::product;
 use super::strategy::Strategy;
 use super::summand::holds_sum;
-use super::term::{Binder, Function, Op, Sort, Term, fresh, terms};
+use super::term::{Binder, Function, Op, Sort, Term, Var, fresh, terms};
 
 /// A binder that the query mentions.
 struct Entry {
@@ -222,7 +222,12 @@ impl<'a> Query<'a> {
                 }
                 product::expand(factors, self.work)?
             }
-            (Op::Apply(function @ (Function::Multiplicity(_) | Function::Rank)), _) => {
+            (
+                Op::Apply(
+                    function @ (Function::Multiplicity(_) | Function::Rank | Function::Place),
+                ),
+                _,
+            ) => {
                 self.explain(*function, &args);
                 term.with_args(args)
             }
@@ -240,12 +245,12 @@ impl<'a> Query<'a> {
         }
         let vars = fresh(args.iter().map(Term::sort));
         let result = apply(function, Sort::Real, terms(&vars));
+        let undone_by =
+            |inverse, var: &Var| equal(apply(inverse, var.sort, vec![result.clone()]), var.term());
         let law = match (function, vars.as_slice()) {
             (Function::Multiplicity(_), _) => at_most(real(1), result.clone()),
-            (Function::Rank, [column]) => equal(
-                apply(Function::Unrank, column.sort, vec![result.clone()]),
-                column.term(),
-            ),
+            (Function::Rank, [column]) => undone_by(Function::Unrank, column),
+            (Function::Place, [leaf]) => undone_by(Function::Unplace, leaf),
             _ => {
                 return self
                     .axioms

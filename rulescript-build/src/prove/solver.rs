@@ -25,6 +25,8 @@ const STEPS_PER_SLOW_MILLI: u32 = 50;
 pub enum Purpose {
     /// Can the two sides differ?
     Goal(Strategy),
+    /// One of the many questions that a rule with `Limit` or `Offset` comes down to.
+    Condition(&'static str, Strategy),
     /// Can two values meet a guard?
     Uniqueness,
     /// Can the constraints hold?
@@ -37,6 +39,9 @@ impl Purpose {
             Purpose::Goal(strategy) => {
                 format!("Can the two sides differ? (strategy: {strategy:?})")
             }
+            Purpose::Condition(question, strategy) => {
+                format!("{question} (strategy: {strategy:?})")
+            }
             Purpose::Uniqueness => "Can two values of a variable meet its guard?".into(),
             Purpose::Consistency => "Can the constraints hold together?".into(),
         }
@@ -48,6 +53,7 @@ impl Purpose {
             Purpose::Goal(Strategy::Direct) => budget / 8,
             Purpose::Goal(Strategy::Keys | Strategy::Representatives) => budget / 4,
             Purpose::Goal(Strategy::Bounds) => budget,
+            Purpose::Condition(..) => budget / 16,
             Purpose::Uniqueness | Purpose::Consistency => budget / 50,
         }
     }

@@ -26,6 +26,8 @@ pub enum Sort {
     Row(TypeId),
     /// The identity of a bag, which is what an aggregate symbol takes.
     Bag,
+    /// What a sorted input is sorted by, which its rows need not show.
+    Hidden,
 }
 
 /// A free variable.
@@ -84,6 +86,12 @@ pub enum Function {
     Rank,
     /// The inverse of `Rank`.
     Unrank,
+    /// A value's place in its type's sort order, which has nothing to do with `Rank`.
+    Place,
+    /// The inverse of `Place`.
+    Unplace,
+    /// The integer that the count with this index is.
+    Whole(usize),
     /// The product of two unknown numbers.
     Times,
     /// One leaf of the inverse that the constraint with this index promises.

@@ -1,83 +1,148 @@
 //! Gives plans, expressions and aggregates their meaning as terms.
 
 use super::bag::{Bag, any_row};
-use super::limits::{GaveUp, Result, Work};
+use super::limits::{GaveUp, Result};
 use super::logic::{
-    all_equal, and, apply, boolean, multiply, null, num, real, truth_literal, value,
+    all_equal, and, apply, boolean, multiply, null, num, or, real, truth_literal, value,
 };
+use super::scope::{Scope, field};
+use super::sequence::Sequence;
 use super::summand::{Summand, sum};
 use super::term::{Binder, Function, Sort, Term};
 use super::values::{
-    Columns, arithmetic, choose_row, is_null, is_true, leaf_sorts, only, sql_and, sql_not, sql_or,
+    arithmetic, choose_row, is_null, is_true, leaf_sorts, only, sql_and, sql_not, sql_or,
     two_valued,
 };
 use crate::ir::{
-    Aggregate, AggregateKind, Expr, ExprKind, Lambda, Pattern, Plan, PlanKind, Rule, SetOperation,
+    Aggregate, AggregateKind, Expr, ExprKind, Lambda, Part, Plan, PlanKind, SetOperation,
     Signature, SymbolId, Type,
 };
 
-/// The variables in scope, and what is needed to translate within it.
-#[derive(Clone)]
-pub struct Scope<'a> {
-    rule: &'a Rule,
-    work: &'a Work,
-    variables: Vec<(usize, Vec<Term>)>,
-}
-
 impl<'a> Scope<'a> {
-    pub fn new(rule: &'a Rule, work: &'a Work) -> Scope<'a> {
-        Scope {
-            rule,
-            work,
-            variables: vec![],
-        }
-    }
-
-    pub fn columns(&self) -> Columns<'a> {
-        Columns(self.rule)
-    }
-
-    /// The scope of a lambda's body.
-    fn enter<Body>(&self, lambda: &Lambda<Body>, argument: &[Term]) -> Result<Scope<'a>> {
-        let mut scope = self.clone();
-        scope.bind(&lambda.pattern, &lambda.parameter, argument)?;
-        Ok(scope)
-    }
-
-    fn bind(&mut self, pattern: &Pattern, ty: &Type, leaves: &[Term]) -> Result<()> {
-        match pattern {
-            Pattern::Ignore => {}
-            Pattern::Variable(variable) => self.variables.push((variable.id, leaves.to_vec())),
-            Pattern::Tuple(patterns) => {
-                for (index, pattern) in patterns.iter().enumerate() {
-                    let (ty, leaves) = field(ty, leaves, index)?;
-                    self.bind(pattern, ty, leaves)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    pub fn call(&self, function: &Lambda<Expr>, argument: &[Term]) -> Result<Vec<Term>> {
+    pub fn call(&self, function: &'a Lambda<Expr>, argument: &[Term]) -> Result<Vec<Term>> {
         self.enter(function, argument)?.expr(&function.body)
     }
 
     /// Whether a predicate is true of a row.
-    pub fn holds(&self, predicate: &Lambda<Expr>, row: &[Term]) -> Result<Term> {
+    pub fn holds(&self, predicate: &'a Lambda<Expr>, row: &[Term]) -> Result<Term> {
         Ok(is_true(&only(&self.call(predicate, row)?)?))
     }
 
-    pub fn plan(&self, plan: &Plan) -> Result<Bag> {
+    /// The rows of one result of the plan.
+    pub fn plan(&self, plan: &'a Plan) -> Result<Bag> {
+        Ok(self.settled(plan)?.without_order().rows)
+    }
+
+    /// One result of the plan, with its order. If it is cut, a symbol stands for the rows chosen.
+    pub fn settled(&self, plan: &'a Plan) -> Result<Sequence> {
+        let sequence = self.sequence(plan)?;
+        if sequence.cut.is_none() {
+            return Ok(sequence);
+        }
+        let slice = self.choices.slice_at(plan, self.path(), || {
+            let (general, params) = self.generalized()?;
+            let source = if params.is_empty() {
+                sequence
+            } else {
+                general.sequence(plan)?
+            };
+            Ok((params, source))
+        })?;
+        Ok(slice.chosen(&self.arguments()))
+    }
+
+    /// The plan as one slice of a sorted bag.
+    pub fn sequence(&self, plan: &'a Plan) -> Result<Sequence> {
+        if let Some(result) = self.choices.fixed(plan) {
+            return Ok(result);
+        }
+        let columns = leaf_sorts(&plan.row);
+        let count = |count| Ok(value(only(&self.expr(count)?)?));
+        let mut sequence = match &plan.kind {
+            PlanKind::Symbol(symbol) => {
+                let key = Vec::from_iter(self.choices.is_sorted(*symbol).then_some(Sort::Hidden));
+                let rows = Bag::input(*symbol, &[], [&key[..], &columns].concat());
+                Sequence {
+                    key,
+                    ..Sequence::unordered(rows, columns)
+                }
+            }
+            PlanKind::Filter(keep, input) => {
+                let input = self.settled(input)?;
+                let rows = input
+                    .rows
+                    .filter(|row| self.holds(keep, &row[input.key.len()..]))?;
+                Sequence { rows, ..input }
+            }
+            PlanKind::Project(f, input) => {
+                let input = self.sequence(input)?;
+                let rows = input.rows.map(|row| {
+                    let (key, x) = row.split_at(input.key.len());
+                    Ok([key, &self.call(f, x)?].concat())
+                })?;
+                Sequence {
+                    rows,
+                    columns,
+                    ..input
+                }
+            }
+            PlanKind::Sort(key, input) => {
+                let rows = self
+                    .plan(input)?
+                    .map(|x| Ok([&self.call(key, x)?, x].concat()))?;
+                Sequence {
+                    key: leaf_sorts(&key.body.ty),
+                    ..Sequence::unordered(rows, columns)
+                }
+            }
+            PlanKind::Limit(_, input) | PlanKind::Offset(_, input)
+                if self.choices.is_dropped(plan) =>
+            {
+                self.sequence(input)?
+            }
+            PlanKind::Limit(n, input) => self.sequence(input)?.limit(count(n)?),
+            PlanKind::Offset(n, input) => self.sequence(input)?.offset(count(n)?),
+            PlanKind::Let(variable, shared, body) => {
+                self.sharing(variable, shared).sequence(body)?
+            }
+            PlanKind::Shared(variable) => {
+                let (scope, shared) = self.shared(variable)?;
+                scope.settled(shared)?
+            }
+            _ => Sequence::unordered(self.unordered(plan)?, columns),
+        };
+        sequence.rows = sequence.rows.tidy(self.work)?;
+        Ok(sequence)
+    }
+
+    /// Whether the plan has a row, which seldom depends on the rows that a slice chooses.
+    fn is_inhabited(&self, plan: &'a Plan) -> Result<Term> {
+        match &plan.kind {
+            PlanKind::Sort(..)
+            | PlanKind::Distinct(_)
+            | PlanKind::Set(SetOperation::Union, _)
+            | PlanKind::Project(..)
+                if Part::Plan(plan).has_slice() && self.choices.fixed(plan).is_none() =>
+            {
+                let inputs = plan
+                    .inputs()
+                    .into_iter()
+                    .map(|input| self.is_inhabited(input));
+                Ok(or(inputs.collect::<Result<Vec<_>>>()?))
+            }
+            _ => self.sequence(plan)?.is_inhabited(self.work),
+        }
+    }
+
+    /// The rows of an operator that neither reads nor keeps an order.
+    fn unordered(&self, plan: &'a Plan) -> Result<Bag> {
         let sorts = || leaf_sorts(&plan.row);
-        let bag = match &plan.kind {
-            PlanKind::Symbol(symbol) => Bag::input(*symbol, sorts()),
+        Ok(match &plan.kind {
             PlanKind::Empty => Bag::default(),
             PlanKind::Values(rows) => {
                 let rows = rows.iter().map(|row| Ok(one_row(self.expr(row)?)));
                 Bag(rows.collect::<Result<_>>()?)
             }
-            PlanKind::Filter(keep, input) => self.plan(input)?.filter(|x| self.holds(keep, x))?,
-            PlanKind::Project(f, input) => self.plan(input)?.map(|x| self.call(f, x))?,
             PlanKind::Distinct(input) => self.plan(input)?.distinct(sorts()),
             PlanKind::Join(on, left, right) => {
                 let right = self.plan(right)?;
@@ -120,15 +185,16 @@ impl<'a> Scope<'a> {
                     Ok([row, &values].concat())
                 })?
             }
-            PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..) => {
-                return Err(GaveUp::Order);
-            }
-            PlanKind::Call(_) => return Err(GaveUp::Malformed("an operator is not expanded")),
-        };
-        bag.tidy(self.work)
+            _ => return Err(GaveUp::Malformed("an operator is not expanded")),
+        })
     }
 
-    fn set_operation(&self, operation: SetOperation, inputs: &[Plan], row: &Type) -> Result<Bag> {
+    fn set_operation(
+        &self,
+        operation: SetOperation,
+        inputs: &'a [Plan],
+        row: &Type,
+    ) -> Result<Bag> {
         let (first, rest) = inputs
             .split_first()
             .ok_or(GaveUp::Malformed("a set operation has no input"))?;
@@ -144,7 +210,7 @@ impl<'a> Scope<'a> {
     }
 
     /// The rows on which `key` has the given value.
-    fn group(&self, input: &Bag, key: &Lambda<Expr>, value: &[Term]) -> Result<Bag> {
+    fn group(&self, input: &Bag, key: &'a Lambda<Expr>, value: &[Term]) -> Result<Bag> {
         input
             .filter(|row| Ok(all_equal(&self.call(key, row)?, value)))?
             .tidy(self.work)
@@ -153,26 +219,26 @@ impl<'a> Scope<'a> {
     /// The value of `part` of the lambda's body over a group. A window also has a current row.
     fn aggregate(
         &self,
-        lambda: &Lambda<Aggregate>,
-        part: &Aggregate,
+        lambda: &'a Lambda<Aggregate>,
+        part: &'a Aggregate,
         group: &Bag,
         current: Option<&[Term]>,
     ) -> Result<Vec<Term>> {
-        let argument = |expr: &Expr, row: &[Term]| self.enter(lambda, row)?.expr(expr);
+        let argument = |expr: &'a Expr, row: &[Term]| self.enter(lambda, row)?.expr(expr);
         let (part, is_distinct) = match &part.kind {
             AggregateKind::Distinct(call) => (&**call, true),
             _ => (part, false),
         };
-        let values = |expr: &Expr| {
+        let values = |expr: &'a Expr| {
             let values = group.map(|row| argument(expr, row))?;
             match (is_distinct, &part.kind) {
                 (false, _) | (_, AggregateKind::Min(_) | AggregateKind::Max(_)) => Ok(values),
                 _ => values.distinct(leaf_sorts(&expr.ty)).tidy(self.work),
             }
         };
-        let known = |expr: &Expr| values(expr)?.filter(|v| Ok(self.columns().is_complete(v)));
+        let known = |expr: &'a Expr| values(expr)?.filter(|v| Ok(self.columns().is_complete(v)));
         let count = |rows: &Bag| Ok(vec![num(boolean(false), rows.count(self.work)?)]);
-        let extreme = |binder, expr: &Expr| {
+        let extreme = |binder, expr: &'a Expr| {
             let (vars, value) = any_row(leaf_sorts(&expr.ty));
             let sort = self.columns().single(&value)?.sort();
             let occurs = known(expr)?.at(&value).is_inhabited();
@@ -214,16 +280,10 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn expr(&self, expr: &Expr) -> Result<Vec<Term>> {
-        let leaf = |expr: &Expr| only(&self.expr(expr)?);
+    pub fn expr(&self, expr: &'a Expr) -> Result<Vec<Term>> {
+        let leaf = |expr: &'a Expr| only(&self.expr(expr)?);
         let leaves = match &expr.kind {
-            ExprKind::Variable(variable) => {
-                let binding = self.variables.iter().rfind(|(id, _)| *id == variable.id);
-                binding
-                    .ok_or(GaveUp::Malformed("a variable is not bound"))?
-                    .1
-                    .clone()
-            }
+            ExprKind::Variable(variable) => self.variable(variable)?,
             ExprKind::Bool(value) => vec![truth_literal(*value)],
             ExprKind::Number(value) => vec![num(boolean(false), real(*value))],
             ExprKind::Null => leaf_sorts(&expr.ty).into_iter().map(null).collect(),
@@ -258,7 +318,7 @@ impl<'a> Scope<'a> {
                 let first = self.expr(first)?;
                 choose_row(&and(first.iter().map(is_null)), self.expr(second)?, first)
             }
-            ExprKind::Exists(plan) => vec![two_valued(self.plan(plan)?.is_inhabited())],
+            ExprKind::Exists(plan) => vec![two_valued(self.is_inhabited(plan)?)],
         };
         leaves.iter().try_for_each(|leaf| self.work.admit(leaf))?;
         Ok(leaves)
@@ -269,25 +329,9 @@ fn one_row(row: Vec<Term>) -> Summand {
     Summand::new(vec![], boolean(true), row)
 }
 
-fn apply_symbol(symbol: SymbolId, arguments: &[Term], result: &Type) -> Vec<Term> {
+pub fn apply_symbol(symbol: SymbolId, arguments: &[Term], result: &Type) -> Vec<Term> {
     let leaves = leaf_sorts(result).into_iter().enumerate();
     leaves
         .map(|(i, sort)| apply(Function::Symbol(symbol, i), sort, arguments.to_vec()))
         .collect()
-}
-
-/// The type and the leaves of one part of a tuple.
-fn field<'t>(tuple: &'t Type, leaves: &'t [Term], index: usize) -> Result<(&'t Type, &'t [Term])> {
-    let malformed = GaveUp::Malformed("a pattern does not fit its value");
-    let Type::Tuple(parts) = tuple else {
-        return Err(malformed);
-    };
-    let part = parts.get(index).ok_or(malformed)?;
-    let start: usize = parts[..index].iter().map(|part| part.leaves().len()).sum();
-    Ok((
-        part,
-        leaves
-            .get(start..start + part.leaves().len())
-            .ok_or(malformed)?,
-    ))
 }

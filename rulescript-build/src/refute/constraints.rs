@@ -6,7 +6,7 @@ use super::eval::{Evaluated, Evaluator, GaveUp};
 use super::instance::Read;
 use super::survey::{inspects_all_numbers, is_unbounded};
 use super::value::{Columns, Value};
-use crate::ir::{Constraint, Expr, Lambda, Plan, PlanKind, SymbolId, Type};
+use crate::ir::{Constraint, Expr, ExprKind, Lambda, Plan, PlanKind, SymbolId, Type};
 
 /// One place where a constraint fails, as the pieces of the instance that could be changed to mend it.
 pub type Violation = Vec<Read>;
@@ -54,6 +54,31 @@ impl Evaluator<'_, '_> {
             }
             Constraint::Forall(_) | Constraint::Injective(_) => Vec::new(),
         })
+    }
+
+    /// Where a count is not what the rule may assume. One that the right side computes may be NULL
+    /// or negative, which is then the rule's mistake.
+    pub fn violations_by_counts(
+        &mut self,
+        [from, to]: &[Vec<&Expr>; 2],
+    ) -> Evaluated<Vec<Violation>> {
+        let computed = to
+            .iter()
+            .map(|count| (count, !matches!(count.kind, ExprKind::Apply(..))));
+        let mut violations = Vec::new();
+        for (count, is_computed) in from.iter().map(|count| (count, false)).chain(computed) {
+            let start = self.reads.len();
+            let is_allowed = match self.expr(count)? {
+                Value::Num(number) if is_computed => {
+                    number.is_none_or(|number| number.as_integer().is_some())
+                }
+                value => value.as_natural().is_some(),
+            };
+            if !is_allowed {
+                violations.push(self.reads[start..].to_vec());
+            }
+        }
+        Ok(violations)
     }
 
     /// Where a `forall` or an `injective` fails, trying every value.

@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::choices::Choices;
 use super::instance::{Instance, Read};
+use super::listing::Listing;
 use super::number::Number;
 use super::sampler::Sampler;
 use super::value::{self, Value};
@@ -31,6 +33,9 @@ pub struct Evaluator<'a, 's> {
     sampler: Option<&'a mut Sampler<'s>>,
     /// The variables in scope by id, innermost last.
     scope: Vec<(usize, Value)>,
+    /// The results of the enclosing `Let`s by id.
+    shared: Vec<(usize, Listing)>,
+    choices: Choices,
 }
 
 impl<'a, 's> Evaluator<'a, 's> {
@@ -47,6 +52,8 @@ impl<'a, 's> Evaluator<'a, 's> {
             fuel,
             sampler,
             scope: Vec::new(),
+            shared: Vec::new(),
+            choices: Choices::default(),
         }
     }
 
@@ -55,30 +62,90 @@ impl<'a, 's> Evaluator<'a, 's> {
         if self.fuel == 0 { Err(GaveUp) } else { Ok(()) }
     }
 
-    /// The plan's rows, in an order that means nothing.
+    /// The rows of one result of the plan, in an order that means nothing.
     pub fn plan(&mut self, plan: &Plan) -> Evaluated<Vec<Value>> {
-        let mut rows = Vec::new();
-        match &plan.kind {
+        Ok(self.listing(plan)?.into_rows())
+    }
+
+    /// One result of the plan, by the current choices, with all the orders that it may come in.
+    pub fn listing(&mut self, plan: &Plan) -> Evaluated<Listing> {
+        let listing = match &plan.kind {
             PlanKind::Symbol(id) => {
                 self.reads.push(Read::Table(*id));
-                rows.clone_from(&self.instance.tables[id.0]);
+                self.instance.listing(*id)
             }
+            PlanKind::Filter(predicate, input) => self
+                .listing(input)?
+                .filter_map(|row| Ok(self.accepts(predicate, &row)?.then_some(row)))?,
+            PlanKind::Project(function, input) => self
+                .listing(input)?
+                .filter_map(|row| self.call(function, &row).map(Some))?,
+            PlanKind::Sort(key, input) => {
+                let mut ties = Vec::from_iter(self.groups(key, input)?);
+                ties.sort_by(|(a, _), (b, _)| self.instance.collations.compare(a, b));
+                Listing::of_ties(ties.into_iter().map(|(_, rows)| rows))
+            }
+            PlanKind::Limit(count, input) => {
+                let count = self.count(count)?;
+                self.listing(input)?.slice(0..count, &mut self.choices)
+            }
+            PlanKind::Offset(count, input) => {
+                let count = self.count(count)?;
+                self.listing(input)?
+                    .slice(count..usize::MAX, &mut self.choices)
+            }
+            PlanKind::Let(variable, shared, body) => {
+                let shared = self.listing(shared)?;
+                self.shared.push((variable.id, shared));
+                let listing = self.listing(body);
+                self.shared.pop();
+                return listing;
+            }
+            PlanKind::Shared(variable) => {
+                let binding = self.shared.iter().rfind(|(id, _)| *id == variable.id);
+                binding.ok_or(GaveUp)?.1.clone()
+            }
+            _ => Listing::of_ties([self.unordered(plan)?]),
+        };
+        self.spend(1 + listing.len())?;
+        Ok(listing)
+    }
+
+    /// Runs a job once for each way in which the `Limit`s and `Offset`s that it meets can choose.
+    pub fn every_way<T>(
+        &mut self,
+        mut job: impl FnMut(&mut Self) -> Evaluated<T>,
+    ) -> Evaluated<Vec<T>> {
+        let outer = std::mem::take(&mut self.choices);
+        let mut results = vec![job(self)?];
+        while self.choices.advance() {
+            results.push(job(self)?);
+        }
+        self.choices = outer;
+        Ok(results)
+    }
+
+    fn count(&mut self, count: &Expr) -> Evaluated<usize> {
+        self.expr(count)?.as_natural().ok_or(GaveUp)
+    }
+
+    /// Whether the plan has a row. Choices that make no difference to that are not remembered.
+    fn exists(&mut self, plan: &Plan) -> Evaluated<bool> {
+        let answers = self.every_way(|this| Ok(this.listing(plan)?.len() > 0))?;
+        Ok(match answers.contains(&!answers[0]) {
+            true => self.choices.choose(2) == 0,
+            false => answers[0],
+        })
+    }
+
+    /// The rows of an operator that yields them in any order.
+    fn unordered(&mut self, plan: &Plan) -> Evaluated<Vec<Value>> {
+        let mut rows = Vec::new();
+        match &plan.kind {
             PlanKind::Empty => {}
             PlanKind::Values(exprs) => {
                 for expr in exprs {
                     rows.push(self.expr(expr)?);
-                }
-            }
-            PlanKind::Filter(predicate, input) => {
-                for row in self.plan(input)? {
-                    if self.accepts(predicate, &row)? {
-                        rows.push(row);
-                    }
-                }
-            }
-            PlanKind::Project(function, input) => {
-                for row in self.plan(input)? {
-                    rows.push(self.call(function, &row)?);
                 }
             }
             PlanKind::Distinct(input) => rows.extend(BTreeSet::from_iter(self.plan(input)?)),
@@ -127,11 +194,8 @@ impl<'a, 's> Evaluator<'a, 's> {
                     }
                 }
             }
-            PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..) | PlanKind::Call(_) => {
-                return Err(GaveUp);
-            }
+            _ => return Err(GaveUp),
         }
-        self.spend(1 + rows.len())?;
         Ok(rows)
     }
 
@@ -152,7 +216,7 @@ impl<'a, 's> Evaluator<'a, 's> {
         }
     }
 
-    fn expr(&mut self, expr: &Expr) -> Evaluated<Value> {
+    pub fn expr(&mut self, expr: &Expr) -> Evaluated<Value> {
         self.spend(1)?;
         Ok(match &expr.kind {
             ExprKind::Variable(variable) => {
@@ -203,7 +267,7 @@ impl<'a, 's> Evaluator<'a, 's> {
                 first if first.is_null() => self.expr(second)?,
                 first => first,
             },
-            ExprKind::Exists(plan) => Value::Bool(Some(!self.plan(plan)?.is_empty())),
+            ExprKind::Exists(plan) => Value::Bool(Some(self.exists(plan)?)),
         })
     }
 

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
+use super::collation::Collation;
+use super::listing::Listing;
 use super::trial::Trial;
 use super::value::{NULL, Value};
 use crate::ir::{Rule, Signature, SymbolId, TypeId};
@@ -15,6 +17,37 @@ pub struct Example {
     pub(super) inputs: Vec<Input>,
     pub(super) symbols: Vec<Function>,
     pub(super) output: Vec<OutputRow>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) order: Option<Order>,
+    /// A count on the right side that is not a natural number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) bad_count: Option<BadCount>,
+}
+
+/// What each side may yield, in a rule with order.
+#[derive(Clone, Debug, Serialize)]
+pub struct Order {
+    pub sorts: Vec<SortOrder>,
+    /// Every result of the left side.
+    pub from: Vec<Ties>,
+    /// One result of the right side: if there is one that the left side lacks, that one.
+    pub to: Vec<Row>,
+}
+
+/// Groups of rows, one after another. Within a group, the rows come in any order.
+pub type Ties = Vec<Vec<Row>>;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct SortOrder {
+    pub name: String,
+    #[serde(flatten)]
+    pub collation: Collation,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct BadCount {
+    pub count: String,
+    pub value: Row,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -30,6 +63,9 @@ pub struct TypeChoice {
 pub struct Input {
     pub name: String,
     pub rows: Vec<Row>,
+    /// The order of those rows, if the input is sorted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<Ties>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -78,6 +114,19 @@ impl Example {
             inputs: Vec::new(),
             symbols: Vec::new(),
             output: output(rule, trial),
+            order: trial
+                .outcome
+                .results
+                .as_ref()
+                .map(|results| order(rule, trial, results)),
+            bad_count: trial
+                .outcome
+                .bad_count
+                .as_ref()
+                .map(|(count, value)| BadCount {
+                    count: count.clone(),
+                    value: row(rule, value),
+                }),
         };
         for (index, domain) in trial.instance.domains.iter().enumerate() {
             let id = TypeId(index);
@@ -94,10 +143,16 @@ impl Example {
         for (index, symbol) in rule.symbols.iter().enumerate() {
             let name = symbol.name.clone();
             if let Signature::Plan(_) = symbol.signature {
+                let id = SymbolId(index);
                 let table = Value::bag(trial.instance.tables[index].clone());
                 example.inputs.push(Input {
                     name,
                     rows: rows(rule, &table),
+                    order: trial
+                        .instance
+                        .ties
+                        .contains_key(&id)
+                        .then(|| ties(rule, &trial.instance.listing(id))),
                 });
             } else {
                 let own = |calls: &BTreeSet<(SymbolId, &Value, &Value)>| {
@@ -118,7 +173,10 @@ impl Example {
 
 fn output(rule: &Rule, trial: &Trial) -> Vec<OutputRow> {
     let mut counts = BTreeMap::<&Value, [usize; 2]>::new();
-    for (side, rows) in [&trial.from, &trial.to].into_iter().enumerate() {
+    for (side, rows) in [&trial.outcome.from, &trial.outcome.to]
+        .into_iter()
+        .enumerate()
+    {
         for row in rows {
             counts.entry(row).or_default()[side] += 1;
         }
@@ -131,6 +189,32 @@ fn output(rule: &Rule, trial: &Trial) -> Vec<OutputRow> {
             to,
         })
         .collect()
+}
+
+fn order(rule: &Rule, trial: &Trial, results: &BTreeSet<Listing>) -> Order {
+    let sorts = trial
+        .instance
+        .collations
+        .iter()
+        .map(|(ty, collation)| SortOrder {
+            name: rule.show(ty).to_string(),
+            collation,
+        });
+    Order {
+        sorts: sorts.collect(),
+        from: results.iter().map(|result| ties(rule, result)).collect(),
+        to: trial
+            .outcome
+            .to
+            .iter()
+            .map(|value| row(rule, value))
+            .collect(),
+    }
+}
+
+fn ties(rule: &Rule, listing: &Listing) -> Ties {
+    let group = |tied: &Vec<Value>| tied.iter().map(|value| row(rule, value)).collect();
+    listing.ties().iter().map(group).collect()
 }
 
 fn call(rule: &Rule, signature: &Signature, input: &Value, result: &Value) -> Call {

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::collation::Collations;
 use super::grid::Grid;
+use super::listing::Listing;
 use super::value::{Atom, Columns, NULL, Value};
 use crate::ir::{SymbolId, Type};
 
@@ -17,6 +19,10 @@ pub struct Instance {
     pub functions: Vec<BTreeMap<Value, Value>>,
     /// Where a constraint ranges over all numbers, what makes that a finite matter.
     pub grid: Grid,
+    pub collations: Collations,
+    /// For a plan symbol that is sorted, its rows stand in order, and bit `i` says whether row `i`
+    /// ties with the one before.
+    pub ties: BTreeMap<SymbolId, u32>,
 }
 
 /// What a type symbol stands for.
@@ -59,6 +65,20 @@ impl Instance {
                 Value::Columns(Columns::new(*id, std::iter::repeat_n(NULL, width)))
             }
         }
+    }
+
+    /// The rows of a plan symbol.
+    pub fn listing(&self, symbol: SymbolId) -> Listing {
+        let rows = &self.tables[symbol.0];
+        let Some(ties) = self.ties.get(&symbol) else {
+            return Listing::of_ties([rows.clone()]);
+        };
+        let mut position = 0;
+        let runs = rows.chunk_by(|_, _| {
+            position += 1;
+            ties.rotate_right(position) & 1 == 1
+        });
+        Listing::of_ties(runs.map(<[Value]>::to_vec))
     }
 
     pub fn row_count(&self) -> usize {
@@ -115,6 +135,8 @@ impl Instance {
                 })
                 .collect(),
             grid: self.grid.clone(),
+            collations: self.collations.clone(),
+            ties: self.ties.clone(),
         }
     }
 }

@@ -3,13 +3,17 @@
 //! The search draws small instances, mends them until they meet the rule's constraints, and runs
 //! both sides with a plain evaluator. It shares no logic with the prover, so each checks the other.
 
+mod choices;
+mod collation;
 mod constraints;
 mod eval;
 mod example;
 mod grid;
 mod instance;
 mod landmarks;
+mod listing;
 mod number;
+mod outcome;
 mod print;
 mod sampler;
 mod shrink;
@@ -21,7 +25,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::ir::Rule;
+use crate::ir::{Rule, SymbolId};
 pub use example::Example;
 use sampler::Sampler;
 use shrink::{Size, shrink};
@@ -68,10 +72,14 @@ impl fmt::Display for Counterexample {
 
 /// Searches for a counterexample, shrinks it and replays it.
 ///
-/// `None` does not mean that the rule is right. A rule with `Sort`, `Limit` or `Offset` always
-/// gets `None`.
+/// `None` does not mean that the rule is right.
 pub fn refute(rule: &Rule, effort: Effort) -> Option<Counterexample> {
-    let survey = Survey::of(rule)?;
+    refute_sorted(rule, &[], effort)
+}
+
+/// As [`refute`], where these plan symbols are sorted by keys that their rows need not show.
+pub fn refute_sorted(rule: &Rule, sorted: &[SymbolId], effort: Effort) -> Option<Counterexample> {
+    let survey = Survey::of(rule, sorted)?;
     let mut bench = Bench {
         survey: &survey,
         sampler: Sampler::new(&survey, 0),
@@ -97,7 +105,7 @@ pub fn refute(rule: &Rule, effort: Effort) -> Option<Counterexample> {
 /// This lets a test compare the evaluator with a database. `None` means that the seed gave no
 /// such instance.
 pub fn sample(rule: &Rule, seed: u64) -> Option<Example> {
-    let survey = Survey::of(rule)?;
+    let survey = Survey::of(rule, &[])?;
     let mut bench = Bench {
         survey: &survey,
         sampler: Sampler::new(&survey, seed),

@@ -2,15 +2,37 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::example::{Call, Cell, Example, Function, Input, OutputRow, Row, TypeChoice};
+use super::example::{
+    BadCount, Call, Cell, Example, Function, Input, Order, OutputRow, Row, SortOrder, Ties,
+    TypeChoice,
+};
 
 impl Display for Example {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let sorts = self
+            .order
+            .iter()
+            .flat_map(|order| &order.sorts)
+            .map(sort_note);
+        let output = match (&self.bad_count, &self.order) {
+            (Some(BadCount { count, value }), _) => {
+                vec![format!("the count `{count}` is {}", tuple(value))]
+            }
+            (None, Some(order)) => results(order),
+            (None, None) => output(&self.output),
+        };
         let sections = [
-            ("types", self.types.iter().filter_map(type_note).collect()),
+            (
+                "types",
+                self.types
+                    .iter()
+                    .filter_map(type_note)
+                    .chain(sorts)
+                    .collect(),
+            ),
             ("inputs", inputs(&self.inputs)),
             ("symbols", calls(&self.symbols)),
-            ("output", output(&self.output)),
+            ("output", output),
         ];
         let mut lines = Vec::new();
         for (title, body) in sections.into_iter().filter(|(_, body)| !body.is_empty()) {
@@ -52,9 +74,28 @@ fn type_note(
     }
 }
 
+fn sort_note(SortOrder { name, collation }: &SortOrder) -> String {
+    let direction = if collation.descending {
+        "descending"
+    } else {
+        "ascending"
+    };
+    let nulls = if collation.nulls_last {
+        "last"
+    } else {
+        "first"
+    };
+    let parity = if collation.odd_last {
+        ", but odd after even"
+    } else {
+        ""
+    };
+    format!("{name} sorts {direction}{parity}, NULLs {nulls}")
+}
+
 fn inputs(inputs: &[Input]) -> Vec<String> {
     let mut lines = Vec::new();
-    for Input { name, rows } in inputs {
+    for Input { name, rows, order } in inputs {
         let runs: Vec<_> = rows.chunk_by(|a, b| a == b).collect();
         let mut body = Vec::new();
         for (line, run) in grid(runs.iter().map(|run| &run[0])).into_iter().zip(&runs) {
@@ -66,6 +107,11 @@ fn inputs(inputs: &[Input]) -> Vec<String> {
         if body.is_empty() {
             body.push("no rows".into());
         }
+        body.extend(
+            order
+                .iter()
+                .map(|order| format!("sorted as {}", sequence(order))),
+        );
         let labels = std::iter::once(name.as_str()).chain(std::iter::repeat(""));
         lines.extend(
             labels
@@ -108,6 +154,46 @@ fn output(rows: &[OutputRow]) -> Vec<String> {
         lines.push(vec![line, format!("{from:>4}"), format!("{to:>4}"), mark]);
     }
     align(lines, "  ")
+}
+
+/// The result of the right side, over the first few of the left.
+fn results(Order { from, to, .. }: &Order) -> Vec<String> {
+    const MOST_SHOWN: usize = 6;
+    let mut lines = vec![vec![
+        "to may yield".to_owned(),
+        format!("[{}]", list(to.iter().map(tuple))),
+    ]];
+    let labels = std::iter::once("from yields only").chain(std::iter::repeat("or"));
+    let others = (from.len() > MOST_SHOWN)
+        .then(|| format!("{} more, none of them that", from.len() - MOST_SHOWN));
+    let shown = from.iter().take(MOST_SHOWN).map(sequence).chain(others);
+    lines.extend(
+        labels
+            .zip(shown)
+            .map(|(label, result)| vec![label.to_owned(), result]),
+    );
+    let mut lines = align(lines, "  ");
+    if from
+        .iter()
+        .take(MOST_SHOWN)
+        .flatten()
+        .any(|tied| is_mixed(tied))
+    {
+        lines.push("(rows in braces come in any order)".to_owned());
+    }
+    lines
+}
+
+fn sequence(ties: &Ties) -> String {
+    let group = |tied: &Vec<Row>| match (is_mixed(tied), list(tied.iter().map(tuple))) {
+        (true, rows) => format!("{{{rows}}}"),
+        (false, rows) => rows,
+    };
+    format!("[{}]", list(ties.iter().map(group)))
+}
+
+fn is_mixed(rows: &[Row]) -> bool {
+    rows.iter().any(|row| *row != rows[0])
 }
 
 /// Rows between bars, a line each.

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use super::collation::Collations;
 use super::grid::Grid;
 use super::instance::{Domain, Instance};
 
@@ -116,6 +117,13 @@ impl<'a> Sampler<'a> {
             tables: vec![Vec::new(); rule.symbols.len()],
             functions: vec![BTreeMap::new(); rule.symbols.len()],
             grid: self.grid(),
+            collations: Collations::draw(&mut self.rng, &self.survey.sorted_types),
+            ties: self
+                .survey
+                .sorted
+                .iter()
+                .map(|id| (*id, self.rng.u32(..) & self.rng.u32(..)))
+                .collect(),
         };
         for (index, symbol) in rule.symbols.iter().enumerate() {
             if let Signature::Plan(row) = &symbol.signature {
@@ -144,6 +152,15 @@ impl<'a> Sampler<'a> {
 
     /// A row or a result for the symbol, by the current instance's odds.
     pub fn value(&mut self, symbol: SymbolId, ty: &Type, instance: &Instance) -> Value {
+        // A count must be natural, and tells most where it is about the size of a table.
+        if *ty == Type::Num
+            && self.survey.counting.contains(&symbol)
+            && !self.survey.compares_all_numbers
+            && self.rng.u8(..8) > 0
+        {
+            let count = pick(&mut self.rng, &[0, 1, 1, 1, 1, 2, 2, 3]);
+            return Value::Num(Some(Number::integer(count)));
+        }
         let odds = self.odds[symbol.0];
         self.odds[symbol.0].turn = odds.turn.map(|turn| turn + 1);
         self.draw(odds, ty, instance)

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::collation::Collations;
 use super::instance::{Domain, Instance};
 use super::number::Number;
 use super::trial::{Bench, Trial};
@@ -24,6 +25,8 @@ enum Edit {
     ShiftAtoms(TypeId),
     /// Takes the greatest atom from a finite type.
     DropAtom(TypeId),
+    /// Changes how the types sort.
+    Collate(Collations),
     /// Puts the second leaf wherever the first stands.
     Replace(Value, Value),
     /// Exchanges two leaves, which keeps whatever does not depend on order or arithmetic.
@@ -35,6 +38,7 @@ enum Edit {
 pub struct Size {
     input_rows: usize,
     odd_widths: usize,
+    odd_collations: usize,
     values: u64,
     finite_atoms: usize,
 }
@@ -53,10 +57,11 @@ impl Size {
                 .iter()
                 .map(|domain| domain.width.abs_diff(1))
                 .sum(),
+            odd_collations: instance.collations.oddity(),
             values: lines
                 .map(|value| PER_LINE + value.complexity())
                 .sum::<u64>()
-                + (trial.from.len() + trial.to.len()) as u64,
+                + (trial.outcome.from.len() + trial.outcome.to.len()) as u64,
             finite_atoms: instance
                 .domains
                 .iter()
@@ -105,6 +110,8 @@ fn edits(trial: &Trial) -> Vec<Edit> {
         .clone()
         .map(|(table, index, _)| Edit::RemoveRow(table, index))
         .collect();
+
+    edits.extend(instance.collations.plainer().into_iter().map(Edit::Collate));
 
     let calls = trial.calls();
     let mut leaves = BTreeSet::new();
@@ -245,6 +252,7 @@ impl Edit {
                     old.cells().iter().map(|&cell| cell.min(last)).collect()
                 });
             }
+            Edit::Collate(collations) => instance.collations = collations.clone(),
             Edit::Replace(old, new) => {
                 return instance.map_leaves(&|leaf| if leaf == old { new } else { leaf }.clone());
             }

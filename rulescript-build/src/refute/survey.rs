@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::landmarks::Landmarks;
 use crate::ir::{
-    Constraint, Expr, ExprKind, Lambda, Part, Pattern, PlanKind, Rule, SymbolId, Type, TypeId,
+    Constraint, Expr, ExprKind, Lambda, Part, Pattern, Plan, PlanKind, Rule, SymbolId, Type, TypeId,
 };
 
 /// A rule that the search can handle, with the facts that steer it.
@@ -28,15 +28,22 @@ pub struct Survey<'r> {
     /// The injective symbols that have an unused result for each argument not yet met, so that
     /// only the calls made need checking.
     pub one_to_one: Vec<(SymbolId, &'r Type)>,
+    /// The plan symbols that yield their rows in order.
+    pub sorted: &'r [SymbolId],
+    /// Whether it has a `Sort`, a `Limit`, an `Offset` or a sorted input.
+    pub has_order: bool,
+    /// The leaves of the sort keys.
+    pub sorted_types: BTreeSet<&'r Type>,
+    /// The counts of the left side and of the right.
+    pub counts: [Vec<&'r Expr>; 2],
+    /// The symbols in those.
+    pub counting: BTreeSet<SymbolId>,
 }
 
 impl<'r> Survey<'r> {
-    /// `None` if no instance could be shown to refute the rule: it depends on order, or a
-    /// constraint computes with all numbers.
-    pub fn of(rule: &'r Rule) -> Option<Survey<'r>> {
-        if rule.expanded.descendants().any(depends_on_order) {
-            return None;
-        }
+    /// `None` if no instance could be shown to refute the rule, because a constraint computes with
+    /// all numbers.
+    pub fn of(rule: &'r Rule, sorted: &'r [SymbolId]) -> Option<Survey<'r>> {
         let universal: Vec<_> = rule
             .expanded
             .constraints
@@ -84,7 +91,21 @@ impl<'r> Survey<'r> {
             .descendants()
             .map(|part| size(type_of(part)))
             .max();
+        let keys = Vec::from_iter(rule.expanded.descendants().filter_map(sort_key));
+        let counts = [&rule.expanded.from, &rule.expanded.to]
+            .map(|side| Vec::from_iter(Part::Plan(side).counts()));
+        let in_counts = counts
+            .iter()
+            .flatten()
+            .flat_map(|count| Part::Expr(count).descendants());
         Some(Survey {
+            sorted,
+            has_order: !sorted.is_empty()
+                || !keys.is_empty()
+                || counts.iter().any(|side| !side.is_empty()),
+            sorted_types: keys.into_iter().flat_map(Type::leaves).collect(),
+            counting: in_counts.filter_map(Part::symbol).collect(),
+            counts,
             rule,
             landmarks: Landmarks::of(&rule.expanded),
             step_cost: 1 + widest.unwrap_or(0) / 16,
@@ -199,12 +220,14 @@ fn symbols_in(constraint: &Constraint) -> impl Iterator<Item = SymbolId> {
     parts_of(constraint).filter_map(Part::symbol)
 }
 
-fn depends_on_order(part: Part<'_>) -> bool {
-    let Part::Plan(plan) = part else { return false };
-    matches!(
-        plan.kind,
-        PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..)
-    )
+fn sort_key(part: Part<'_>) -> Option<&Type> {
+    match part {
+        Part::Plan(Plan {
+            kind: PlanKind::Sort(key, _),
+            ..
+        }) => Some(&key.body.ty),
+        _ => None,
+    }
 }
 
 /// Whether the part can yield a number that is off the grid.

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::constraints::Violation;
-use super::eval::{Evaluated, Evaluator, GaveUp};
+use super::eval::{Evaluator, GaveUp};
 use super::instance::{Instance, Read};
+use super::outcome::Outcome;
 use super::sampler::Sampler;
 use super::survey::Survey;
 use super::value::Value;
-use crate::ir::{Plan, Signature, SymbolId, Type};
+use crate::ir::{Signature, SymbolId, Type};
 
 /// The most steps that one instance may take, its repairs included.
 const FUEL_PER_TRIAL: usize = 100_000;
@@ -22,9 +23,7 @@ const OVERHEAD: usize = 30;
 /// Both sides' rows on an instance that meets the constraints.
 pub struct Trial {
     pub instance: Instance,
-    /// Flattened and sorted, as is `to`.
-    pub from: Vec<Value>,
-    pub to: Vec<Value>,
+    pub outcome: Outcome,
     /// What the two sides and the constraints on rows depend on.
     pub reads: Vec<Read>,
     /// What the constraints on all values depend on.
@@ -39,8 +38,7 @@ pub struct Bench<'a> {
 }
 
 struct Run {
-    from: Vec<Value>,
-    to: Vec<Value>,
+    outcome: Outcome,
     exhaustive_reads: Vec<Read>,
 }
 
@@ -52,7 +50,7 @@ enum Failure {
 
 impl Trial {
     pub fn refutes(&self) -> bool {
-        self.from != self.to
+        self.outcome.is_wrong
     }
 
     /// Each call that the sides or the constraints on rows make, once, with its result.
@@ -73,13 +71,11 @@ impl Trial {
     pub fn replay(survey: &Survey<'_>, mut instance: Instance) -> Option<Trial> {
         let mut evaluator = Evaluator::new(survey.rule, &mut instance, None, FUEL_PER_TRIAL);
         let Run {
-            from,
-            to,
+            outcome,
             exhaustive_reads,
         } = run(survey, &mut evaluator).ok()?;
         Some(Trial {
-            from,
-            to,
+            outcome,
             exhaustive_reads,
             reads: evaluator.reads,
             instance,
@@ -117,14 +113,12 @@ impl<'a> Bench<'a> {
             allowance = fuel;
             match outcome {
                 Ok(Run {
-                    from,
-                    to,
+                    outcome,
                     exhaustive_reads,
                 }) => {
                     return Some(Trial {
                         instance,
-                        from,
-                        to,
+                        outcome,
                         reads,
                         exhaustive_reads,
                     });
@@ -193,20 +187,27 @@ impl<'a> Bench<'a> {
 fn run(survey: &Survey<'_>, evaluator: &mut Evaluator<'_, '_>) -> Result<Run, Failure> {
     let rewrite = &survey.rule.expanded;
     let mut violations = Vec::new();
+    // A constraint on a plan that has several results must hold of them all.
     for constraint in &survey.exhaustive {
-        violations.extend(evaluator.violations_on_all_values(constraint)?);
+        violations.extend(
+            evaluator
+                .every_way(|run| run.violations_on_all_values(constraint))?
+                .concat(),
+        );
     }
     let exhaustive_reads = std::mem::take(&mut evaluator.reads);
     for constraint in &rewrite.constraints {
-        violations.extend(evaluator.violations_on_rows(constraint)?);
+        violations.extend(
+            evaluator
+                .every_way(|run| run.violations_on_rows(constraint))?
+                .concat(),
+        );
     }
+    violations.extend(evaluator.violations_by_counts(&survey.counts)?);
     if !violations.is_empty() {
         return Err(Failure::Violates(violations));
     }
-    let (from, to) = (
-        bag_of(evaluator, &rewrite.from)?,
-        bag_of(evaluator, &rewrite.to)?,
-    );
+    let outcome = Outcome::of(survey, evaluator)?;
     // Only now has each symbol met all its arguments.
     for (symbol, result) in &survey.one_to_one {
         violations.extend(evaluator.violations_on_calls(*symbol, result)?);
@@ -215,17 +216,9 @@ fn run(survey: &Survey<'_>, evaluator: &mut Evaluator<'_, '_>) -> Result<Run, Fa
         return Err(Failure::Violates(violations));
     }
     Ok(Run {
-        from,
-        to,
+        outcome,
         exhaustive_reads,
     })
-}
-
-fn bag_of(evaluator: &mut Evaluator<'_, '_>, plan: &Plan) -> Evaluated<Vec<Value>> {
-    let mut rows: Vec<_> = evaluator.plan(plan)?.iter().map(Value::flatten).collect();
-    evaluator.spend(2 * rows.len())?;
-    rows.sort_unstable();
-    Ok(rows)
 }
 
 impl From<GaveUp> for Failure {

@@ -94,6 +94,13 @@ impl Value {
         Value::Tuple(leaves.into())
     }
 
+    pub fn as_natural(&self) -> Option<usize> {
+        match self {
+            Value::Num(number) => number.and_then(Number::as_integer)?.try_into().ok(),
+            _ => None,
+        }
+    }
+
     /// `is null`: every column is NULL.
     pub fn is_null(&self) -> bool {
         match self {

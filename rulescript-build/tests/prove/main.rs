@@ -25,6 +25,7 @@ fn sound_corpus() -> Vec<Rule> {
         "corpus/sound/aggregates.rules",
         "corpus/sound/calcite.rules",
         "corpus/sound/joins.rules",
+        "corpus/sound/order.rules",
     ])
 }
 
@@ -59,7 +60,7 @@ const NONE: [&str; 0] = [];
 #[test]
 fn the_sound_corpus_is_proved_without_warnings() {
     let rules = sound_corpus();
-    assert_eq!(rules.len(), 83);
+    assert_eq!(rules.len(), 96);
     assert_eq!(
         exceptions(&rules, |o| is_proved(o) && o.warnings.is_empty()),
         NONE
@@ -88,25 +89,10 @@ fn no_wrong_rule_has_a_proof() {
 
 #[test]
 fn mistakes_and_near_misses_are_refuted() {
-    let rules = load(&["corpus/unsound/mistakes.rules", "prove/near_misses.rules"]);
+    let rules = load(&["corpus/unsound", "prove/near_misses.rules"]);
     assert_eq!(
         exceptions(&rules, |o| matches!(o.verdict, Verdict::Refuted { .. })),
         NONE
-    );
-}
-
-#[test]
-fn order_is_unknown_and_windows_are_proved() {
-    let rules = load(&["corpus/sound/order.rules"]);
-    let is_about_order =
-        |o: &Outcome| matches!(&o.verdict, Verdict::Unknown(why) if why.contains("order"));
-    assert_eq!(
-        exceptions(&rules, |o| is_proved(o) || is_about_order(o)),
-        NONE
-    );
-    assert_eq!(
-        exceptions(&rules, is_about_order),
-        ["FilterWindowTranspose", "RemoveUnusedWindow"]
     );
 }
 

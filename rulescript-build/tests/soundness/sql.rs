@@ -101,6 +101,7 @@ impl<'a> Writer<'a> {
                 );
                 format!("{} FROM {sql}, json_each(({list})) {alias}", select(&row))
             }
+            PlanKind::Let(..) | PlanKind::Shared(_) => unreachable!("only an expanded rule shares"),
             PlanKind::Call(call) => self.prelude(call),
             PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..) => {
                 unreachable!("no sample has order")

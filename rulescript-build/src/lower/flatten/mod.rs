@@ -190,6 +190,7 @@ impl<'a> Flattener<'a> {
             }
             PlanKind::Limit(count, input) => return self.slice(Kind::Limit, count, input, plan),
             PlanKind::Offset(count, input) => return self.slice(Kind::Offset, count, input, plan),
+            PlanKind::Let(..) | PlanKind::Shared(_) => unreachable!("only an expanded rule shares"),
             PlanKind::Call(call) => return self.call(call, plan),
         };
         Ok(self.node(operator, inputs, row, plan))

@@ -1,0 +1,105 @@
+//! The rows that a `Limit` or an `Offset` chooses, as a plan symbol, and what holds of any choice.
+
+use super::axiom::Axiom;
+use super::bag::Bag;
+use super::limits::{Result, Work};
+use super::logic::{add, all_equal, and, apply, at_most, equal, implies, or, real};
+use super::sequence::{Cut, Sequence};
+use super::summand::holds_sum;
+use super::term::{Function, Term, Var, terms};
+use crate::ir::SymbolId;
+
+/// One result of `source` for each value of the parameters.
+#[derive(Debug)]
+pub struct Slice {
+    pub symbol: SymbolId,
+    /// The rows that the functions around it are called on.
+    pub params: Vec<Var>,
+    pub source: Sequence,
+}
+
+/// How much a question is told about slices.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// Which rows they may have.
+    Rows,
+    /// Also how many, which brings in sums and costs far more.
+    Sizes,
+}
+
+impl Slice {
+    /// The rows chosen, with their keys.
+    pub fn chosen(&self, arguments: &[Term]) -> Sequence {
+        Sequence {
+            rows: Bag::input(self.symbol, arguments, self.source.sorts()),
+            key: self.source.key.clone(),
+            columns: self.source.columns.clone(),
+            cut: None,
+        }
+    }
+
+    /// The rows that it chooses among, with their keys.
+    pub fn candidates(&self, arguments: &[Term]) -> Bag {
+        self.source.rows.instance(&self.params, arguments)
+    }
+
+    pub fn cut(&self) -> Cut {
+        self.source.cut.clone().unwrap_or_else(Cut::nothing)
+    }
+
+    pub fn facts(&self, detail: Detail, work: &Work) -> Result<Vec<Axiom>> {
+        let (arguments, cut) = (terms(&self.params), self.cut());
+        let (chosen, candidates) = (self.chosen(&arguments).rows, &self.source.rows);
+        let member = &chosen.0[0];
+
+        let mut of_each = vec![candidates.has(&member.row)];
+        let copies = candidates.at(&member.row).count(work)?;
+        if detail == Detail::Sizes || !holds_sum(&copies) {
+            of_each.push(at_most(member.weight.clone(), copies));
+        }
+        if let Some(kept) = &cut.kept {
+            let leaves = member.row.iter().enumerate();
+            let only_row: Vec<_> = leaves
+                .map(|(leaf, like)| {
+                    apply(
+                        Function::Symbol(self.symbol, leaf),
+                        like.sort(),
+                        arguments.clone(),
+                    )
+                })
+                .collect();
+            of_each.push(at_most(member.weight.clone(), kept.clone()));
+            of_each.push(or([
+                cut.keeps_more_than(real(1)),
+                all_equal(&member.row, &only_row),
+            ]));
+        }
+        let vars = [&self.params[..], &member.vars].concat();
+        let mut facts = Axiom::for_each(&vars, member.guard.clone(), and(of_each));
+        let mut add_fact =
+            |fact, trigger| facts.push(Axiom::ground(fact).generalize(&self.params, &[trigger]));
+
+        let has_room = and([cut.skips_nothing(), cut.keeps_more_than(real(0))]);
+        let must_choose = and([has_room, candidates.is_inhabited()]);
+        add_fact(
+            implies(must_choose, chosen.is_inhabited()),
+            chosen.is_inhabited(),
+        );
+
+        if detail == Detail::Sizes {
+            let (size, available) = (chosen.count(work)?, candidates.count(work)?);
+            let read = add([cut.skipped.clone(), size.clone()]);
+            let within_limit = cut
+                .kept
+                .iter()
+                .map(|kept| at_most(size.clone(), kept.clone()));
+            let within_input = or([
+                equal(size.clone(), real(0)),
+                at_most(read.clone(), available.clone()),
+            ]);
+            let reads_on = implies(cut.keeps_more_than(size.clone()), at_most(available, read));
+            add_fact(and(within_limit.chain([within_input, reads_on])), size);
+        }
+        Ok(facts)
+    }
+}
