@@ -286,3 +286,20 @@ SELECT * FROM (SELECT * FROM a CROSS JOIN LATERAL (SELECT budget FROM dept WHERE
 -- Decorrelation leaves a nullable mark under a NOT NULL column, which an aggregate would notice.
 -- never: AggregateProjectMerge
 SELECT DISTINCT k FROM (SELECT k FROM (SELECT k, EXISTS (SELECT 1 FROM b WHERE b.k = a.k) AS hit FROM a) s WHERE hit) t;
+
+-- Right rewrites that one of DataFusion's later passes would trip over.
+
+-- Without the aggregate, push_down_filter would merge the division into its guard.
+-- rows: 2
+SELECT id, min(share) FROM (SELECT id, 100 / budget AS share FROM dept WHERE budget <> 0) s
+GROUP BY id HAVING min(share) > 1;
+
+-- Once the join is inner, the two planners disagree on whether the CASE can be NULL.
+SELECT a.k, count(*) FROM a LEFT JOIN
+(SELECT budget, CASE WHEN budget = code THEN code ELSE id END AS n FROM dept) s
+ON a.v < s.budget WHERE s.budget > 0 GROUP BY a.k;
+
+-- Decorrelation adds a column to the lateral join, and does not tell a join above it.
+-- fires: PullProjectAboveLeftJoin
+SELECT a.k FROM a CROSS JOIN LATERAL (SELECT b.k AS one FROM b WHERE b.v = a.v) s
+LEFT JOIN (SELECT pay AS two FROM emp WHERE pay > (SELECT min(v) FROM c)) t ON a.k = 4;

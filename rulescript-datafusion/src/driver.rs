@@ -10,7 +10,8 @@ use datafusion_expr::{Distinct, Expr, LogicalPlan, WriteOp};
 use datafusion_optimizer::OptimizerConfig;
 use recursive::recursive;
 
-use crate::facts::{is_null_equal_join, mixes_null_modes};
+use crate::dispatch::Inputs;
+use crate::facts::{is_null_equal_join, later_fault};
 use crate::matching::{Environment, Kinds, Match};
 use crate::rule::Decline;
 use crate::rule_set::{Hooks, missing_handler};
@@ -27,6 +28,8 @@ pub type Rewritten = Result<Transformed<LogicalPlan>>;
 pub struct Active {
     pub index: usize,
     roots: Kinds,
+    inputs: Inputs,
+    needs_metadata: bool,
     /// Whether it fires at most once at a node, instead of until nothing changes.
     once: bool,
 }
@@ -36,6 +39,8 @@ impl Active {
         Active {
             index,
             roots: Kinds::starting_at(rule.root()),
+            inputs: Inputs::wanted_by(rule),
+            needs_metadata: rule.needs_metadata(),
             once: rule.explores(),
         }
     }
@@ -63,7 +68,7 @@ pub fn run<'r>(
     config: &dyn OptimizerConfig,
 ) -> Transformed<LogicalPlan> {
     let mut active = Cow::Borrowed(active);
-    let (result, fired, may_match_nulls) = loop {
+    let (result, fired, needs_check) = loop {
         let environment = Environment { hooks, config };
         let mut pass = Pass {
             rule,
@@ -73,7 +78,7 @@ pub fn run<'r>(
             budget: 0,
             fired: Vec::new(),
             settled: HashMap::new(),
-            met_null_equal_join: false,
+            may_mislead_stock: false,
         };
         let normalized = pass.normalize(&plan);
         let Some(culprit) = pass.looping_rule() else {
@@ -83,8 +88,8 @@ pub fn run<'r>(
             } else {
                 None
             };
-            let may_match_nulls = pass.met_null_equal_join || explored.is_some();
-            break (explored.or(normalized), pass.fired, may_match_nulls);
+            let needs_check = pass.may_mislead_stock || explored.is_some();
+            break (explored.or(normalized), pass.fired, needs_check);
         };
         log::warn!(target: LOG_TARGET, "{} does not reach a fixed point, so it fires once at each node; mark it #[explore]", rule(culprit).name());
         active
@@ -92,8 +97,10 @@ pub fn run<'r>(
             .iter_mut()
             .for_each(|rule| rule.once |= rule.index == culprit);
     };
-    if may_match_nulls && result.as_ref().is_some_and(mixes_null_modes) {
-        log::debug!(target: LOG_TARGET, "the plan is left alone: DataFusion's passes would mix the NULL modes of its joins");
+    if let Some(result) = result.as_ref().filter(|_| needs_check)
+        && let Some(fault) = later_fault(&plan, result)
+    {
+        log::debug!(target: LOG_TARGET, "the plan is left alone: {fault}");
         return Transformed::no(plan);
     }
     for name in fired.into_iter().map(|index| rule(index).name()) {
@@ -112,7 +119,8 @@ struct Pass<'a, 'r> {
     fired: Vec<usize>,
     /// Subplans in which no rule fires. Holding them keeps their addresses unique.
     settled: HashMap<*const LogicalPlan, Arc<LogicalPlan>>,
-    met_null_equal_join: bool,
+    /// Whether it met a join that matches NULLs, or may have cleared the way for a predicate.
+    may_mislead_stock: bool,
 }
 
 impl Pass<'_, '_> {
@@ -145,10 +153,10 @@ impl Pass<'_, '_> {
         inputs_are_settled: bool,
     ) -> Option<LogicalPlan> {
         let rule = (self.rule)(index);
-        cx.start(rule.explores());
-        match rule.apply(cx) {
+        match cx.attempt(rule, rule.explores()) {
             Ok(result) => {
                 self.fired.push(index);
+                self.may_mislead_stock |= cx.has_barrier();
                 if inputs_are_settled {
                     self.settled.extend(
                         cx.matched_plans()
@@ -174,13 +182,17 @@ impl Pass<'_, '_> {
         if self.is_over_budget() {
             return None;
         }
-        self.met_null_equal_join |= is_null_equal_join(plan);
-        let kinds = Kinds::of(plan);
-        let mut candidates = self
-            .active
-            .iter()
-            .filter(|rule| !rule.once && rule.roots.intersects(kinds));
-        candidates.clone().next()?;
+        self.may_mislead_stock |= is_null_equal_join(plan);
+        let (kinds, inputs) = (Kinds::of(plan), Inputs::of(plan));
+        let has_metadata = self.environment.hooks.metadata.is_some();
+        let candidates = self.active.iter().filter(|rule| {
+            rule.roots.intersects(kinds)
+                && !rule.once
+                && inputs.offer(rule.inputs)
+                && (has_metadata || !rule.needs_metadata)
+        });
+        let mut candidates = candidates.peekable();
+        candidates.peek()?;
         let mut cx = Match::new(plan, self.environment);
         candidates.find_map(|rule| self.attempt(rule.index, &mut cx, inputs_are_settled))
     }

@@ -67,6 +67,15 @@ impl Rule for Interpreted {
         self.0.program.root()?.read(&[]).ok()
     }
 
+    fn inputs(&self) -> [Option<Kind>; 2] {
+        let kinds = self.0.program.input_kinds();
+        kinds.map(|kind| kind?.read(&[]).ok())
+    }
+
+    fn needs_metadata(&self) -> bool {
+        self.0.program.needs_foreign_keys()
+    }
+
     fn apply(&self, cx: &mut Match<'_>) -> Step<LogicalPlan> {
         let mut values = smallvec::SmallVec::<[Value; 8]>::new();
         for step in &self.0.program.steps {

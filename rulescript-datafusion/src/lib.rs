@@ -12,6 +12,7 @@
 //! The `rulescript` log target names each rule that fires at `debug` level, and says why a rule
 //! declined at `trace` level.
 
+mod dispatch;
 mod driver;
 mod facts;
 mod handler;

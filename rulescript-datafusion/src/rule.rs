@@ -22,6 +22,18 @@ pub trait Rule: OptimizerRule + Send + Sync {
     #[doc(hidden)]
     fn root(&self) -> Option<Kind>;
 
+    /// The kinds that it tests the root's first two inputs for.
+    #[doc(hidden)]
+    fn inputs(&self) -> [Option<Kind>; 2] {
+        [None, None]
+    }
+
+    /// Whether it can fire only where [`Metadata`](crate::Metadata) is supplied.
+    #[doc(hidden)]
+    fn needs_metadata(&self) -> bool {
+        false
+    }
+
     /// Runs its match program.
     #[doc(hidden)]
     fn apply(&self, cx: &mut Match<'_>) -> Step<LogicalPlan>;

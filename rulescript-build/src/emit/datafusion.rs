@@ -8,13 +8,31 @@ use syn::{Ident, Item, Stmt, parse_quote};
 use super::output::MARKER;
 use super::{Deployed, Emitter, File, names};
 use crate::ir::Rule;
-use crate::lower::{Form, Holds, Kind, Operand, Place, Program};
+use crate::lower::{Form, Holds, Kind, Op, Operand, Place, Program, Register};
 use crate::{Config, Error};
 
 /// Starts a doc attribute that is to be printed as a plain comment, which syn cannot hold.
 const COMMENT: &str = "@comment";
 
 pub struct DataFusion;
+
+/// What the driver wants to know before it runs a program, whether generated or interpreted.
+impl Program {
+    /// The kinds that it tests the root's first two inputs for.
+    pub fn input_kinds(&self) -> [Option<Kind>; 2] {
+        [0, 1].map(|index| {
+            self.steps.iter().find_map(|step| match step.op {
+                Op::Node { at, kind } if at == Place::Input(Register(0), index) => Some(kind),
+                _ => None,
+            })
+        })
+    }
+
+    /// Whether it checks a `references` constraint.
+    pub fn needs_foreign_keys(&self) -> bool {
+        (self.steps.iter()).any(|step| matches!(step.op, Op::References { .. }))
+    }
+}
 
 impl Emitter for DataFusion {
     fn supports(&self, program: &Program) -> Result<(), String> {
@@ -123,6 +141,12 @@ fn rule_items(deployed: &Deployed, type_name: &Ident) -> [Item; 3] {
     let operators = Vec::from_iter(program.operators());
     let operators = (!operators.is_empty())
         .then(|| quote! { fn operators(&self) -> Vec<&str> { vec![#(#operators),*] } });
+    let inputs = (program.input_kinds() != [None, None]).then(|| {
+        let kinds = (program.input_kinds()).map(|kind| operand(&Operand::MaybeKind(kind), &[]));
+        quote! { fn inputs(&self) -> [Option<rs::Kind>; 2] { [#(#kinds),*] } }
+    });
+    let metadata = (program.needs_foreign_keys())
+        .then(|| quote! { fn needs_metadata(&self) -> bool { true } });
     let steps = statements(program);
     [
         parse_quote! {
@@ -141,7 +165,9 @@ fn rule_items(deployed: &Deployed, type_name: &Ident) -> [Item; 3] {
         parse_quote! {
             impl rs::Rule for #type_name {
                 fn root(&self) -> Option<rs::Kind> { #root }
+                #inputs
                 fn explores(&self) -> bool { #explores }
+                #metadata
                 #operators
                 fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> { #(#steps)* }
             }

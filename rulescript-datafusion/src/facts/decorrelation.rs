@@ -2,6 +2,7 @@
 
 use datafusion_common::tree_node::{TreeNode, TreeNodeRecursion};
 use datafusion_expr::{Expr, JoinType, LogicalPlan};
+use smallvec::SmallVec;
 
 use super::MAX_VISITS;
 
@@ -27,12 +28,22 @@ fn finds(
 
 /// Whether the plan hands on all the columns of a lateral join, to which decorrelation adds some.
 pub fn may_gain_columns(plan: &LogicalPlan) -> bool {
-    use LogicalPlan::{Aggregate, Projection, Subquery, Union};
-    finds(
-        plan,
-        |node| !matches!(node, Projection(_) | Aggregate(_) | Union(_)),
-        |node| matches!(node, Subquery(_)),
-    )
+    let (mut pending, mut visits) = (SmallVec::<[_; 8]>::from_slice(&[plan]), 0);
+    while let Some(node) = pending.pop().filter(|_| visits < MAX_VISITS) {
+        visits += 1;
+        match node {
+            LogicalPlan::Subquery(_) => return true,
+            LogicalPlan::Projection(_)
+            | LogicalPlan::Aggregate(_)
+            | LogicalPlan::Union(_)
+            | LogicalPlan::TableScan(_) => {}
+            LogicalPlan::Join(join) => pending.extend([&*join.left, &*join.right]),
+            LogicalPlan::Filter(node) => pending.push(&node.input),
+            LogicalPlan::SubqueryAlias(node) => pending.push(&node.input),
+            other => pending.extend(other.inputs()),
+        }
+    }
+    false
 }
 
 /// Whether the plan may hand on the outcome of a subquery test. Its column is `NOT NULL` until it

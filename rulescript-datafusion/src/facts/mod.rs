@@ -5,14 +5,16 @@
 
 mod decorrelation;
 mod determinism;
+mod guards;
 mod keys;
 mod null_modes;
+mod nullability;
 mod order;
 mod predicates;
 mod references;
 
 use datafusion_common::DFSchema;
-use datafusion_expr::{Expr, ExprSchemable, JoinType, Operator};
+use datafusion_expr::{Expr, ExprSchemable, JoinType, LogicalPlan, Operator};
 
 pub use decorrelation::{hides_nullable_mark, may_gain_columns};
 pub use determinism::{depends_on_order, has_outer_reference, is_deterministic, same_rows};
@@ -26,6 +28,19 @@ use crate::types;
 
 /// How many nodes one question may visit, so that a deep plan costs no more than a shallow one.
 const MAX_VISITS: usize = 256;
+
+/// What one of DataFusion's later passes would get wrong in a rewritten plan, which is then not used.
+pub fn later_fault(original: &LogicalPlan, result: &LogicalPlan) -> Option<&'static str> {
+    let is_new = |fault: fn(&LogicalPlan) -> bool| fault(result) && !fault(original);
+    if mixes_null_modes(result) {
+        return Some("DataFusion's passes would mix the NULL modes of its joins");
+    }
+    if is_new(guards::loses_guard) {
+        return Some("DataFusion's passes would move a predicate that can fail past its guard");
+    }
+    is_new(nullability::groups_disputed_column)
+        .then_some("DataFusion's planners would disagree on whether a CASE can be NULL")
+}
 
 /// The position of the column that an expression merely renames or widens.
 fn same_value(expr: &Expr, schema: &DFSchema) -> Option<usize> {
@@ -92,7 +107,7 @@ fn shown(join_type: JoinType) -> [Shown; 2] {
 }
 
 /// The output positions of each input's columns.
-fn positions(join: &datafusion_expr::Join) -> [std::ops::Range<usize>; 2] {
+pub fn positions(join: &datafusion_expr::Join) -> [std::ops::Range<usize>; 2] {
     let shown = shown(join.join_type);
     let [left, right] = [(&join.left, shown[0]), (&join.right, shown[1])].map(|(input, shown)| {
         if shown == Shown::Hidden {

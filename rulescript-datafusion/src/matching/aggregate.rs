@@ -26,7 +26,25 @@ impl Match<'_> {
             !keys.is_empty(),
             "an aggregate with no key would yield a row for empty input",
         )?;
-        self.group(input, keys, values)
+        let definitions = self
+            .terms
+            .map(keys, |terms, key| Ok(terms.definition(key)))?;
+        let firsts = self.terms.map(definitions, |terms, definition| {
+            Ok(terms.get(keys)[terms.position(definitions, definition).unwrap_or_default()])
+        })?;
+        if self.terms.same_lists(firsts, keys) {
+            return self.group(input, keys, values);
+        }
+        // DataFusion's physical planner loses track of sort orders above a repeated key.
+        let unique = (self.terms).filter(keys, |terms, key| terms.position(firsts, key).is_some());
+        let grouped = self.group(input, unique, values)?;
+        let (built, mut names) = (self.built(grouped)?, Names::default());
+        let scope = [(built.schema().as_ref(), self.entry(grouped).columns)];
+        let exprs = self.terms.get(firsts).iter().chain(self.terms.get(values));
+        let exprs = exprs.map(|column| Ok(names.assign(self.terms.export(*column, &scope)?, None)));
+        let repeated = Projection::try_new(exprs.collect::<Step<_>>()?, Arc::clone(&built))?;
+        let columns = self.concat(&[keys, values])?;
+        Ok(self.add_over(grouped, LogicalPlan::Projection(repeated), columns))
     }
 
     pub fn scalar_aggregate(&mut self, input: Plan, values: Exprs) -> Step<Plan> {

@@ -124,6 +124,18 @@ impl Match<'_> {
         }
     }
 
+    /// The same, for a node that puts other columns after the plan's. Decorrelation would add some
+    /// to a lateral join without telling that node.
+    pub(super) fn built_with_fixed_width(&mut self, plan: Plan) -> Step<Arc<LogicalPlan>> {
+        let built = self.built(plan)?;
+        if !facts::may_gain_columns(&built) {
+            return Ok(built);
+        }
+        let columns = built.schema().columns().into_iter().map(Expr::Column);
+        let projection = Projection::try_new(columns.collect(), built)?;
+        Ok(Arc::new(LogicalPlan::Projection(projection)))
+    }
+
     /// The expressions of defined columns. A computed one keeps the name that it had.
     pub(super) fn outputs_over(
         &self,
@@ -207,7 +219,7 @@ impl Match<'_> {
             // that `try_new` would see to.
             let predicate = self
                 .terms
-                .export(predicate, &[(branch.schema(), columns)])?;
+                .export(predicate, &[(self.schema(branch), columns)])?;
             *branch = Arc::new(LogicalPlan::Filter(Filter::new(
                 predicate,
                 Arc::clone(branch),

@@ -91,13 +91,6 @@ impl Match<'_> {
         })
     }
 
-    pub fn same_plan(&mut self, first: Plan, second: Plan) -> Step<()> {
-        ensure(
-            facts::same_rows(&*self.built(first)?, &*self.built(second)?),
-            "a repeated symbol meets different plans",
-        )
-    }
-
     pub fn deterministic(&mut self, plan: Plan) -> Step<()> {
         ensure(
             facts::is_deterministic(&*self.built(plan)?),

@@ -50,9 +50,11 @@ impl Match<'_> {
         }
         let config = self.environment.config;
         ensure(
-            !facts::is_ordered(self.root)
+            // A filter is dealt out in any case.
+            matches!(self.root, LogicalPlan::Filter(_))
+                || !facts::keeps_order(self.root, config)
                 || facts::keeps_order(&result, config)
-                || !facts::keeps_order(self.root, config),
+                || !facts::is_ordered(self.root),
             "DataFusion may shuffle the rows above a sort",
         )?;
         // Dropping the other references lets the result be moved, not cloned.
@@ -66,11 +68,13 @@ impl Match<'_> {
         let (built, columns, schema) = (
             self.built(input)?,
             self.entry(input).columns,
-            self.root.schema(),
+            self.schema(self.root),
         );
+        let keeps_schema = Arc::ptr_eq(self.schema(&built), schema);
         if self.terms.same_lists(outputs, columns)
-            && fits(built.schema(), schema)
-            && (!facts::may_gain_columns(&built) || facts::may_gain_columns(self.root))
+            && (keeps_schema
+                || (fits(built.schema(), schema)
+                    && (!facts::may_gain_columns(&built) || facts::may_gain_columns(self.root))))
         {
             return Ok(built);
         }

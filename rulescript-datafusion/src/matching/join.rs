@@ -258,8 +258,9 @@ impl Match<'_> {
         let residual = (!residual.is_empty() || (keys.is_empty() && kind != Kind::Join))
             .then(|| self.terms.chain(&residual, Operator::And));
 
-        let left_plan = self.built(left)?;
-        let mut right_plan = apart_from(std::slice::from_ref(&left_plan), self.built(right)?)?;
+        let left_plan = self.built_with_fixed_width(left)?;
+        let right_plan = self.built_with_fixed_width(right)?;
+        let mut right_plan = apart_from(std::slice::from_ref(&left_plan), right_plan)?;
         if kind == Kind::MarkJoin {
             right_plan = with_one_qualifier(right_plan, left_plan.schema())?;
         }

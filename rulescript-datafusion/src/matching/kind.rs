@@ -54,6 +54,15 @@ const JOINS: [(Kind, JoinType); 10] = [
 ];
 
 impl Kind {
+    /// Whether each column of its inputs takes part in what it computes.
+    pub(super) fn compares_rows(self) -> bool {
+        use Kind::*;
+        matches!(
+            self,
+            Distinct | Union | UnionDistinct | IntersectDistinct | ExceptDistinct
+        )
+    }
+
     pub(super) fn join_type(self) -> Option<JoinType> {
         match self {
             Kind::IntersectDistinct => Some(JoinType::LeftSemi),
@@ -74,6 +83,8 @@ impl Kinds {
     /// A user's operator may be any node.
     const OPERATOR: u32 = 1 << 31;
 
+    pub const NONE: Kinds = Kinds(0);
+
     pub fn starting_at(root: Option<Kind>) -> Kinds {
         Kinds(root.map_or(Kinds::OPERATOR, |kind| 1 << kind as u32))
     }
@@ -87,7 +98,14 @@ impl Kinds {
             LogicalPlan::Sort(_) => &[Kind::Sort],
             LogicalPlan::Window(_) => &[Kind::Window],
             LogicalPlan::Filter(_) => &[Kind::Filter],
-            LogicalPlan::Projection(_) => &[Kind::Project, Kind::Values],
+            LogicalPlan::Projection(node) if is_unit(&node.input) => &[Kind::Project, Kind::Values],
+            LogicalPlan::Projection(_) => &[Kind::Project],
+            LogicalPlan::Aggregate(node) if !node.aggr_expr.is_empty() => {
+                match node.group_expr.is_empty() {
+                    true => &[Kind::ScalarAggregate],
+                    false => &[Kind::Aggregate],
+                }
+            }
             LogicalPlan::Aggregate(_) | LogicalPlan::Distinct(_) => &[
                 Kind::Aggregate,
                 Kind::ScalarAggregate,
@@ -96,9 +114,13 @@ impl Kinds {
             ],
             LogicalPlan::Union(_) => &[Kind::Union],
             LogicalPlan::Join(join) => match join.join_type {
-                JoinType::Inner => &[Kind::Join, Kind::Apply],
-                JoinType::LeftSemi => &[Kind::SemiJoin, Kind::IntersectDistinct],
-                JoinType::LeftAnti => &[Kind::AntiJoin, Kind::ExceptDistinct],
+                JoinType::Inner if join.on.is_empty() => &[Kind::Join, Kind::Apply],
+                JoinType::LeftSemi if join.null_equality == NullEquality::NullEqualsNull => {
+                    &[Kind::SemiJoin, Kind::IntersectDistinct]
+                }
+                JoinType::LeftAnti if join.null_equality == NullEquality::NullEqualsNull => {
+                    &[Kind::AntiJoin, Kind::ExceptDistinct]
+                }
                 other => JOINS
                     .iter()
                     .find(|(_, own)| *own == other)
@@ -111,6 +133,10 @@ impl Kinds {
                 .iter()
                 .fold(Kinds::OPERATOR, |set, kind| set | 1 << *kind as u32),
         )
+    }
+
+    pub fn or(self, other: Kinds) -> Kinds {
+        Kinds(self.0 | other.0)
     }
 
     pub fn intersects(self, other: Kinds) -> bool {

@@ -9,11 +9,15 @@ mod kind;
 mod nodes;
 mod order;
 mod read;
+mod repeat;
+mod retry;
 mod select;
+mod unify;
 mod window;
 
 use std::sync::Arc;
 
+use datafusion_common::DFSchemaRef;
 use datafusion_expr::LogicalPlan;
 use datafusion_optimizer::OptimizerConfig;
 use smallvec::SmallVec;
@@ -22,6 +26,7 @@ pub use check::Property;
 pub use join::join_conjuncts;
 pub use kind::{Kind, Kinds, renamed_input, selected_input};
 pub use nodes::{Node, Place};
+pub use order::inner_layer;
 pub use select::Function;
 
 use crate::rule_set::Hooks;
@@ -79,6 +84,11 @@ pub struct Match<'a> {
     residuals: SmallVec<[Exprs; 4]>,
     /// The computed expressions that have been put into others.
     inlined: TermList,
+    choices: retry::Choices,
+    repeats: repeat::Repeats,
+    /// A node some way down a stack of filters, and their schema. A filter has none of its own, so
+    /// each look at it would walk to the bottom.
+    stack: Option<(&'a LogicalPlan, &'a DFSchemaRef)>,
 }
 
 impl<'a> Match<'a> {
@@ -99,14 +109,18 @@ impl<'a> Match<'a> {
             most_conjuncts: 0,
             residuals: SmallVec::new(),
             inlined: TermList::new(),
+            choices: retry::Choices::default(),
+            repeats: repeat::Repeats::default(),
+            stack: None,
         }
     }
 
-    /// Forgets the last attempt.
-    pub(crate) fn start(&mut self, explores: bool) {
-        self.explores = explores;
+    /// Forgets the last run of a match program.
+    fn rewind(&mut self) {
         self.nodes.clear();
+        self.choices.rewind();
         if std::mem::take(&mut self.is_numbered) {
+            self.repeats.rewind();
             self.functions.clear();
             self.plans.clear();
             self.matched.clear();
@@ -119,6 +133,26 @@ impl<'a> Match<'a> {
     /// The subplans that plan symbols stand for.
     pub(crate) fn matched_plans(&self) -> impl Iterator<Item = &'a Arc<LogicalPlan>> {
         self.matched.iter().copied()
+    }
+
+    /// Whether a tested node is of a kind that can stop a predicate on its way down.
+    pub(crate) fn has_barrier(&self) -> bool {
+        use Kind::{Filter, Join, Project, Union};
+        let is_open = |kind| matches!(kind, Some(Filter | Project | Join | Union));
+        !self.nodes.iter().all(|node| is_open(node.kind))
+    }
+
+    fn schema<'p>(&self, mut plan: &'p LogicalPlan) -> &'p DFSchemaRef
+    where
+        'a: 'p,
+    {
+        while let (Some((known, schema)), LogicalPlan::Filter(filter)) = (self.stack, plan) {
+            if std::ptr::eq(plan, known) {
+                return schema;
+            }
+            plan = &filter.input;
+        }
+        plan.schema()
     }
 
     fn entry(&self, plan: Plan) -> &PlanEntry {

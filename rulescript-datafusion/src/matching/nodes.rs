@@ -13,9 +13,15 @@ use super::order::{inner_layer, repeats_fetch};
 use crate::rule::{Decline, Step, ensure};
 use crate::terms::{Exprs, Term, TermList};
 
+/// Further down than a pattern is likely to reach.
+const STACK_DEPTH: usize = 4;
+
 /// A node that has matched.
 #[derive(Clone, Copy)]
 pub struct Node(pub(super) usize);
+
+/// How many of a union's inputs are tried for one of the pattern's.
+const MAX_OPTIONS: usize = 4;
 
 /// A place in the plan being matched.
 #[derive(Clone, Copy)]
@@ -122,16 +128,7 @@ impl<'a> Match<'a> {
         plan: &'a LogicalPlan,
     ) -> Option<Recognized<'a>> {
         // Under these, a projection says which columns make up the row, whoever put it there.
-        let may_prune = !matches!(
-            self.nodes[parent.0].kind,
-            Some(
-                Kind::Distinct
-                    | Kind::Union
-                    | Kind::UnionDistinct
-                    | Kind::IntersectDistinct
-                    | Kind::ExceptDistinct
-            )
-        );
+        let may_prune = !self.nodes[parent.0].kind.is_some_and(Kind::compares_rows);
         match plan {
             LogicalPlan::Sort(_) | LogicalPlan::Limit(_) => {
                 let Tested {
@@ -240,12 +237,12 @@ impl<'a> Match<'a> {
                 } else {
                     0
                 };
-                chosen[index] = Some(
-                    (start..node.inputs.len())
-                        .chain(0..start)
-                        .find(fits)
-                        .ok_or(Decline::Shape)?,
-                );
+                let fitting = (start..node.inputs.len()).chain(0..start).filter(fits);
+                let fitting: SmallVec<[usize; MAX_OPTIONS]> = fitting
+                    .take(if needs_kind { MAX_OPTIONS } else { 1 })
+                    .collect();
+                let choice = fitting.get(self.choices.choose(fitting.len()));
+                chosen[index] = Some(*choice.ok_or(Decline::Shape)?);
             }
         }
         let rest = match node.inputs.len() > wanted.len() {
@@ -274,9 +271,15 @@ impl<'a> Match<'a> {
 
     /// The numbers of the root's columns. An attempt's first call numbers every tested node's.
     pub(super) fn number(&mut self) -> Step<Exprs> {
-        let root_columns = *self
-            .root_columns
-            .get_or_insert_with(|| self.terms.columns(self.root.schema()));
+        let root_columns = *self.root_columns.get_or_insert_with(|| {
+            let mut filters = std::iter::successors(Some(self.root), |plan| match plan {
+                LogicalPlan::Filter(filter) => Some(&*filter.input),
+                _ => None,
+            });
+            let schema = self.root.schema();
+            self.stack = filters.nth(STACK_DEPTH).map(|known| (known, schema));
+            self.terms.columns(schema)
+        });
         if !std::mem::replace(&mut self.is_numbered, true) {
             (0..self.nodes.len()).try_for_each(|index| self.number_node(index, root_columns))?;
         }

@@ -22,7 +22,7 @@ const ASCENDING: i64 = 1;
 const NULLS_FIRST: i64 = 2;
 
 /// The layer of a node that lies under its fetch.
-pub(super) fn inner_layer(plan: &LogicalPlan) -> Option<Kind> {
+pub fn inner_layer(plan: &LogicalPlan) -> Option<Kind> {
     match (plan, Slice::of(plan)?) {
         (_, Slice { fetch: None, .. }) => None,
         (LogicalPlan::Sort(_), _) => Some(Kind::Sort),

@@ -57,11 +57,17 @@ impl<'a> Match<'a> {
             place = self.nodes[node.0].at;
         }
         self.matched.extend(plans);
-        Ok(self.add(PlanEntry {
+        let (branches, columns) = match self.shared_at((node.0, index), input.columns) {
+            Some((shared, columns)) => (SmallVec::from_buf([shared]), columns),
+            None => (branches, input.columns),
+        };
+        let plan = self.add(PlanEntry {
             body: Body::Built(branches),
-            columns: input.columns,
+            columns,
             origin,
-        }))
+        });
+        self.repeats.record(plan, (node.0, index));
+        Ok(plan)
     }
 
     pub fn columns(&mut self, plan: Plan) -> Step<Exprs> {
@@ -185,7 +191,7 @@ impl<'a> Match<'a> {
         let conjuncts = match (core, &inputs[..]) {
             (LogicalPlan::Filter(filter), [input]) => {
                 let scope = Scope {
-                    inputs: &[(input.plan.schema(), input.columns)],
+                    inputs: &[(self.schema(input.plan), input.columns)],
                     outer: outer.as_slice(),
                 };
                 let predicate = self.terms.import(&filter.predicate, scope)?;

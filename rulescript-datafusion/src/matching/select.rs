@@ -36,9 +36,8 @@ impl Match<'_> {
     }
 
     pub fn reading(&mut self, list: Exprs, arguments: Exprs) -> Step<Exprs> {
-        Ok(self
-            .terms
-            .filter(list, |terms, term| terms.reads_through(term, arguments)))
+        let kept = (self.terms).filter(list, |terms, term| terms.reads_through(term, arguments));
+        Ok(self.part_of(list, kept))
     }
 
     pub fn read_by(&mut self, list: Exprs, readers: Exprs) -> Step<Exprs> {
@@ -55,9 +54,8 @@ impl Match<'_> {
     }
 
     pub fn having(&mut self, list: Exprs, form: Form) -> Step<Exprs> {
-        Ok(self
-            .terms
-            .filter(list, |terms, term| terms.has_form(term, form)))
+        let kept = (self.terms).filter(list, |terms, term| terms.has_form(term, form));
+        Ok(self.pool(kept))
     }
 
     pub fn comparing(&mut self, list: Exprs, form: Form, left: Exprs, right: Exprs) -> Step<Exprs> {
@@ -67,7 +65,8 @@ impl Match<'_> {
             .into_iter()
             .filter_map(|term| self.terms.orient(term, form, [left, right]))
             .collect();
-        Ok(self.terms.list(&oriented))
+        let oriented = self.terms.list(&oriented);
+        Ok(self.pool(oriented))
     }
 
     pub fn agreeing(&mut self, list: Exprs, first: Exprs, second: Exprs) -> Step<Exprs> {
@@ -91,7 +90,12 @@ impl Match<'_> {
             !list.is_empty(),
             "no expression has the form that the pattern wants",
         )?;
-        Ok(list.split_at(1).0)
+        let options = if self.choices.is_pool(list) {
+            list.len()
+        } else {
+            1
+        };
+        Ok(list.split_at(self.choices.choose(options)).1.split_at(1).0)
     }
 
     /// A position in `list` for each item, none of them twice.
@@ -127,7 +131,8 @@ impl Match<'_> {
             .into_iter()
             .map(|position| self.terms.get(to)[position])
             .collect();
-        Ok(self.terms.list(&translated))
+        let translated = self.terms.list(&translated);
+        Ok(self.part_of(to, translated))
     }
 
     pub fn operands(&mut self, list: Exprs, form: Form, index: usize) -> Step<Exprs> {

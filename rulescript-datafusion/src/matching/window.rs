@@ -66,7 +66,7 @@ impl Match<'_> {
         }
         let mut result = input;
         for (_, added, calls) in nodes {
-            let window = Window::try_new(calls, self.built(result)?)?;
+            let window = Window::try_new(calls, self.built_with_fixed_width(result)?)?;
             let added = self.terms.list(&added);
             let columns = self.concat(&[self.entry(result).columns, added])?;
             result = self.add_over(result, LogicalPlan::Window(window), columns);

@@ -1,6 +1,8 @@
 //! Tells which expressions can fail on some row. What is not known to be safe is taken to fail.
 
-use datafusion_expr::{Expr, Operator};
+use datafusion_common::DFSchema;
+use datafusion_common::tree_node::TreeNode;
+use datafusion_expr::{Expr, ExprSchemable, Operator};
 use recursive::recursive;
 
 use super::{Head, Term, Terms};
@@ -38,6 +40,34 @@ const TOTAL_FUNCTIONS: &[&str] = &[
 /// Built-in functions that fail only for some values of an argument other than this one.
 const TOTAL_IN_ONE_ARGUMENT: &[(&str, usize)] =
     &[("date_part", 1), ("get_field", 0), ("substr", 0)];
+
+/// A quick test for an expression of a plan: whether it divides, narrows or calls a function in a
+/// way that some values fail.
+pub fn may_fail(expr: &Expr, schema: &DFSchema) -> bool {
+    let is_partial = |part: &Expr| {
+        Ok(match part {
+            Expr::BinaryExpr(binary) => {
+                matches!(binary.op, Operator::Divide | Operator::Modulo)
+                    && binary.right.any_column_refs()
+                    && !binary
+                        .right
+                        .get_type(schema)
+                        .is_ok_and(|ty| ty.is_floating())
+            }
+            Expr::Cast(cast) => {
+                let from = cast.expr.get_type(schema);
+                from.is_ok_and(|from| !types::is_total(&from, cast.field.data_type()))
+                    && cast.expr.any_column_refs()
+            }
+            Expr::ScalarFunction(call) => {
+                !TOTAL_FUNCTIONS.contains(&call.name())
+                    && (TOTAL_IN_ONE_ARGUMENT.iter()).all(|(name, _)| *name != call.name())
+            }
+            _ => false,
+        })
+    };
+    !matches!(expr, Expr::Column(_)) && expr.exists(is_partial).unwrap_or(true)
+}
 
 impl Terms<'_> {
     #[recursive]

@@ -18,7 +18,8 @@ use recursive::recursive;
 use smallvec::SmallVec;
 
 pub use convert::Scope;
-pub use form::Form;
+pub use failure::may_fail;
+pub use form::{Form, mirror};
 pub use window::{ignores_ties, over_partition, window_function};
 
 use crate::rule::Step;

@@ -121,3 +121,16 @@ SELECT * FROM a WHERE v > 20 OR EXISTS (SELECT 1 FROM b WHERE a.k > 1);
 
 -- fires: SumOfCaseToFilter
 SELECT sum(CASE WHEN v > 10 THEN k + 1 END) FROM a;
+
+-- Each expression of a form is tried, and so is each input of a union.
+
+-- fires: BothBounds
+SELECT * FROM emp WHERE pay <= 95 AND dept <= boss AND dept >= boss;
+
+-- fires: FlattenUnion
+SELECT k FROM a UNION ALL SELECT k FROM b UNION ALL SELECT k FROM c;
+
+-- after: FlattenUnion
+-- fires: EitherFilter
+SELECT * FROM (SELECT * FROM a WHERE (v > 10) IS NOT TRUE UNION ALL SELECT * FROM b WHERE k > 1
+UNION ALL SELECT * FROM a WHERE v > 10) s;
