@@ -192,3 +192,42 @@ SELECT k, v FROM a WHERE FALSE INTERSECT ALL SELECT k, v FROM b;
 -- never: PruneEmptyIntersect, PruneEmptyIntersectLeft
 -- after: FilterReduceFalse, PruneEmptyProject
 SELECT k, v FROM a UNION SELECT k, v FROM b WHERE FALSE;
+
+-- fires: PruneEmptySort
+-- after: FilterReduceFalse, PruneEmptyProject
+-- engines: datafusion, calcite
+SELECT k, v FROM a WHERE FALSE ORDER BY v;
+
+-- fires: PruneEmptyLimit[Limit]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a WHERE FALSE LIMIT 3;
+
+-- fires: PruneEmptyLimit[Offset]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, v FROM a WHERE FALSE OFFSET 3;
+
+-- An aggregate with no key has a row even over no rows.
+-- never: PruneEmptySort, PruneEmptyLimit
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 1
+SELECT MAX(v) AS high FROM a WHERE FALSE ORDER BY high LIMIT 3;
+
+-- fires: PruneEmptyWindow
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT k, SUM(v) OVER (PARTITION BY k) AS total FROM a WHERE FALSE;
+
+-- never: PruneEmptyWindow
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 1
+SELECT SUM(high) OVER (PARTITION BY high) AS total FROM (SELECT MAX(v) AS high FROM a WHERE FALSE) AS s;
+
+-- fires: PruneEmptyApplyRight
+-- after: FilterReduceFalse, PruneEmptyFilter, PruneEmptyProject
+-- engines: datafusion, calcite
+SELECT a.k, s.v FROM a CROSS JOIN LATERAL (SELECT * FROM (SELECT * FROM b WHERE FALSE) AS t WHERE t.k = a.k) AS s;
+
+-- An aggregate with no key has a row even over no rows.
+-- never: PruneEmptyApplyRight
+-- after: FilterReduceFalse, PruneEmptyFilter, PruneEmptyProject
+-- rows: 8
+SELECT k, (SELECT MAX(v) FROM (SELECT * FROM b WHERE FALSE) AS t WHERE t.k = a.k) AS high FROM a;

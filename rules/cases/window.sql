@@ -1,0 +1,33 @@
+-- include: schema.sql
+
+-- fires: FilterWindowTranspose
+SELECT * FROM (SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a) AS s WHERE k < 3 AND v > 10;
+
+-- fires: FilterWindowTranspose
+SELECT * FROM (SELECT id, dept, RANK() OVER (PARTITION BY dept ORDER BY pay DESC) AS place FROM emp) AS s WHERE dept = 1;
+
+-- never: FilterWindowTranspose
+SELECT * FROM (SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a) AS s WHERE v > 10;
+
+-- fires: SemiJoinWindowTranspose[SemiJoin]
+SELECT * FROM (SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a) AS s WHERE k IN (SELECT k FROM b);
+
+-- fires: SemiJoinWindowTranspose[AntiJoin]
+SELECT * FROM (SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a) AS s WHERE NOT EXISTS (SELECT 1 FROM b WHERE b.k = s.k);
+
+-- never: SemiJoinWindowTranspose
+SELECT * FROM (SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a) AS s WHERE v IN (SELECT v FROM b);
+
+-- fires: RemoveUnusedWindow
+-- after: ProjectMerge
+SELECT k + v AS both_parts FROM (SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a) AS s;
+
+-- never: RemoveUnusedWindow
+SELECT k, SUM(v) OVER (PARTITION BY k) AS total FROM a;
+
+-- fires: ProjectWindowTranspose
+SELECT dept, SUM(pay) OVER (PARTITION BY dept) AS total FROM emp;
+
+-- Every column is read.
+-- never: ProjectWindowTranspose
+SELECT k, SUM(v) OVER (PARTITION BY k) AS total FROM a;
