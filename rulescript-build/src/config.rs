@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer};
 
 use crate::emit::cockroach::OptgenOperator;
 use crate::emit::{self, Deployed, Output};
-use crate::{Engine, Error, Report, check, prove, source};
+use crate::{Engine, Error, Progress, Report, Unformatted, check, format, prove, source};
 
 /// Every option of the compiler.
 ///
@@ -213,6 +213,15 @@ impl Config {
 
     /// Like [`verify`](Config::verify), for the rule instances whose names are wanted.
     pub fn verify_only(&self, is_wanted: impl Fn(&str) -> bool) -> Result<Report, Error> {
+        self.verify_observed(is_wanted, |_| {})
+    }
+
+    /// Like [`verify_only`](Config::verify_only), with a call as proving starts and after each rule.
+    pub fn verify_observed(
+        &self,
+        is_wanted: impl Fn(&str) -> bool,
+        on_progress: impl Fn(Progress) + Sync,
+    ) -> Result<Report, Error> {
         let mut checked = check::check(&source::read(&self.paths())?)?;
         checked.instances.retain(|instance| match instance {
             Ok(rule) => is_wanted(&rule.name),
@@ -225,7 +234,21 @@ impl Config {
             budget: self.budget.unwrap_or(defaults.budget),
             jobs: self.jobs.unwrap_or(defaults.jobs),
         };
-        Report::prove(checked, &options)
+        Report::prove(checked, &options, on_progress)
+    }
+
+    /// The rule files that there are now.
+    pub fn files(&self) -> Result<Vec<PathBuf>, Error> {
+        let found = self
+            .paths()
+            .into_iter()
+            .map(|path| source::rule_files(&path));
+        Ok(found.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// The rule files that are not in the standard layout. Nothing is written.
+    pub fn unformatted(&self) -> Result<Vec<Unformatted>, Error> {
+        format::unformatted(&self.paths())
     }
 
     /// Each engine's files for a report's rules, which must all be proved. Nothing is written.
@@ -251,6 +274,9 @@ impl Config {
             .clone()
             .or_directories(&scratch, Some(scratch.join("cache")));
         let report = config.verify()?;
+        if report.rules.is_empty() {
+            println!("cargo::warning=the rule files define no rule");
+        }
         for rule in &report.rules {
             for warning in rule.warnings() {
                 println!("cargo::warning={}: {}: {warning}", rule.location, rule.name);

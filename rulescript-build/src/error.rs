@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use crate::diagnostic::paragraphs;
 use crate::{Diagnostic, Location};
 
 /// Why a compilation failed. `Debug` prints the same text as `Display`, since that is what a
@@ -22,10 +23,10 @@ pub enum Error {
     #[error("{}: there is no `.rules` file in this directory", .0.display())]
     NoRules(PathBuf),
     /// Some files do not parse.
-    #[error("{}", paragraphs(.0))]
+    #[error("{}", paragraphs(.0).join("\n\n"))]
     Syntax(Vec<Diagnostic>),
     /// Some rules or operators are ill-typed, or name something undefined.
-    #[error("{}", paragraphs(.0))]
+    #[error("{}", paragraphs(.0).join("\n\n"))]
     Invalid(Vec<Diagnostic>),
     /// Some rules are not proved. Each message names a file and a line.
     #[error("{}", .0.join("\n\n"))]
@@ -64,14 +65,6 @@ impl Error {
             source,
         }
     }
-}
-
-fn paragraphs(diagnostics: &[Diagnostic]) -> String {
-    diagnostics
-        .iter()
-        .map(Diagnostic::to_string)
-        .collect::<Vec<_>>()
-        .join("\n\n")
 }
 
 impl fmt::Debug for Error {

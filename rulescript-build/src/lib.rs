@@ -21,7 +21,9 @@ mod diagnostic;
 pub mod emit;
 mod engine;
 mod error;
+mod format;
 pub mod ir;
+mod limits;
 mod loops;
 pub mod lower;
 pub mod prove;
@@ -36,7 +38,8 @@ pub use config::Config;
 pub use diagnostic::Diagnostic;
 pub use engine::Engine;
 pub use error::Error;
-pub use report::{Report, RuleReport};
+pub use format::{Unformatted, format_text};
+pub use report::{Progress, Report, RuleReport};
 pub use source::Location;
 
 /// Proves the rules in a directory and generates them for DataFusion, from a build script.

@@ -1,8 +1,13 @@
 //! What became of each rule in a directory.
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::check::Checked;
+use crate::diagnostic::paragraphs;
+use crate::ir::Rule;
 use crate::prove::{self, Outcome, ProvedRule, Verdict};
 use crate::{Diagnostic, Error, Location};
 
@@ -26,17 +31,36 @@ pub struct RuleReport {
     pub location: Location,
     /// What the prover found. An invalid rule never reaches it.
     pub outcome: Option<Outcome>,
+    /// The rule with its types, unless it is invalid.
+    pub rule: Option<Arc<Rule>>,
+}
+
+/// How far the prover has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// The instance that was decided last, if any is yet.
+    pub latest: Option<&'a str>,
+    /// How many are decided.
+    pub done: usize,
+    /// How many there are to decide.
+    pub total: usize,
 }
 
 impl Report {
-    pub(crate) fn prove(checked: Checked, options: &prove::Options) -> Result<Report, Error> {
-        let (mut rules, mut valid) = (Vec::new(), Vec::new());
+    pub(crate) fn prove(
+        checked: Checked,
+        options: &prove::Options,
+        on_progress: impl Fn(Progress) + Sync,
+    ) -> Result<Report, Error> {
+        let (mut rules, mut valid, mut indices) = (Vec::new(), Vec::new(), Vec::new());
         for instance in checked.instances {
             let (name, location) = match instance {
                 Err(invalid) => (invalid.name, invalid.location),
                 Ok(rule) => {
                     let identity = (rule.name.clone(), rule.location.clone());
-                    valid.push((rules.len(), rule));
+                    indices.push(rules.len());
+                    valid.push(rule);
                     identity
                 }
             };
@@ -44,13 +68,25 @@ impl Report {
                 name,
                 location,
                 outcome: None,
+                rule: None,
             });
         }
-        let (indices, valid): (Vec<usize>, Vec<_>) = valid.into_iter().unzip();
+        let (decided, total) = (AtomicUsize::new(0), valid.len());
+        let tell = |latest: Option<&str>, done| {
+            on_progress(Progress {
+                latest,
+                done,
+                total,
+            })
+        };
+        let on_done = |rule: &Rule| tell(Some(&rule.name), decided.fetch_add(1, Relaxed) + 1);
+        tell(None, 0);
         let smt_directory = options.emit_smt.as_deref().unwrap_or(Path::new(""));
-        let outcomes = prove::prove_all(&valid, options).map_err(Error::io(smt_directory))?;
-        for (index, outcome) in indices.into_iter().zip(outcomes) {
+        let outcomes =
+            prove::prove_observed(&valid, options, &on_done).map_err(Error::io(smt_directory))?;
+        for ((index, rule), outcome) in indices.into_iter().zip(valid).zip(outcomes) {
             rules[index].outcome = Some(outcome);
+            rules[index].rule = Some(Arc::new(rule));
         }
         let (indices, proved): (Vec<usize>, Vec<_>) = (rules.iter().enumerate())
             .filter_map(|(index, rule)| Some((index, rule.proved()?)))
@@ -68,7 +104,7 @@ impl Report {
 
     /// The rules, if all are proved. Otherwise the error says all that is wrong.
     pub fn proved(&self) -> Result<Vec<ProvedRule>, Error> {
-        let invalid = self.errors.iter().map(Diagnostic::to_string);
+        let invalid = paragraphs(&self.errors).into_iter();
         let problems: Vec<String> = invalid
             .chain(self.rules.iter().filter_map(RuleReport::problem))
             .collect();
@@ -111,9 +147,9 @@ impl RuleReport {
             .map_or(&[], |outcome| &outcome.warnings)
     }
 
-    /// The error message for a valid rule that is not proved.
-    pub fn problem(&self) -> Option<String> {
-        let (headline, details) = match &self.outcome.as_ref()?.verdict {
+    /// Why a valid rule is not proved: the counterexample and any advice, or the reason.
+    pub fn details(&self) -> Option<String> {
+        Some(match &self.outcome.as_ref()?.verdict {
             Verdict::Proved(_) => return None,
             Verdict::Refuted {
                 counterexample,
@@ -122,29 +158,29 @@ impl RuleReport {
                 let help = suggestion
                     .iter()
                     .map(|constraint| format!("\n\nhelp: it is proved with `where {constraint}`"));
-                (
-                    "is refuted",
-                    counterexample.to_string().trim_end().to_owned() + &help.collect::<String>(),
-                )
+                counterexample.to_string().trim_end().to_owned() + &help.collect::<String>()
             }
-            Verdict::Unknown(reason) => (
-                "is unknown: it is neither proved nor refuted",
-                reason.clone(),
-            ),
-            Verdict::Vacuous => (
-                "is vacuous",
-                "its constraints contradict each other, so it could never fire".to_owned(),
-            ),
+            Verdict::Unknown(reason) => reason.clone(),
+            Verdict::Vacuous => {
+                "its constraints contradict each other, so it could never fire".to_owned()
+            }
+        })
+    }
+
+    /// The error message for a valid rule that is not proved.
+    pub fn problem(&self) -> Option<String> {
+        let details = self.details()?;
+        let lines = details.lines().map(|line| format!("    {line}"));
+        let lines = Vec::from_iter(lines.map(|line| line.trim_end().to_owned()));
+        let verdict = match self.verdict() {
+            "unknown" => "unknown: it is neither proved nor refuted",
+            verdict => verdict,
         };
-        let details: Vec<String> = details
-            .lines()
-            .map(|line| format!("    {line}").trim_end().to_owned())
-            .collect();
         Some(format!(
-            "error: rule `{}` {headline}\n --> {}\n\n{}",
+            "error: rule `{}` is {verdict}\n --> {}\n\n{}",
             self.name,
             self.location,
-            details.join("\n")
+            lines.join("\n")
         ))
     }
 }

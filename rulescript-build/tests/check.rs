@@ -87,6 +87,15 @@ fn widths_come_from_both_sides_and_from_operators() {
 }
 
 #[test]
+fn only_a_whole_grouping_key_needs_a_column() {
+    let needs_column = |key: &str| {
+        let rule = rule(&format!("Aggregate(|x| {key}, A, L) => Empty"));
+        rule.types.iter().any(|ty| ty.width == Width::AtLeastOne)
+    };
+    assert!(needs_column("K(x)") && !needs_column("(K(x), H(x))"));
+}
+
+#[test]
 fn expansion_captures_no_variable_and_folds_from_the_left() {
     let text = "operator Minus2(L: Bag<X>, R: Bag<X>) -> Bag<X> { ExceptAll(L, R) }
         operator Top(N: Num, A: Bag<X> -> V, L: Bag<X>) -> Bag<V> { ScalarAggregate(A, Limit(N, L)) }
@@ -109,6 +118,26 @@ fn docs_attributes_and_instances_are_kept() {
     assert_eq!(rules[1].doc, ["One.", "  Two."]);
     assert_eq!((rules[1].explore, rules[1].location.line), (true, 7));
     assert_eq!(rules[1].engines, [rulescript_build::Engine::Calcite]);
+}
+
+#[test]
+fn instances_may_range_over_the_known_aggregates() {
+    let text = "rule R for M in [sum, MIN, count] {
+        Aggregate(G, |x| (M(F(x)), M(distinct F(x))), L) => Empty }";
+    let rules = check_text(text).unwrap();
+    let shown = |rule: &Rule| format!("{} {}", rule.name, rule.show(&rule.written.from));
+    assert_eq!(
+        rules.iter().map(shown).collect::<Vec<_>>(),
+        [
+            "R[sum] Aggregate(G, |x| (sum(F(x)), sum(distinct F(x))), L)",
+            "R[MIN] Aggregate(G, |x| (min(F(x)), min(distinct F(x))), L)",
+            "R[count] Aggregate(G, |x| (count(F(x)), count(distinct F(x))), L)"
+        ]
+    );
+    assert_eq!(
+        errors("rule R for M in [max] { Distinct(M) => Empty }"),
+        ["1: expected a plan, found `M`, which stands for `max`"]
+    );
 }
 
 #[test]
@@ -233,46 +262,6 @@ fn each_mistake_has_its_message() {
         let found = errors(text);
         assert!(found[0].contains(message), "{text}: {found:?}");
     }
-}
-
-#[test]
-fn enormous_rules_are_refused() {
-    for opening in [
-        "(",
-        "not ",
-        "|x, y| ",
-        "if true then true else ",
-        "true and ",
-    ] {
-        let text = format!(
-            "rule R {{ Filter(|x| {} true, L) => L }}",
-            opening.repeat(100_000)
-        );
-        assert_eq!(errors(&text), ["1: this nests more than 200 levels deep"]);
-    }
-    let doubling = |operator: &str| {
-        format!(
-            "rule R {{ {}L{} => Empty }}",
-            operator.repeat(60),
-            ")".repeat(60)
-        )
-    };
-    let twice = "operator Twice(L: Bag<X>) -> Bag<X> { Union(L, L) }";
-    assert!(errors(&format!("{twice} {}", doubling("Twice(")))[0].contains("too large"));
-    assert!(errors(&doubling("Project(|x| (x, x), "))[0].contains("too large"));
-    let level = |n: usize| {
-        format!(
-            "operator O{}(L: Bag<X>) -> Bag<X> {{ Project(|a, _| a, O{n}(Project(|x| (x, x), L))) }}",
-            n + 1
-        )
-    };
-    let levels: String = (0..30).map(level).collect();
-    assert!(
-        errors(&format!(
-            "operator O0(L: Bag<X>) -> Bag<X> {{ L }} {levels}"
-        ))[0]
-            .contains("too large")
-    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Checks expressions and aggregates. A result of `None` follows a reported error.
 
-use super::scope::{Scope, Side, did_you_mean, is_capitalized};
+use super::scope::{Scope, Side, is_capitalized};
+use super::suggest::did_you_mean;
 use crate::ir::{
     Aggregate, AggregateKind, Comparison, Expr, ExprKind, Lambda, Signature, SymbolId, Test, Type,
 };
@@ -14,6 +15,11 @@ pub fn all<T>(results: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
 }
 
 impl Scope<'_> {
+    /// Whether the name is a known aggregate's, or stands for one in this instance.
+    pub fn is_aggregate(&self, name: &Name) -> bool {
+        AGGREGATES.contains(&&*self.operator_name(name).to_ascii_lowercase())
+    }
+
     pub fn function(
         &mut self,
         term: &Term,
@@ -170,7 +176,7 @@ impl Scope<'_> {
     }
 
     fn call(&mut self, term: &Term, name: &Name, arguments: &[Term]) -> Option<Expr> {
-        let word = name.text.to_ascii_lowercase();
+        let word = self.operator_name(name).to_ascii_lowercase();
         let (kind, ty) = match word.as_str() {
             "exists" => {
                 let [plan] = self.arity(name, arguments, "plan")?;
@@ -234,12 +240,14 @@ impl Scope<'_> {
                 self.types.describe(&from),
                 self.types.describe(&argument.ty),
             );
-            self.error(
+            let help = self.reordered_call(name, arguments, &argument.ty, &from);
+            self.error_with_help(
                 &term.span,
                 format!(
                     "mismatched types: `{}` takes `{takes}`, but is given `{given}`",
                     name.text
                 ),
+                help,
             );
         }
         Some((symbol, argument, to))
@@ -284,10 +292,7 @@ impl Scope<'_> {
                 });
             }
             TermKind::Distinct(call) => return self.distinct(call, kind),
-            TermKind::Call(name, arguments)
-                if is_capitalized(name)
-                    || AGGREGATES.contains(&&*name.text.to_ascii_lowercase()) =>
-            {
+            TermKind::Call(name, arguments) if is_capitalized(name) || self.is_aggregate(name) => {
                 (name, arguments)
             }
             _ => {
@@ -296,7 +301,7 @@ impl Scope<'_> {
                 return None;
             }
         };
-        let (kind, ty) = match name.text.to_ascii_lowercase().as_str() {
+        let (kind, ty) = match self.operator_name(name).to_ascii_lowercase().as_str() {
             "count" if arguments.is_empty() => (AggregateKind::CountRows, Type::Num),
             "count" => (AggregateKind::Count(self.tuple(arguments)?), Type::Num),
             "sum" => {

@@ -4,9 +4,10 @@ use super::expr::all;
 use super::scope::{Operators, Scope, Side, is_capitalized};
 use super::substitute::{self, Copier};
 use super::width;
+use super::work::Work;
 use crate::ir::{Operator, Part, Rewrite, Rule, Signature, Symbol, Type, TypeSymbol};
 use crate::syntax::ast::{self, Name};
-use crate::{Diagnostic, Engine};
+use crate::{Diagnostic, Engine, limits};
 
 type Checked<T> = Result<T, Vec<Diagnostic>>;
 
@@ -17,8 +18,8 @@ fn too_large(name: &Name) -> Vec<Diagnostic> {
     );
     let limits = format!(
         "the limits are {} nodes and {} levels",
-        substitute::MAX_NODES,
-        substitute::MAX_DEPTH
+        limits::EXPANDED_NODES,
+        limits::EXPANDED_DEPTH
     );
     vec![Diagnostic::new(&name.span, message).help(limits)]
 }
@@ -33,7 +34,8 @@ struct Solved<T> {
 }
 
 impl Scope<'_> {
-    fn solve<T>(mut self, name: &Name, checked: Option<T>) -> Checked<Solved<T>> {
+    fn solve<T>(mut self, name: &Name, checked: Option<T>, work: &Work) -> Checked<Solved<T>> {
+        work.add(self.types.variable_count());
         for (ty, span) in std::mem::take(&mut self.ordered) {
             if let Some(Type::Tuple(_)) = self.types.resolve(&ty) {
                 let found = self.types.describe(&ty);
@@ -86,10 +88,7 @@ impl Scope<'_> {
             (false, Some(result)) => Signature::Function(ty, result),
             (false, None) => Signature::Value(ty),
         };
-        self.symbols.push(Symbol {
-            name: name.text.clone(),
-            signature,
-        });
+        self.declare(name, signature);
     }
 
     /// Checks `from` and `where`, fixes the types that they leave open, and checks `to`.
@@ -120,7 +119,8 @@ impl Scope<'_> {
             let message = format!(
                 "the sides yield different columns: `{left}` on the left, `{right}` on the right"
             );
-            self.error(&rule.to.span, message);
+            let help = self.reordered_columns(&from.row, &to.row);
+            self.error_with_help(&rule.to.span, message, help);
         }
         Some(Rewrite {
             from,
@@ -162,11 +162,12 @@ impl Scope<'_> {
 
 pub fn operator(
     operators: &Operators,
+    work: &Work,
     item: &ast::Item,
     written: &ast::Operator,
     in_prelude: bool,
 ) -> Checked<Operator> {
-    let mut scope = Scope::new(operators, None);
+    let mut scope = Scope::new(operators);
     if let Some(attribute) = item.attributes.first() {
         scope.error(&attribute.name.span, "an operator takes no attribute");
     }
@@ -182,8 +183,8 @@ pub fn operator(
         mut types,
         symbols,
         variables,
-    } = scope.solve(&item.name, body)?;
-    let body = Copier::expanding_calls()
+    } = scope.solve(&item.name, body, work)?;
+    let body = Copier::expanding_calls(work)
         .body(&checked, &variables)
         .ok_or_else(|| too_large(&item.name))?;
     width::tighten(&mut types, Part::Plan(&body).descendants(), &[]);
@@ -196,9 +197,11 @@ pub fn operator(
     })
 }
 
-/// Checks the instance called `name`, in which `operator` replaces the name after `for`.
+/// Checks the instance called `name`, in which `operator` replaces the name after `for`. It may
+/// also be a known aggregate.
 pub fn rule(
     operators: &Operators,
+    work: &Work,
     item: &ast::Item,
     rule: &ast::Rule,
     operator: Option<&Name>,
@@ -208,7 +211,7 @@ pub fn rule(
         .instances
         .as_ref()
         .map(|instances| &instances.placeholder);
-    let mut scope = Scope::new(operators, None);
+    let mut scope = Scope::new(operators);
     if let Some(placeholder) =
         placeholder.filter(|name| scope.is_operator(name) || !is_capitalized(name))
     {
@@ -217,7 +220,8 @@ pub fn rule(
             "the name after `for` starts with a capital and is no operator's",
         );
     }
-    if let Some(unknown) = operator.filter(|operator| !scope.is_operator(operator)) {
+    let is_known = |name: &Name| scope.is_operator(name) || scope.is_aggregate(name);
+    if let Some(unknown) = operator.filter(|operator| !is_known(operator)) {
         scope.unknown_operator(unknown);
         return Err(scope.errors);
     }
@@ -229,15 +233,15 @@ pub fn rule(
         types,
         symbols,
         variables,
-    } = scope.solve(&item.name, rewrite)?;
+    } = scope.solve(&item.name, rewrite, work)?;
     let copy = |copier: Copier| {
         copier
             .rewrite(&checked, &variables)
             .ok_or_else(|| too_large(&item.name))
     };
     let (written, expanded) = (
-        copy(Copier::keeping_calls())?,
-        copy(Copier::expanding_calls())?,
+        copy(Copier::keeping_calls(work))?,
+        copy(Copier::expanding_calls(work))?,
     );
     if substitute::has_row_dependent_count(expanded.descendants()) {
         return Err(vec![Diagnostic::new(

@@ -5,26 +5,26 @@ mod item;
 mod plan;
 mod scope;
 mod substitute;
+mod suggest;
 mod unify;
 mod width;
+mod work;
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 use crate::ir::Rule;
 use crate::source::{self, Source};
 use crate::syntax::{self, ast};
-use crate::{Diagnostic, Error, Location};
+use crate::{Diagnostic, Error, Location, limits};
 use scope::{Operators, is_capitalized};
 pub(crate) use width::infer_widths;
-
-/// Room for the deepest nesting that the limits allow, in an unoptimized build script.
-const STACK_BYTES: usize = 64 << 20;
+use work::Work;
 
 static PRELUDE: LazyLock<Operators> = LazyLock::new(|| {
     let source = Source::named("prelude.rules", include_str!("../prelude.rules"));
-    let items = syntax::parse(&source).expect("the prelude parses");
+    let items = syntax::parse(&[source]).expect("the prelude parses");
     let mut checker = Checker::default();
     checker.operators(&items, true);
     assert!(
@@ -68,40 +68,24 @@ pub fn check_paths(paths: &[PathBuf]) -> Result<Vec<Rule>, Error> {
 
 /// Fails only where a file does not parse. Other errors make single rules invalid.
 pub(crate) fn check(sources: &[Arc<Source>]) -> Result<Checked, Error> {
-    std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let thread = builder.spawn_scoped(scope, || parse_and_check(sources));
-        let joined = thread
-            .map_err(Error::io(Path::new("starting a thread")))?
-            .join();
-        joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    syntax::on_large_stack(|| {
+        let items = syntax::parse(sources)?;
+        let mut checker = Checker {
+            operators: PRELUDE.clone(),
+            ..Checker::default()
+        };
+        checker.operators(&items, false);
+        checker.rules(&items);
+        Ok(checker.checked)
     })
-}
-
-fn parse_and_check(sources: &[Arc<Source>]) -> Result<Checked, Error> {
-    let (mut items, mut errors) = (Vec::new(), Vec::new());
-    for source in sources {
-        match syntax::parse(source) {
-            Ok(parsed) => items.extend(parsed),
-            Err(error) => errors.push(error),
-        }
-    }
-    if !errors.is_empty() {
-        return Err(Error::Syntax(errors));
-    }
-    let mut checker = Checker {
-        operators: PRELUDE.clone(),
-        ..Checker::default()
-    };
-    checker.operators(&items, false);
-    checker.rules(&items);
-    Ok(checker.checked)
 }
 
 #[derive(Default)]
 struct Checker {
     operators: Operators,
     checked: Checked,
+    reported: HashSet<(PathBuf, usize, String)>,
+    work: Work,
 }
 
 fn defined_twice(name: &ast::Name, first: &ast::Name) -> Diagnostic {
@@ -111,16 +95,45 @@ fn defined_twice(name: &ast::Name, first: &ast::Name) -> Diagnostic {
         first.span.location()
     );
     Diagnostic::new(&name.span, message)
+        .related(&first.span, "first defined here")
+        .help("rename or delete one of them".to_owned())
 }
 
 impl Checker {
     /// The instances of a rule tend to share their mistakes, which are reported once.
     fn report(&mut self, errors: impl IntoIterator<Item = Diagnostic>) {
         for error in errors {
-            if !self.checked.errors.contains(&error) {
+            let identity = (
+                error.location().file,
+                error.offset(),
+                error.message().to_owned(),
+            );
+            if self.reported.insert(identity) {
                 self.checked.errors.push(error);
             }
         }
+    }
+
+    /// Checks an item, unless the directory has proved too large. That is reported once.
+    fn within_limit<T>(
+        &mut self,
+        item: &ast::Item,
+        check: impl FnOnce(&Operators, &Work) -> Result<T, Vec<Diagnostic>>,
+    ) -> Result<T, Vec<Diagnostic>> {
+        if self.work.is_past_limit() {
+            return Err(Vec::new());
+        }
+        let checked = check(&self.operators, &self.work);
+        if self.work.is_past_limit() {
+            let message =
+                "the rule directory is too large once its operators and types are written out";
+            let help = format!(
+                "the limit is {} nodes; nothing after this was checked",
+                limits::DIRECTORY_NODES
+            );
+            return Err(vec![Diagnostic::new(&item.name.span, message).help(help)]);
+        }
+        checked
     }
 
     /// Checks each operator after those that it uses.
@@ -147,7 +160,10 @@ impl Checker {
                 }));
             }
             for (item, operator) in ready {
-                match item::operator(&self.operators, item, operator, in_prelude) {
+                let checked = self.within_limit(item, |operators, work| {
+                    item::operator(operators, work, item, operator, in_prelude)
+                });
+                match checked {
                     Ok(checked) => drop(
                         self.operators
                             .insert(item.name.text.clone(), Some(Arc::new(checked))),
@@ -223,7 +239,9 @@ impl Checker {
                         format!("`{}` is listed twice", repeated.text),
                     )])
                 } else {
-                    item::rule(&self.operators, item, rule, *operator, &name)
+                    self.within_limit(item, |operators, work| {
+                        item::rule(operators, work, item, rule, *operator, &name)
+                    })
                 };
                 let instance = checked.map_err(|errors| {
                     self.report(errors);

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::expr::all;
-use super::scope::{Scope, did_you_mean, is_capitalized};
+use super::scope::{Scope, is_capitalized};
+use super::suggest::did_you_mean;
 use crate::ir::{
     Argument, Call, Constraint, Expr, Lambda, Operator, Plan, PlanKind, SetOperation, Signature,
     Type, Width,
@@ -103,7 +104,9 @@ impl Scope<'_> {
     }
 
     fn operator(&mut self, name: &Name, arguments: &[Term]) -> Option<Plan> {
-        let (kind, row) = match self.operator_name(name).as_str() {
+        let operator = self.operator_name(name);
+        self.ensure_ordered(name, &operator, arguments)?;
+        let (kind, row) = match operator.as_str() {
             "Empty" => (PlanKind::Empty, self.empty_row(name, arguments)?),
             "Values" => {
                 let result = self.types.fresh();
@@ -214,25 +217,6 @@ impl Scope<'_> {
             },
         };
         Some(Plan { kind, row })
-    }
-
-    pub fn unknown_operator(&mut self, name: &Name) {
-        let text = self.operator_name(name);
-        let help = match text.as_str() {
-            "Intersect" => Some("write `IntersectDistinct` for SQL's INTERSECT, or `IntersectAll` for INTERSECT ALL".to_owned()),
-            "Except" | "Minus" => Some("write `ExceptDistinct` for SQL's EXCEPT, or `ExceptAll` for EXCEPT ALL".to_owned()),
-            _ => did_you_mean(&text, BUILT_IN.into_iter().chain(self.operators.keys().map(String::as_str))),
-        };
-        let message = match text.as_str() {
-            "Intersect" => {
-                "`Intersect` is ambiguous: `IntersectDistinct` or `IntersectAll`?".to_owned()
-            }
-            "Except" | "Minus" => {
-                format!("`{text}` is ambiguous: `ExceptDistinct` or `ExceptAll`?")
-            }
-            _ => format!("unknown operator `{text}`"),
-        };
-        self.error_with_help(&name.span, message, help);
     }
 
     fn empty_row(&mut self, name: &Name, arguments: &[Term]) -> Option<Type> {
@@ -350,7 +334,9 @@ impl Scope<'_> {
             }
             _ => return self.expr_of(term, &Type::Bool).map(Constraint::Holds),
         };
-        match name.text.to_ascii_lowercase().as_str() {
+        let word = name.text.to_ascii_lowercase();
+        self.ensure_ordered(name, &word, arguments)?;
+        match word.as_str() {
             word @ ("key" | "unique") => {
                 let result = self.types.fresh();
                 let (key, plan) = self.function_over(name, arguments, "key, plan", &result)?;

@@ -27,6 +27,8 @@ pub struct Scope<'a> {
     pub side: Side,
     pub types: Types,
     pub symbols: Vec<Symbol>,
+    /// Where each symbol is brought in.
+    pub first_uses: Vec<Span>,
     pub variables: Vec<(Variable, Type)>,
     /// Types that must turn out to have one column.
     pub ordered: Vec<(Type, Span)>,
@@ -38,14 +40,7 @@ pub fn is_capitalized(name: &Name) -> bool {
     name.text.starts_with(|c: char| c.is_ascii_uppercase())
 }
 
-/// Offers the candidate that a misspelt name most resembles.
-pub fn did_you_mean<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
-    let distance = |other: &str| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());
-    let (distance, nearest) = candidates.map(|other| (distance(other), other)).min()?;
-    (distance <= name.len() / 3).then(|| format!("did you mean `{nearest}`?"))
-}
-
-fn kind_name(signature: &Signature) -> &'static str {
+pub fn kind_name(signature: &Signature) -> &'static str {
     match signature {
         Signature::Plan(_) => "a plan",
         Signature::Function(..) => "a function",
@@ -56,13 +51,14 @@ fn kind_name(signature: &Signature) -> &'static str {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(operators: &'a Operators, instance: Option<(&'a Name, &'a Name)>) -> Scope<'a> {
+    pub fn new(operators: &'a Operators) -> Scope<'a> {
         Scope {
             operators,
-            instance,
+            instance: None,
             side: Side::From,
             types: Types::default(),
             symbols: Vec::new(),
+            first_uses: Vec::new(),
             variables: Vec::new(),
             ordered: Vec::new(),
             errors: Vec::new(),
@@ -105,34 +101,37 @@ impl<'a> Scope<'a> {
             .map(SymbolId)
     }
 
+    pub fn declare(&mut self, name: &Name, signature: Signature) -> SymbolId {
+        self.first_uses.push(name.span.clone());
+        self.symbols.push(Symbol {
+            name: name.text.clone(),
+            signature,
+        });
+        SymbolId(self.symbols.len() - 1)
+    }
+
     /// The symbol of this name, which is declared as `wanted` on first use. `None` follows an error.
     pub fn symbol(&mut self, name: &Name, wanted: Signature) -> Option<(SymbolId, Signature)> {
         let text = &name.text;
-        if self.is_operator(name) {
-            self.error(
-                &name.span,
-                format!(
-                    "expected {}, found the operator `{text}`",
-                    kind_name(&wanted)
-                ),
-            );
+        let is_placeholder = self.operator_name(name) != *text;
+        if self.is_operator(name) || is_placeholder {
+            let found = match self.is_operator(name) {
+                true => format!("the operator `{text}`"),
+                false => format!("`{text}`, which stands for `{}`", self.operator_name(name)),
+            };
+            let message = format!("expected {}, found {found}", kind_name(&wanted));
+            self.error(&name.span, message);
             return None;
         }
         let Some(id) = self.find_symbol(text) else {
             let message = match self.side {
-                Side::From => {
-                    self.symbols.push(Symbol {
-                        name: text.clone(),
-                        signature: wanted.clone(),
-                    });
-                    return Some((SymbolId(self.symbols.len() - 1), wanted));
-                }
+                Side::From => return Some((self.declare(name, wanted.clone()), wanted)),
                 Side::To => format!(
                     "`{text}` is on the right side only, so nothing says what it stands for"
                 ),
                 Side::OperatorBody => format!("`{text}` is not a parameter of this operator"),
             };
-            let help = did_you_mean(text, self.symbols.iter().map(|symbol| symbol.name.as_str()));
+            let help = self.instead_of_symbol(text, &wanted);
             self.error_with_help(&name.span, message, help);
             return None;
         };
@@ -150,7 +149,11 @@ impl<'a> Scope<'a> {
                     kind_name(a),
                     kind_name(b)
                 );
-                self.error(&name.span, message);
+                let label = format!("this makes it {}", kind_name(a));
+                let help = "rename one, or check the order: an operator takes its functions before its plans";
+                let error = Diagnostic::new(&name.span, message).help(help.to_owned());
+                self.errors
+                    .push(error.related(&self.first_uses[id.0], label));
                 return None;
             }
         }

@@ -3,16 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::unify::MAX_TYPE_SIZE;
+use super::work::Work;
 use crate::ir::{
     Aggregate, AggregateKind, Argument, Call, Constraint, Expr, ExprKind, Lambda, Operator, Part,
     Pattern, Plan, PlanKind, Rewrite, SymbolId, Type, Variable,
 };
+use crate::limits;
 
-/// The most nodes that copying one rule or operator may make.
-pub const MAX_NODES: usize = 200_000;
-/// The deepest that they may nest.
-pub const MAX_DEPTH: usize = 400;
+/// Each node has a copy of its type. So many parts of one take the room of a node.
+const TYPE_PARTS_PER_NODE: usize = 4;
 
 /// What the names in the text being copied stand for. What has no entry stands for itself.
 #[derive(Default)]
@@ -21,26 +20,6 @@ struct Bindings<'a> {
     parameters: &'a [Argument],
     variables: HashMap<usize, Expr>,
     shared: HashMap<usize, Variable>,
-}
-
-impl Bindings<'_> {
-    fn ty(&self, ty: &Type) -> Option<Type> {
-        let replaced =
-            ty.substitute(&mut |id| self.types.get(id.0).cloned().unwrap_or(Type::Symbol(id)));
-        (size(&replaced) <= MAX_TYPE_SIZE).then_some(replaced)
-    }
-
-    fn bind(&mut self, pattern: &Pattern, value: Expr) {
-        match pattern {
-            Pattern::Ignore => {}
-            Pattern::Variable(variable) => drop(self.variables.insert(variable.id, value)),
-            Pattern::Tuple(parts) => {
-                for (index, part) in parts.iter().enumerate() {
-                    self.bind(part, field(value.clone(), index));
-                }
-            }
-        }
-    }
 }
 
 fn size(ty: &Type) -> usize {
@@ -84,17 +63,19 @@ fn runs_once(plan: &Plan, symbol: SymbolId) -> bool {
 }
 
 /// Each method gives `None` once the copy is too large.
-pub struct Copier {
+pub struct Copier<'w> {
+    work: &'w Work,
     expand: bool,
     nodes: usize,
     depth: usize,
     next_variable: usize,
 }
 
-impl Copier {
+impl Copier<'_> {
     /// Leaves calls as they are.
-    pub fn keeping_calls() -> Copier {
+    pub fn keeping_calls(work: &Work) -> Copier<'_> {
         Copier {
+            work,
             expand: false,
             nodes: 0,
             depth: 0,
@@ -102,10 +83,10 @@ impl Copier {
         }
     }
 
-    pub fn expanding_calls() -> Copier {
+    pub fn expanding_calls(work: &Work) -> Copier<'_> {
         Copier {
             expand: true,
-            ..Copier::keeping_calls()
+            ..Copier::keeping_calls(work)
         }
     }
 
@@ -156,11 +137,17 @@ impl Copier {
         })
     }
 
+    fn count(&mut self, nodes: usize) -> Option<()> {
+        self.work.add(nodes);
+        self.nodes += nodes;
+        (self.nodes <= limits::EXPANDED_NODES).then_some(())
+    }
+
     fn nested<T>(&mut self, copy: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        self.nodes += 1;
+        self.count(1)
+            .filter(|()| self.depth < limits::EXPANDED_DEPTH)?;
         self.depth += 1;
-        let within_limits = self.nodes <= MAX_NODES && self.depth <= MAX_DEPTH;
-        let copied = if within_limits { copy(self) } else { None };
+        let copied = copy(self);
         self.depth -= 1;
         copied
     }
@@ -171,6 +158,40 @@ impl Copier {
             id: self.next_variable - 1,
             name: name.to_owned(),
         }
+    }
+
+    fn ty(&mut self, ty: &Type, b: &Bindings) -> Option<Type> {
+        let replaced =
+            ty.substitute(&mut |id| b.types.get(id.0).cloned().unwrap_or(Type::Symbol(id)));
+        let size = size(&replaced);
+        self.count(size / TYPE_PARTS_PER_NODE)?;
+        (size <= limits::TYPE_SIZE).then_some(replaced)
+    }
+
+    fn bind(&mut self, pattern: &Pattern, value: Expr, b: &mut Bindings) -> Option<()> {
+        match (pattern, value) {
+            (Pattern::Ignore, _) => {}
+            (Pattern::Variable(variable), value) => drop(b.variables.insert(variable.id, value)),
+            (
+                Pattern::Tuple(parts),
+                Expr {
+                    kind: ExprKind::Tuple(values),
+                    ..
+                },
+            ) => {
+                for (part, value) in parts.iter().zip(values) {
+                    self.bind(part, value, b)?;
+                }
+            }
+            (Pattern::Tuple(parts), value) => {
+                let nodes = Part::Expr(&value).descendants().count();
+                for (index, part) in parts.iter().enumerate() {
+                    self.count(nodes + size(&value.ty) / TYPE_PARTS_PER_NODE)?;
+                    self.bind(part, field(value.clone(), index), b)?;
+                }
+            }
+        }
+        Some(())
     }
 
     /// Gives each variable a new id, so that no substitution can capture it.
@@ -204,7 +225,7 @@ impl Copier {
         b: &mut Bindings,
         body: fn(&mut Self, &T, &mut Bindings) -> Option<T>,
     ) -> Option<Lambda<T>> {
-        let parameter = b.ty(&lambda.parameter)?;
+        let parameter = self.ty(&lambda.parameter, b)?;
         let pattern = self.pattern(&lambda.pattern, &parameter, b);
         Some(Lambda {
             pattern,
@@ -224,7 +245,7 @@ impl Copier {
         body: fn(&mut Self, &T, &mut Bindings) -> Option<T>,
     ) -> Option<T> {
         let mut bindings = Bindings::default();
-        bindings.bind(&lambda.pattern, value);
+        self.bind(&lambda.pattern, value, &mut bindings)?;
         body(self, &lambda.body, &mut bindings)
     }
 
@@ -236,7 +257,7 @@ impl Copier {
         let kind = self.nested(|this| this.plan_kind(&plan.kind, b))?;
         Some(Plan {
             kind,
-            row: b.ty(&plan.row)?,
+            row: self.ty(&plan.row, b)?,
         })
     }
 
@@ -308,7 +329,7 @@ impl Copier {
         let types: Vec<Type> = call
             .types
             .iter()
-            .map(|ty| b.ty(ty))
+            .map(|ty| self.ty(ty, b))
             .collect::<Option<_>>()?;
         let arguments = call.arguments.iter().map(|argument| {
             Some(match argument {
@@ -380,7 +401,7 @@ impl Copier {
         let kind = self.nested(|this| this.expr_kind(&expr.kind, b))?;
         Some(Expr {
             kind,
-            ty: b.ty(&expr.ty)?,
+            ty: self.ty(&expr.ty, b)?,
         })
     }
 
@@ -450,7 +471,7 @@ impl Copier {
         };
         Some(Aggregate {
             kind,
-            ty: b.ty(&aggregate.ty)?,
+            ty: self.ty(&aggregate.ty, b)?,
         })
     }
 }

@@ -1,9 +1,7 @@
 //! Type variables and their unification. During inference a [`Type::Symbol`] is a variable.
 
 use crate::ir::{Type, TypeId, TypeSymbol, Width};
-
-/// The most parts that one type may have. Pairing a type with itself doubles it.
-pub const MAX_TYPE_SIZE: usize = 1000;
+use crate::limits;
 
 #[derive(Clone)]
 enum Slot {
@@ -22,6 +20,10 @@ pub struct Types {
 }
 
 impl Types {
+    pub fn variable_count(&self) -> usize {
+        self.slots.len()
+    }
+
     pub fn fresh(&mut self) -> Type {
         self.slots.push(Slot::Open);
         Type::Symbol(TypeId(self.slots.len() - 1))
@@ -66,7 +68,7 @@ impl Types {
 
     /// The type with all that is known filled in, unless that is too large.
     pub fn resolve(&self, ty: &Type) -> Option<Type> {
-        self.resolve_within(ty, &mut { MAX_TYPE_SIZE })
+        self.resolve_within(ty, &mut { limits::TYPE_SIZE })
     }
 
     fn resolve_within(&self, ty: &Type, budget: &mut usize) -> Option<Type> {
@@ -169,7 +171,7 @@ impl Types {
             .collect::<Vec<_>>();
         for variable in preferred.iter().flat_map(Type::leaves).chain(&rest) {
             if let Some(id) = self.open(variable) {
-                let name = names.find(|name| self.find(name).is_none() && !is_taken(name));
+                let name = names.find(|name| !self.written.contains(name) && !is_taken(name));
                 self.slots[id.0] = Slot::Rigid(name.unwrap_or_default());
             }
         }

@@ -40,7 +40,10 @@ pub fn tighten<'a>(
 fn demand(part: Part<'_>) -> Option<(&Type, Width)> {
     match part {
         Part::Plan(plan) => match &plan.kind {
-            PlanKind::Aggregate(key, ..) => Some((&key.body.ty, Width::AtLeastOne)),
+            // Any one part of a longer key may be empty.
+            PlanKind::Aggregate(key, ..) if key.body.ty.leaves().len() == 1 => {
+                Some((&key.body.ty, Width::AtLeastOne))
+            }
             _ => None,
         },
         Part::Expr(expr) => match &expr.kind {

@@ -9,6 +9,8 @@ mod output;
 use std::path::PathBuf;
 
 pub(crate) use calcite::JAVA_PACKAGE;
+pub(crate) use names::printable;
+pub(crate) use output::MARKER;
 pub use output::{File, Output};
 
 use crate::lower::{self, Program};

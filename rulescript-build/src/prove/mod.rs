@@ -144,6 +144,15 @@ impl ProvedRule {
 ///
 /// Only if [`Options::emit_smt`] cannot be written.
 pub fn prove_all(rules: &[Rule], options: &Options) -> io::Result<Vec<Outcome>> {
+    prove_observed(rules, options, &|_| {})
+}
+
+/// [`prove_all`], with a call after each rule.
+pub(crate) fn prove_observed(
+    rules: &[Rule],
+    options: &Options,
+    on_done: &(dyn Fn(&Rule) + Sync),
+) -> io::Result<Vec<Outcome>> {
     if let Some(directory) = &options.emit_smt {
         fs::create_dir_all(directory)?;
     }
@@ -153,6 +162,7 @@ pub fn prove_all(rules: &[Rule], options: &Options) -> io::Result<Vec<Outcome>> 
         let claimed = indices.map_while(|index| Some((index, rules.get(index)?)));
         claimed
             .map(|(index, rule)| (index, outcome(rule, options)))
+            .inspect(|(index, _)| on_done(&rules[*index]))
             .collect::<Vec<_>>()
     };
     let mut outcomes = thread::scope(|scope| {

@@ -1,16 +1,20 @@
-//! Turns the text of a rule file into its [`ast`].
+//! Turns the text of a rule file into its [`ast`], and lays it out.
 
 pub mod ast;
-mod nesting;
+mod layout;
+mod measure;
+mod mistake;
+mod token;
 mod tree;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use pest::Parser as _;
-use pest::error::{ErrorVariant, InputLocation};
+use pest::iterators::Pairs;
 
-use crate::Diagnostic;
-use crate::source::{Source, Span};
+use crate::Error;
+use crate::source::Source;
 use grammar::{Grammar, Rule};
 
 mod grammar {
@@ -19,94 +23,62 @@ mod grammar {
     pub struct Grammar;
 }
 
-/// Parses a file, or reports its first syntax error.
-pub fn parse(source: &Arc<Source>) -> Result<Vec<ast::Item>, Diagnostic> {
-    nesting::check(source)?;
-    match Grammar::parse(Rule::file, &source.text) {
-        Ok(pairs) => Ok(tree::items(source, pairs)),
-        Err(error) => Err(explain(source, error)),
-    }
-}
+/// Room for the deepest nesting that the limits allow, in an unoptimized build script.
+const STACK_BYTES: usize = 64 << 20;
 
-fn explain(source: &Arc<Source>, error: pest::error::Error<Rule>) -> Diagnostic {
-    let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
-    let rest = &source.text[start..];
-    let word = rest
-        .split(|c: char| !c.is_alphanumeric() && c != '_')
-        .next()
-        .unwrap_or_default();
-    let length = rest
-        .chars()
-        .next()
-        .map_or(0, char::len_utf8)
-        .max(word.len());
-    let span = Span::new(source, start..start + length);
-    if rest.starts_with("/*") {
-        return Diagnostic::new(&span, "this comment is never closed")
-            .help("end it with `*/`".to_owned());
-    }
-    let found = match length {
-        0 => "the end of the file".to_owned(),
-        _ => format!(
-            "`{}`",
-            rest[..length]
-                .chars()
-                .take(40)
-                .collect::<String>()
-                .escape_debug()
-        ),
-    };
-    let mut expected = Vec::new();
-    if let ErrorVariant::ParsingError { positives, .. } = &error.variant {
-        for description in positives.iter().filter_map(|rule| describe(*rule)) {
-            if !expected.contains(&description) {
-                expected.push(description);
-            }
-        }
-    }
-    if expected.contains(&EXPRESSION) {
-        expected.retain(|description| !["a name", "`(`", "`|`"].contains(description));
-    }
-    let message = match expected.split_last() {
-        None => format!("unexpected {found}"),
-        Some((only, [])) => format!("expected {only}, found {found}"),
-        Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-    };
-    Diagnostic::new(&span, message)
-}
-
-const EXPRESSION: &str = "a plan or an expression";
-
-/// What to call a grammar rule in an error. Whatever may merely continue an expression is left
-/// out, since it would drown the token that is missing.
-fn describe(rule: Rule) -> Option<&'static str> {
-    Some(match rule {
-        Rule::file | Rule::item | Rule::kw_rule | Rule::kw_operator | Rule::EOI => {
-            "a `rule` or an `operator`"
-        }
-        Rule::term | Rule::kw_if | Rule::number | Rule::forall => EXPRESSION,
-        Rule::name | Rule::names | Rule::parameter => "a name",
-        Rule::null => "`null`",
-        Rule::boolean => "`true`, `false`",
-        Rule::bag | Rule::kw_bag => "`Bag<...>`",
-        Rule::kw_for => "`for`",
-        Rule::kw_in => "`in`",
-        Rule::kw_where => "`where`",
-        Rule::kw_then => "`then`",
-        Rule::kw_else => "`else`",
-        Rule::open => "`(`",
-        Rule::close => "`)`",
-        Rule::open_brace => "`{`",
-        Rule::close_brace => "`}`",
-        Rule::open_bracket => "`[`",
-        Rule::close_bracket => "`]`",
-        Rule::open_angle => "`<`",
-        Rule::close_angle => "`>`",
-        Rule::comma => "`,`",
-        Rule::colon => "`:`",
-        Rule::bar => "`|`",
-        Rule::arrow => "`->`",
-        Rule::implies => "`=>`",
-        _ => return None,
+/// Runs a job that walks syntax trees by recursion.
+pub fn on_large_stack<T: Send>(job: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let thread = builder.spawn_scoped(scope, job);
+        let thread = thread.map_err(Error::io(Path::new("starting a thread")))?;
+        let joined = thread.join();
+        joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
+}
+
+/// The items of all the files, or the first syntax error of each.
+pub fn parse(sources: &[Arc<Source>]) -> Result<Vec<ast::Item>, Error> {
+    Ok(parse_each(sources, tree::items)?
+        .into_iter()
+        .flatten()
+        .collect())
+}
+
+/// The text of each file in the standard layout, or the first syntax error of each.
+pub fn lay_out(sources: &[Arc<Source>]) -> Result<Vec<String>, Error> {
+    parse_each(sources, |source, pairs| {
+        layout::file(&token::tokens(&source.text, pairs))
+    })
+}
+
+fn parse_each<T>(
+    sources: &[Arc<Source>],
+    read: impl Fn(&Arc<Source>, Pairs<'_, Rule>) -> T,
+) -> Result<Vec<T>, Error> {
+    let (mut totals, mut measured, mut errors) = (measure::Totals::default(), vec![], vec![]);
+    for source in sources {
+        match totals.measure(source) {
+            Ok(()) => measured.push(source),
+            Err(error) if totals.is_past_limits() => return Err(Error::Syntax(vec![error])),
+            Err(error) => errors.push(error),
+        }
+    }
+    let mut results = Vec::new();
+    for source in measured {
+        match Grammar::parse(Rule::file, &source.text) {
+            Ok(pairs) => results.push(read(source, pairs)),
+            Err(error) => errors.push(mistake::explain(source, error)),
+        }
+    }
+    if errors.is_empty() {
+        Ok(results)
+    } else {
+        Err(Error::Syntax(errors))
+    }
+}
+
+/// Whether the grammar's `WHITESPACE` takes this character.
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || ['\u{200b}', '\u{feff}'].contains(&c)
 }

@@ -2,12 +2,11 @@
 
 use std::sync::{Arc, LazyLock};
 
-use pest::Parser as _;
 use pest::iterators::Pairs;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::ast::{self, Binary, Name, Term, TermKind};
-use super::{Grammar, Rule};
+use super::{Rule, is_space, measure};
 use crate::ir::{Arithmetic, Comparison, Test};
 use crate::source::{Source, Span};
 
@@ -56,19 +55,17 @@ fn unwrap_single<T>(parts: Vec<T>, tuple: impl FnOnce(Vec<T>) -> T) -> T {
     <[T; 1]>::try_from(parts).map_or_else(tuple, |[only]| only)
 }
 
+/// The doc comments in the text before an item.
 fn doc_lines(text: &str) -> Vec<String> {
-    Grammar::parse(Rule::trivia, text)
-        .into_iter()
-        .flatten()
-        .flat_map(|trivia| all(&trivia, &[Rule::doc_line]))
-        .map(|line| {
-            line.as_str()
-                .strip_prefix(' ')
-                .unwrap_or(line.as_str())
-                .trim_end()
-                .to_owned()
-        })
-        .collect()
+    let comments = measure::tokens(text).filter_map(|(_, token)| token.strip_prefix("///"));
+    let lines = comments.filter(|line| !line.starts_with('/')).map(|line| {
+        let line = line.replace(is_space, " ");
+        line.strip_prefix(' ')
+            .unwrap_or(&line)
+            .trim_end()
+            .to_owned()
+    });
+    lines.collect()
 }
 
 const TYPE: &[Rule] = &[Rule::name, Rule::tuple_type];

@@ -1,14 +1,18 @@
 //! Finds rule files and reads them.
 
+mod encoding;
+mod find;
+
 use std::collections::HashSet;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fmt, fs, io};
+use std::{fmt, fs};
 
-use walkdir::WalkDir;
-
-use crate::Error;
+use crate::{Error, limits};
+use encoding::Encoding;
+pub(crate) use find::rule_files;
 
 /// The text of one rule file.
 #[derive(Debug)]
@@ -17,22 +21,32 @@ pub(crate) struct Source {
     /// The path below the rule directory, with `/` between its parts.
     pub relative: String,
     pub text: String,
+    pub encoding: Encoding,
+    line_starts: Vec<usize>,
 }
 
 impl Source {
-    pub fn new(path: PathBuf, relative: String, text: &str) -> Arc<Source> {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    fn new(path: PathBuf, relative: String, text: String, encoding: Encoding) -> Arc<Source> {
+        let after_newlines = text.match_indices('\n').map(|(offset, _)| offset + 1);
         Arc::new(Source {
+            line_starts: [0].into_iter().chain(after_newlines).collect(),
             path,
             relative,
             text,
+            encoding,
         })
     }
 
     /// Text that no file holds.
     pub fn named(name: &str, text: &str) -> Arc<Source> {
-        Source::new(name.into(), name.to_owned(), text)
+        let text = encoding::normalize(text);
+        Source::new(name.into(), name.to_owned(), text, Encoding::default())
+    }
+
+    /// The number of the line that holds this offset, from 1, and the offset at which it starts.
+    pub fn line_at(&self, offset: usize) -> (usize, usize) {
+        let number = self.line_starts.partition_point(|start| *start <= offset);
+        (number, self.line_starts[number - 1])
     }
 }
 
@@ -56,12 +70,15 @@ impl Span {
         Span::new(&self.source, self.bytes.start..end.bytes.end)
     }
 
+    pub fn text(&self) -> &str {
+        &self.source.text[self.bytes.clone()]
+    }
+
     pub fn location(&self) -> Location {
-        let before = &self.source.text[..self.bytes.start];
         Location {
             file: self.source.path.clone(),
             relative: self.source.relative.clone(),
-            line: before.matches('\n').count() + 1,
+            line: self.source.line_at(self.bytes.start).0,
         }
     }
 }
@@ -91,64 +108,33 @@ pub(crate) fn read(paths: &[PathBuf]) -> Result<Vec<Arc<Source>>, Error> {
     let mut seen = HashSet::new();
     let mut sources = Vec::new();
     for root in paths {
-        let files = find(root)?;
-        if files.is_empty() {
-            return Err(Error::NoRules(root.clone()));
-        }
-        for path in files {
-            if seen.insert(fs::canonicalize(&path).map_err(Error::io(&path))?) {
-                let text = read_text(&path).map_err(Error::io(&path))?;
+        for path in rule_files(root)? {
+            // A pipe has no canonical path.
+            if seen.insert(fs::canonicalize(&path).unwrap_or_else(|_| path.clone())) {
+                let (text, encoding) = read_text(&path).map_err(Error::io(&path))?;
                 let relative = relative_name(root, &path);
-                sources.push(Source::new(path, relative, &text));
+                sources.push(Source::new(path, relative, text, encoding));
             }
         }
     }
     Ok(sources)
 }
 
-fn find(root: &Path) -> Result<Vec<PathBuf>, Error> {
-    if !fs::metadata(root).map_err(Error::io(root))?.is_dir() {
-        return Ok(vec![root.to_owned()]);
-    }
-    let is_rules = |path: &Path| {
-        path.extension()
-            .is_some_and(|e| e.eq_ignore_ascii_case("rules"))
-    };
-    let is_hidden = |path: &Path| {
-        let name = path.file_name().unwrap_or_default();
-        path != root && name.as_encoded_bytes().starts_with(b".")
-    };
-    let mut files = Vec::new();
-    let walk = WalkDir::new(root).follow_links(true).sort_by_file_name();
-    for entry in walk
-        .into_iter()
-        .filter_entry(|entry| !is_hidden(entry.path()))
-    {
-        match entry {
-            Ok(entry) if entry.file_type().is_file() && is_rules(entry.path()) => {
-                files.push(entry.into_path());
-            }
-            Ok(_) => {}
-            // An editor's lock file is a hidden link to nowhere.
-            Err(error) if error.path().is_some_and(is_hidden) => {}
-            Err(error) => {
-                let path = error.path().unwrap_or(root).to_owned();
-                let source = error.into_io_error();
-                let source =
-                    source.unwrap_or_else(|| io::Error::other("symbolic links form a loop"));
-                return Err(Error::Io { path, source });
-            }
+fn read_text(path: &Path) -> io::Result<(String, Encoding)> {
+    // A line end takes four bytes in UTF-16.
+    let most_bytes = 4 * limits::FILE_BYTES;
+    let mut bytes = Vec::new();
+    let mut file = fs::File::open(path)?.take(most_bytes as u64 + 1);
+    if file.read_to_end(&mut bytes)? <= most_bytes {
+        let (text, encoding) = encoding::decode(&bytes).map_err(io::Error::other)?;
+        if text.len() <= limits::FILE_BYTES {
+            return Ok((text, encoding));
         }
     }
-    Ok(files)
-}
-
-fn read_text(path: &Path) -> io::Result<String> {
-    String::from_utf8(fs::read(path)?).map_err(|error| {
-        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-        let line = valid.split(|byte| *byte == b'\n').count();
-        io::Error::other(format!("line {line} is not UTF-8; save the file as UTF-8"))
-    })
+    Err(io::Error::other(format!(
+        "a rule file may hold at most {} MiB of text; split this one",
+        limits::FILE_BYTES >> 20
+    )))
 }
 
 fn relative_name(root: &Path, path: &Path) -> String {
