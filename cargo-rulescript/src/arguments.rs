@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use rulescript_build::Engine;
 
 /// Proves query rewrite rules and generates code from them.
@@ -14,12 +14,46 @@ use rulescript_build::Engine;
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+    /// Path to Cargo.toml
+    #[arg(long, global = true, value_name = "PATH", help_heading = CARGO)]
+    manifest_path: Option<PathBuf>,
+    /// The package whose rules and options to use
+    #[arg(long, short, global = true, value_name = "SPEC", help_heading = CARGO)]
+    package: Option<String>,
+    /// When to color the output
+    #[arg(long, global = true, value_name = "WHEN", help_heading = CARGO)]
+    #[arg(
+        env = "CARGO_TERM_COLOR",
+        default_value = "auto",
+        hide_env_values = true
+    )]
+    pub color: ColorChoice,
+    /// Print only errors, warnings and what was asked for
+    #[arg(long, short, global = true, help_heading = CARGO)]
+    pub quiet: bool,
+}
+
+const CARGO: &str = "Cargo's options";
+
+// What chooses the Cargo project. A doc comment here would become each command's description.
+#[derive(Args)]
+pub struct Project {
+    #[arg(from_global)]
+    pub manifest_path: Option<PathBuf>,
+    #[arg(from_global)]
+    pub package: Option<String>,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Add a rule directory, a build script and the dependencies to a crate
+    Init(Init),
     /// Prove the rules, or show why they are wrong
     Verify(Verify),
+    /// Draw a rule, with its types, its verdict and what an engine checks before it fires
+    Explain(Explain),
+    /// Format rule files
+    Fmt(Fmt),
     /// Show which engines run each rule
     List(List),
     /// Prove the rules and write each engine's code
@@ -42,6 +76,52 @@ pub struct Input {
     /// How many rules to prove at once
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<usize>,
+    #[command(flatten)]
+    pub project: Project,
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// Depend on the clone of RuleScript in this directory [default: where this plugin came from]
+    #[arg(long, value_name = "DIR", conflicts_with = "git")]
+    pub path: Option<PathBuf>,
+    /// Depend on RuleScript at this git URL
+    #[arg(long, value_name = "URL")]
+    pub git: Option<String>,
+    /// The commit to use at that URL
+    #[arg(long, value_name = "SHA", requires = "git")]
+    pub rev: Option<String>,
+    #[command(flatten)]
+    pub project: Project,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Drawing {
+    Text,
+    Dot,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// A rule, or one instance of it such as `UnionMerge[Union]`
+    pub name: String,
+    #[command(flatten)]
+    pub input: Input,
+    /// How to draw it; `dot` is for Graphviz
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Drawing,
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// Rule files and directories [default: the Cargo project's rule directory]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Write nothing, and fail with the differences if a file is not formatted
+    #[arg(long)]
+    pub check: bool,
+    #[command(flatten)]
+    pub project: Project,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -63,6 +143,9 @@ pub struct Verify {
     /// Write each rule's solver queries to this directory
     #[arg(long, value_name = "DIR")]
     pub emit_smt: Option<PathBuf>,
+    /// Prove the rules again whenever one is saved, until interrupted
+    #[arg(long)]
+    pub watch: bool,
 }
 
 #[derive(Args)]

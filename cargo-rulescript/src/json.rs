@@ -7,7 +7,7 @@ use crate::{Failure, say};
 
 fn error(diagnostic: &Diagnostic) -> Value {
     let location = diagnostic.location();
-    json!({"file": location.file.to_string_lossy(), "line": location.line, "message": diagnostic.message()})
+    json!({"file": location.file.to_string_lossy(), "line": location.line, "message": diagnostic.message(), "help": diagnostic.suggestion()})
 }
 
 /// Prints an entry for each rule instance, with the fields that `describe` adds.

@@ -1,20 +1,26 @@
-//! `cargo rulescript`: verifies rules and generates code from them.
+//! `cargo rulescript`: verifies, explains and formats rules, and generates code from them.
 
 mod arguments;
+mod explain;
+mod fmt;
 mod generate;
+mod init;
 mod json;
 mod list;
 mod project;
+mod runtime;
+mod shell;
 mod vendor;
 mod verify;
+mod watch;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 use rulescript_build::Error;
 
 use arguments::{Cli, Command, Format};
+use shell::say;
 
 /// Why a command did not run to its end.
 enum Failure {
@@ -31,22 +37,8 @@ impl From<Error> for Failure {
 /// Whether every rule is proved and the output is current.
 type Succeeded = Result<bool, Failure>;
 
-/// Prints a line of the result. A reader that has gone away, such as `head`, is no error.
-fn say(line: impl std::fmt::Display) {
-    writeln!(io::stdout(), "{line}").ok();
-}
-
-fn main() -> ExitCode {
-    // Cargo passes the subcommand's name first; a direct call does not.
-    let arguments = std::env::args_os()
-        .enumerate()
-        .filter(|(index, word)| *index != 1 || word != "rulescript");
-    let (result, format) = match Cli::parse_from(arguments.map(|(_, word)| word)).command {
-        Command::Verify(arguments) => (verify::run(&arguments), arguments.format),
-        Command::List(arguments) => (list::run(&arguments), arguments.format),
-        Command::Vendor(arguments) => (vendor::run(&arguments), Format::Text),
-        Command::Generate(arguments) => (generate::run(&arguments), Format::Text),
-    };
+/// Prints what went wrong, if anything did.
+fn conclude(result: Succeeded, format: Format) -> ExitCode {
     let failure = match result {
         Ok(succeeded) => return ExitCode::from(u8::from(!succeeded)),
         Err(failure) => failure,
@@ -56,13 +48,32 @@ fn main() -> ExitCode {
     }
     match &failure {
         Failure::Compiler(error @ (Error::Syntax(_) | Error::Invalid(_) | Error::NotProved(_))) => {
-            eprintln!("{error}")
+            shell::complain(error)
         }
-        Failure::Compiler(error) => eprintln!("error: {error}"),
-        Failure::Usage(message) => eprintln!("error: {message}"),
+        Failure::Compiler(error) => shell::error(error),
+        Failure::Usage(message) => shell::error(message),
     }
     match failure {
         Failure::Compiler(Error::Invalid(_) | Error::NotProved(_)) => ExitCode::from(1),
         _ => ExitCode::from(2),
     }
+}
+
+fn main() -> ExitCode {
+    // Cargo passes the subcommand's name first; a direct call does not.
+    let arguments = std::env::args_os()
+        .enumerate()
+        .filter(|(index, word)| *index != 1 || word != "rulescript");
+    let cli = Cli::parse_from(arguments.map(|(_, word)| word));
+    shell::configure(cli.color, cli.quiet);
+    let (result, format) = match cli.command {
+        Command::Init(arguments) => (init::run(&arguments), Format::Text),
+        Command::Verify(arguments) => (verify::run(&arguments), arguments.format),
+        Command::Explain(arguments) => (explain::run(&arguments), Format::Text),
+        Command::Fmt(arguments) => (fmt::run(&arguments), Format::Text),
+        Command::List(arguments) => (list::run(&arguments), arguments.format),
+        Command::Vendor(arguments) => (vendor::run(&arguments), Format::Text),
+        Command::Generate(arguments) => (generate::run(&arguments), Format::Text),
+    };
+    conclude(result, format)
 }

@@ -1,36 +1,155 @@
-//! Finds the options of the Cargo project that the plugin runs in.
+//! Finds the Cargo project that the plugin runs in, and its options.
 
-use std::env;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-use cargo_metadata::{Metadata, MetadataCommand};
+use cargo_metadata::{Metadata, MetadataCommand, Package};
 use rulescript_build::Config;
 use serde::Deserialize;
+use serde_json::Value;
 
 use crate::Failure;
-use crate::arguments::{Input, Style};
+use crate::arguments::{Input, Project, Style};
 
-/// The project's options, overridden by the command line.
-pub fn config(input: &Input) -> Result<Config, Failure> {
-    let here = env::current_dir()
-        .map_err(|error| Failure::Usage(format!("the current directory: {error}")))?;
-    let in_project = here
-        .ancestors()
-        .any(|directory| directory.join("Cargo.toml").is_file());
-    let metadata = in_project.then(|| MetadataCommand::new().no_deps().exec());
-    let mut config = match (metadata, input.paths.is_empty()) {
-        (Some(Ok(metadata)), _) => from_metadata(&metadata, &here)?,
-        (Some(Err(error)), true) => return Err(Failure::Usage(error.to_string())),
-        (None, true) => {
+/// A Cargo workspace, and the member that the command line or the current directory chooses.
+pub struct Workspace {
+    pub metadata: Metadata,
+    pub package: Option<Package>,
+    here: PathBuf,
+}
+
+/// The directory of a package's manifest.
+pub fn root_of(package: &Package) -> &Path {
+    let manifest = package.manifest_path.as_std_path();
+    manifest.parent().unwrap_or(manifest)
+}
+
+impl Workspace {
+    /// There is none if no manifest is named, and none is in this directory or above it.
+    pub fn find(project: &Project) -> Result<Option<Workspace>, Failure> {
+        let here = env::current_dir()
+            .map_err(|error| Failure::Usage(format!("the current directory: {error}")))?;
+        let mut nearest = here.ancestors().map(|above| above.join("Cargo.toml"));
+        let manifest = project.manifest_path.clone();
+        let Some(manifest) = manifest.or_else(|| nearest.find(|path| path.is_file())) else {
+            return Ok(None);
+        };
+        let mut command = MetadataCommand::new();
+        let metadata = command.manifest_path(&manifest).no_deps().exec();
+        let metadata = metadata.map_err(|error| match error {
+            cargo_metadata::Error::CargoMetadata { stderr } => {
+                Failure::Usage(stderr.trim().trim_start_matches("error: ").to_owned())
+            }
+            error => Failure::Usage(error.to_string()),
+        })?;
+        let is_chosen = |package: &&Package| match &project.package {
+            Some(spec) => {
+                *spec == *package.name || *spec == format!("{}@{}", package.name, package.version)
+            }
+            None => fs::canonicalize(&package.manifest_path).ok() == manifest.canonicalize().ok(),
+        };
+        let package = metadata.packages.iter().find(is_chosen).cloned();
+        let workspace = Workspace {
+            metadata,
+            package,
+            here,
+        };
+        match (&project.package, &workspace.package) {
+            (Some(spec), None) => Err(Failure::Usage(format!(
+                "this workspace has no package `{spec}`; it has {}",
+                workspace.member_names()
+            ))),
+            _ => Ok(Some(workspace)),
+        }
+    }
+
+    pub fn member_names(&self) -> String {
+        let names = self.metadata.packages.iter();
+        Vec::from_iter(names.map(|package| format!("`{}`", package.name))).join(", ")
+    }
+
+    /// The path from the current directory, if it is below that.
+    pub fn shorten<'p>(&self, path: &'p Path) -> &'p Path {
+        path.strip_prefix(&self.here).unwrap_or(path)
+    }
+
+    /// The chosen package decides if it has a table or a `rules` directory. Otherwise the workspace
+    /// does, and failing that, unless `-p` was given, the only member that has one.
+    fn config(&self, project: &Project) -> Result<Config, Failure> {
+        type Candidate<'a> = (&'a Path, &'a Value);
+        fn candidate(package: &Package) -> Candidate<'_> {
+            (root_of(package), &package.metadata)
+        }
+        let metadata = &self.metadata;
+        let chosen = self.package.as_ref().map(candidate);
+        let workspace = (
+            metadata.workspace_root.as_std_path(),
+            &metadata.workspace_metadata,
+        );
+        let has_table = |(_, table): &Candidate| table.get("rulescript").is_some();
+        let has_rules = |it: &Candidate| has_table(it) || it.0.join("rules").is_dir();
+        let only_member = |qualifies: &dyn Fn(&Candidate) -> bool| {
+            let mut members = metadata.packages.iter().map(candidate).filter(qualifies);
+            let first = members.next().filter(|_| project.package.is_none());
+            first.filter(|_| members.next().is_none())
+        };
+        let is_root = |(root, _): &Candidate| *root == workspace.0;
+        let (root, table) = chosen
+            .filter(|it| has_table(it) || (has_rules(it) && !is_root(it)))
+            .or(Some(workspace).filter(has_table))
+            .or(chosen.filter(has_rules))
+            .or_else(|| only_member(&has_table))
+            .or(Some(workspace).filter(has_rules))
+            .or_else(|| only_member(&has_rules))
+            .unwrap_or(chosen.unwrap_or(workspace));
+        let config = table.get("rulescript").map(Config::deserialize).transpose();
+        let config = config.map_err(|error| {
+            Failure::Usage(format!(
+                "{}: in `metadata.rulescript`: {error}",
+                root.join("Cargo.toml").display()
+            ))
+        })?;
+        let cache = metadata.target_directory.as_std_path().join("rulescript");
+        let config = config.unwrap_or_default();
+        let config = config.or_directories("generated", Some(cache));
+        Ok(config.relative_to(self.shorten(root)))
+    }
+}
+
+/// The project's options, for these rules if any are named.
+pub fn options(project: &Project, paths: &[PathBuf]) -> Result<Config, Failure> {
+    let is_needed =
+        paths.is_empty() || project.manifest_path.is_some() || project.package.is_some();
+    let config = match Workspace::find(project) {
+        Ok(Some(workspace)) => workspace.config(project)?,
+        Err(failure) if is_needed => return Err(failure),
+        Ok(None) if is_needed => {
             return Err(Failure::Usage(
                 "this is no Cargo project; name the rule files or directories".to_owned(),
             ));
         }
-        (_, false) => Config::new().or_directories("generated", user_cache()),
+        _ => Config::new().or_directories("generated", user_cache()),
     };
-    if !input.paths.is_empty() {
-        config = config.rule_paths(&input.paths);
+    if !paths.is_empty() {
+        return Ok(config.rule_paths(paths));
     }
+    match config.files() {
+        Err(rulescript_build::Error::Io { path, source })
+            if source.kind() == std::io::ErrorKind::NotFound =>
+        {
+            Err(Failure::Usage(format!(
+                "{}: there is no such rule directory; name one, choose a package with `-p`, \
+                 or start one with `cargo rulescript init`",
+                path.display()
+            )))
+        }
+        _ => Ok(config),
+    }
+}
+
+/// The project's options, overridden by the command line.
+pub fn config(input: &Input) -> Result<Config, Failure> {
+    let mut config = options(&input.project, &input.paths)?;
     if input.no_cache {
         config = config.cache(false);
     }
@@ -49,9 +168,9 @@ pub fn styled(mut config: Config, style: &Style) -> Result<Config, Failure> {
         config = config.java_package(package);
     }
     if let Some(path) = &style.license_header {
-        let text = std::fs::read_to_string(path)
+        let text = fs::read_to_string(path)
             .map_err(|error| Failure::Usage(format!("{}: {error}", path.display())))?;
-        config = config.license_header(text);
+        config = config.license_header(text.trim_start_matches('\u{feff}'));
     }
     Ok(config)
 }
@@ -66,49 +185,4 @@ fn user_cache() -> Option<PathBuf> {
         .or(directory("XDG_CACHE_HOME"))
         .or(directory("HOME").map(|home| home.join(".cache")));
     base.map(|base| base.join("rulescript"))
-}
-
-/// The nearest package's table, then the workspace's, then that of the only member with one.
-/// Without a table, the nearest `rules` directory decides.
-fn from_metadata(metadata: &Metadata, here: &Path) -> Result<Config, Failure> {
-    let members = metadata
-        .packages
-        .iter()
-        .filter_map(|p| Some((p.manifest_path.parent()?.as_std_path(), &p.metadata)));
-    let members: Vec<_> = members.collect();
-    let workspace = (
-        metadata.workspace_root.as_std_path(),
-        &metadata.workspace_metadata,
-    );
-    let current = members
-        .iter()
-        .copied()
-        .filter(|(root, _)| here.starts_with(root))
-        .max_by_key(|(root, _)| root.as_os_str().len());
-    let nearest = |qualifies: &dyn Fn(&(&Path, &serde_json::Value)) -> bool| {
-        let others: Vec<_> = members.iter().copied().filter(qualifies).collect();
-        current
-            .into_iter()
-            .chain([workspace])
-            .find(qualifies)
-            .or(others.first().copied().filter(|_| others.len() == 1))
-    };
-    let (root, table) = nearest(&|(_, table)| table.get("rulescript").is_some())
-        .or_else(|| nearest(&|(root, _)| root.join("rules").is_dir()))
-        .unwrap_or(current.unwrap_or(workspace));
-    let config = table
-        .get("rulescript")
-        .map(Config::deserialize)
-        .transpose()
-        .map_err(|error| {
-            Failure::Usage(format!(
-                "{}: in `metadata.rulescript`: {error}",
-                root.join("Cargo.toml").display()
-            ))
-        })?;
-    let cache = metadata.target_directory.as_std_path().join("rulescript");
-    let config = config
-        .unwrap_or_default()
-        .or_directories("generated", Some(cache));
-    Ok(config.relative_to(root.strip_prefix(here).unwrap_or(root)))
 }

@@ -4,7 +4,7 @@ use rulescript_build::Engine;
 use rulescript_build::vendor::{Change, Checkout};
 
 use crate::arguments::Vendor;
-use crate::{Failure, Succeeded, project, say};
+use crate::{Failure, Succeeded, project, runtime, say, shell};
 
 pub fn run(arguments: &Vendor) -> Succeeded {
     let (engine, directory) = (arguments.engine, arguments.checkout.display());
@@ -13,7 +13,7 @@ pub fn run(arguments: &Vendor) -> Succeeded {
             "--tests is only for --engine cockroach".into(),
         ));
     }
-    let checkout = Checkout::open(engine, &arguments.checkout)?;
+    let checkout = Checkout::open(engine, &arguments.checkout)?.with_runtime(runtime::runtime());
     let update = if arguments.remove {
         checkout.remove()?
     } else {
@@ -21,15 +21,16 @@ pub fn run(arguments: &Vendor) -> Succeeded {
         if let Some(tests) = &arguments.tests {
             config = config.cockroach_tests(tests);
         }
-        checkout.install(&config, &config.verify()?)?
+        let report = config.verify_observed(|_| true, shell::progress_bar())?;
+        checkout.install(&config, &report)?
     };
     let changes = update.changes();
     if arguments.check {
         for (path, change) in changes {
-            eprintln!("error: {} {change}", path.display());
+            shell::error(format_args!("{} {change}", path.display()));
         }
         if changes.is_empty() {
-            say(format_args!("{engine}: {directory} is up to date"));
+            shell::status("Fresh", format_args!("{engine}: {directory} is up to date"));
         }
         return Ok(changes.is_empty());
     }
@@ -52,14 +53,20 @@ pub fn run(arguments: &Vendor) -> Succeeded {
     update.apply()?;
     for (proved, reason) in update.undeployed() {
         let name = &proved.rule().name;
-        eprintln!("note: {name} is not deployed on {engine}: {reason}");
+        shell::note(format_args!("{name} is not deployed on {engine}: {reason}"));
     }
     let count = changes.len();
-    say(format_args!(
-        "{engine}: {directory}; files changed: {count}"
-    ));
+    let word = if arguments.remove {
+        "Restored"
+    } else {
+        "Vendored"
+    };
+    shell::status(
+        word,
+        format_args!("{engine}: {directory}; files changed: {count}"),
+    );
     if !update.advice().is_empty() {
-        say(format_args!("\n{}", update.advice()));
+        shell::inform(format_args!("\n{}", update.advice()));
     }
     Ok(true)
 }
