@@ -42,8 +42,7 @@ pub fn check(
         .filter_map(Node::symbol)
         .collect();
     for symbol in relied_on {
-        let is_kept = allows_sorted(symbol) || is_row_by_row(from, to, symbol);
-        if !is_kept || lost.contains(&symbol) {
+        if !allows_sorted(symbol) || lost.contains(&symbol) {
             let name = out.symbol_name(symbol);
             out.comment(format!("The result does not keep to the order of {name}."));
             out.check(Op::Unordered {
@@ -52,18 +51,6 @@ pub fn check(
         }
     }
     Ok(())
-}
-
-/// Whether both sides only filter and project the symbol, or `to` has no row to put in order.
-fn is_row_by_row(from: &Node, to: &Node, symbol: SymbolId) -> bool {
-    let is_chain = |plan: &Node| {
-        let is_link = |node: &&Node| {
-            matches!(node.kind(), Some(Kind::Filter | Kind::Project))
-                || node.symbol() == Some(symbol)
-        };
-        plan.descendants().iter().all(is_link)
-    };
-    is_chain(from) && (is_chain(to) || to.kind() == Some(Kind::Empty))
 }
 
 /// The plans of which an operator takes some rows by their position.
@@ -83,7 +70,8 @@ fn sources(plan: &Node) -> Vec<&Node> {
     found
 }
 
-/// The nodes whose order this one may keep by its definition, though an engine's node does not.
+/// The nodes whose order a proof may take this one to keep, though an engine's node need not. A
+/// join may stand for a filter or a projection with `exists`.
 fn passed_on(node: &Node) -> Vec<&Node> {
     let inputs = match node.operator {
         Operator::Join(Kind::SemiJoin | Kind::AntiJoin | Kind::MarkJoin, _) => &node.inputs[..1],

@@ -319,7 +319,8 @@ ops! {
     Agreeing { list: Register, first: Register, second: Register } -> Exprs;
     /// As many of the first expressions as `like` has. There must be that many.
     Prefix { list: Register, like: Register } -> Exprs;
-    /// The first expression. There must be one.
+    /// The first expression. There must be one. Where the list was picked by [`Op::Having`] or
+    /// [`Op::Comparing`], any of its expressions is as right, and an engine may try each in turn.
     First { list: Register } -> Exprs;
     /// The list less one occurrence of each of `taken`. All must be there. Less a prefix of
     /// itself, it is what follows that prefix.
