@@ -291,7 +291,7 @@ SELECT DISTINCT k FROM (SELECT k FROM (SELECT k, EXISTS (SELECT 1 FROM b WHERE b
 
 -- Without the aggregate, push_down_filter would merge the division into its guard.
 -- rows: 2
-SELECT id, min(share) FROM (SELECT id, 100 / budget AS share FROM dept WHERE budget <> 0) s
+SELECT id, min(share) FROM (SELECT DISTINCT id, 100 / budget AS share FROM dept WHERE budget <> 0) s
 GROUP BY id HAVING min(share) > 1;
 
 -- Once the join is inner, the two planners disagree on whether the CASE can be NULL.

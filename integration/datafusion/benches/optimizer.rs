@@ -16,10 +16,22 @@ type Pass = Arc<dyn OptimizerRule + Send + Sync>;
 const TIME_PER_COMPARISON: Duration = Duration::from_secs(2);
 const MIN_SAMPLES: usize = 5;
 
+/// Runs the parts named on the command line, or all of them.
 fn main() -> Result<()> {
-    whole_optimizer()?;
-    single_rewrites()?;
-    growth()
+    let arguments = std::env::args().skip(1);
+    let chosen: Vec<_> = arguments.filter(|word| !word.starts_with('-')).collect();
+    let parts = [
+        ("tpch", whole_optimizer as fn() -> Result<()>),
+        ("rewrites", single_rewrites),
+        ("growth", growth),
+    ];
+    let names = parts.map(|(name, _)| name);
+    for name in &chosen {
+        ensure!(names.contains(&&**name), "`{name}` is none of {names:?}");
+    }
+    let is_chosen = |name| chosen.is_empty() || chosen.iter().any(|own| own == name);
+    let mut parts = parts.into_iter().filter(|(name, _)| is_chosen(*name));
+    parts.try_for_each(|(_, run)| run())
 }
 
 fn whole_optimizer() -> Result<()> {
@@ -31,6 +43,15 @@ fn whole_optimizer() -> Result<()> {
     let mut added = Optimizer::new();
     added.rules.push(Arc::new(rule_set()));
     let state = database.context().state();
+    let passes = [&stock, &added].map(|optimizer| {
+        let mut calls = 0;
+        for plan in &plans {
+            optimizer
+                .optimize(plan.clone(), &state, |_, _| calls += 1)
+                .ok();
+        }
+        calls / optimizer.rules.len()
+    });
     let [stock, added] = race([(&stock, &plans), (&added, &plans)], &state)?;
     heading(
         "Optimizing TPC-H (target: at most 1.2)",
@@ -38,6 +59,10 @@ fn whole_optimizer() -> Result<()> {
         "with rules",
     );
     row("22 queries", stock, added);
+    println!(
+        "  {:<48}{:>12}{:>12}",
+        "rounds of passes", passes[0], passes[1]
+    );
     Ok(())
 }
 

@@ -8,37 +8,55 @@ use datafusion::error::Result;
 /// A value as text, or `None` for NULL.
 type Cell = Option<String>;
 
+pub(crate) type Row = Vec<Cell>;
+
 /// The columns and rows that a query returned.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Answer {
     columns: Vec<(String, DataType)>,
     /// Sorted, since a result is a bag.
-    rows: Vec<Vec<Cell>>,
-    /// Each row's `ORDER BY` keys, as the rows arrived. Rows that tie may come in any order.
-    order: Vec<Vec<Cell>>,
+    rows: Vec<Row>,
+    /// As they arrived.
+    sequence: Vec<Row>,
+    /// Whether the query has `ORDER BY`.
+    is_sorted: bool,
+}
+
+impl PartialEq for Answer {
+    fn eq(&self, other: &Answer) -> bool {
+        self.difference(other).is_none()
+    }
+}
+
+pub(crate) fn rows(batches: &[RecordBatch]) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for batch in batches {
+        let columns = batch.columns().iter().map(|column| cells(column));
+        let columns = columns.collect::<Result<Vec<_>>>()?;
+        let row = |index: usize| columns.iter().map(|cells| cells[index].clone()).collect();
+        rows.extend((0..batch.num_rows()).map(row));
+    }
+    Ok(rows)
 }
 
 impl Answer {
-    pub(crate) fn new(schema: &Schema, batches: &[RecordBatch], keys: &[usize]) -> Result<Answer> {
-        let mut rows = Vec::new();
-        for batch in batches {
-            let columns = batch.columns().iter().map(|column| cells(column));
-            let columns = columns.collect::<Result<Vec<_>>>()?;
-            let row = |index: usize| columns.iter().map(|cells| cells[index].clone()).collect();
-            rows.extend((0..batch.num_rows()).map(row));
-        }
-        let key = |row: &Vec<Cell>| keys.iter().filter_map(|&at| row.get(at).cloned()).collect();
-        let order = rows.iter().map(key).collect();
+    pub(crate) fn new(schema: &Schema, sequence: Vec<Row>, is_sorted: bool) -> Answer {
+        let mut rows = sequence.clone();
         rows.sort();
         let fields = schema.fields().iter();
         let columns = fields
             .map(|field| (field.name().clone(), field.data_type().clone()))
             .collect();
-        Ok(Answer {
+        Answer {
             columns,
             rows,
-            order,
-        })
+            sequence,
+            is_sorted,
+        }
+    }
+
+    pub(crate) fn sequence(&self) -> &[Row] {
+        &self.sequence
     }
 
     /// The number of rows.
@@ -61,12 +79,14 @@ impl Answer {
         (found != wanted).then(|| format!("gives {found} rows, not {wanted}"))
     }
 
-    /// How this departs from `expected`, if it does.
+    /// How this departs from `expected`, if it does. [`Query::difference`](crate::Query::difference)
+    /// also allows for ties.
     pub fn difference(&self, expected: &Answer) -> Option<String> {
         self.shape_difference(expected).or_else(|| {
             match (self.row_not_in(expected), expected.row_not_in(self)) {
                 (Some(extra), Some(lost)) => Some(format!("gives {extra} and lacks {lost}")),
-                _ => (self.order != expected.order).then(|| "gives another order".to_owned()),
+                _ => (self.is_sorted && self.sequence != expected.sequence)
+                    .then(|| "gives another order".to_owned()),
             }
         })
     }
@@ -105,7 +125,7 @@ fn rounded(value: f64, digits: usize) -> String {
     format!("{rounded:?}")
 }
 
-fn show(row: &[Cell]) -> String {
+pub(crate) fn show(row: &[Cell]) -> String {
     let cells = row.iter().map(|cell| cell.as_deref().unwrap_or("NULL"));
     format!("({})", cells.collect::<Vec<_>>().join(", "))
 }

@@ -63,7 +63,9 @@ fn check_case(
         ensure!(with.changes > 0, "{name} left the plan as it was:\n{plan}");
         let answer = query.execute(Mode::Alone, &plan);
         let answer = answer.with_context(|| format!("with {name} it fails:\n{plan}"))?;
-        if let Some(difference) = answer.difference(&Pipeline::unoptimized().answer(&query)?) {
+        if let Some(difference) =
+            query.difference(&answer, &Pipeline::unoptimized().answer(&query)?)
+        {
             bail!("with {name} it {difference}:\n{plan}");
         }
         shown.extend(with.fired);

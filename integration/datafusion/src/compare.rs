@@ -109,7 +109,7 @@ pub(crate) fn report(
     if judgement.varies {
         writeln!(
             out,
-            "    the rows vary from run to run; only their number is compared"
+            "    the query has many right answers; only their number is compared"
         )?;
     }
     for (how, names) in [

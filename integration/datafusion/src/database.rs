@@ -1,9 +1,10 @@
 //! An in-memory DataFusion session behind a blocking interface.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use anyhow::{Context, Result, anyhow};
+use datafusion::arrow::datatypes::SchemaRef;
 use datafusion::common::TableReference;
 use datafusion::error::DataFusionError;
 use datafusion::execution::{SessionState, SessionStateBuilder};
@@ -13,7 +14,9 @@ use datafusion::prelude::{SessionConfig, SessionContext};
 use rulescript_datafusion::{ForeignKey, Metadata, RuleSet};
 use tokio::runtime::{Builder, Runtime};
 
+use crate::answer::{self, Row};
 use crate::guard::guarded;
+use crate::ties::{self, Ranking};
 use crate::{Answer, Mode, Script, Statement, Step};
 
 /// Tables, and the foreign keys between them that DataFusion cannot hold.
@@ -32,7 +35,9 @@ pub struct Query {
     /// One snapshot serves every run, so that they agree on `now()`.
     pub(crate) state: SessionState,
     literal_state: SessionState,
-    order_keys: Vec<usize>,
+    /// Worked out only if two answers are not the same.
+    ranking: OnceCell<Option<Ranking>>,
+    has_inner_choice: OnceCell<bool>,
     runtime: Arc<Runtime>,
 }
 
@@ -99,7 +104,8 @@ impl Database {
         let mut literal_state = self.literal_state.borrow_mut();
         Ok(Query {
             literal_state: literal_state.get_or_insert_with(|| literal(&state)).clone(),
-            order_keys: order_keys(&plan),
+            ranking: OnceCell::new(),
+            has_inner_choice: OnceCell::new(),
             plan,
             state,
             runtime: Arc::clone(&self.runtime),
@@ -128,6 +134,39 @@ impl Database {
 impl Query {
     /// Executes `plan`, which a pipeline in `mode` made of this query.
     pub fn execute(&self, mode: Mode, plan: &LogicalPlan) -> Result<Answer, DataFusionError> {
+        let (schema, rows) = self.rows(mode, plan)?;
+        Ok(Answer::new(&schema, rows, ties::is_sorted(&self.plan)))
+    }
+
+    /// How `answer` departs from `expected`, unless `ORDER BY` or `LIMIT` leaves the query a choice
+    /// between them.
+    pub fn difference(&self, answer: &Answer, expected: &Answer) -> Option<String> {
+        let difference = answer.difference(expected)?;
+        if answer.shape_difference(expected).is_some() {
+            return Some(difference);
+        }
+        if *(self.has_inner_choice).get_or_init(|| ties::has_inner_choice(self)) {
+            return None;
+        }
+        match self.ranking.get_or_init(|| Ranking::of(self, &self.plan)) {
+            Some(ranking) if ranking.objection(expected).is_none() => {
+                let objection = ranking.objection(answer)?;
+                Some(format!("{difference}; it {objection}"))
+            }
+            _ => Some(difference),
+        }
+    }
+
+    /// Whether two answers were let differ because a subquery's `LIMIT` cuts through ties.
+    pub(crate) fn was_excused(&self) -> bool {
+        self.has_inner_choice.get() == Some(&true)
+    }
+
+    pub(crate) fn rows(
+        &self,
+        mode: Mode,
+        plan: &LogicalPlan,
+    ) -> Result<(SchemaRef, Vec<Row>), DataFusionError> {
         let state = match mode {
             Mode::Added => &self.state,
             Mode::Alone => &self.literal_state,
@@ -137,7 +176,7 @@ impl Query {
             let physical = planner.create_physical_plan(plan, state).await?;
             let schema = physical.schema();
             let batches = collect(physical, state.task_ctx()).await?;
-            Answer::new(&schema, &batches, &self.order_keys)
+            Ok((schema, answer::rows(&batches)?))
         };
         guarded(|| self.runtime.block_on(run))
     }
@@ -152,26 +191,6 @@ fn literal(state: &SessionState) -> SessionState {
     });
     let builder = SessionStateBuilder::new_from_existing(state.clone());
     builder.with_physical_optimizer_rules(passes).build()
-}
-
-/// The leading keys of the outermost `ORDER BY` that are columns of the result.
-fn order_keys(plan: &LogicalPlan) -> Vec<usize> {
-    match plan {
-        LogicalPlan::Limit(limit) => order_keys(&limit.input),
-        LogicalPlan::Sort(sort) => (sort.expr.iter())
-            .map_while(|key| plan.schema().maybe_index_of_column(key.expr.try_as_col()?))
-            .collect(),
-        LogicalPlan::Projection(projection) => {
-            let input = projection.input.schema();
-            let sources: Vec<_> = (projection.expr.iter())
-                .map(|expr| input.maybe_index_of_column(expr.try_as_col()?))
-                .collect();
-            let position = |key| sources.iter().position(|&source| source == Some(key));
-            let keys = order_keys(&projection.input);
-            keys.into_iter().map_while(position).collect()
-        }
-        _ => Vec::new(),
-    }
 }
 
 /// DataFusion's message already includes its causes, which a chain of errors would repeat.

@@ -82,7 +82,7 @@ pub fn tpch(
                 (false, false) => format!("{} (same final plan)", list(&run.fired)),
             };
             lines += &format!("    {:<22}{summary}\n", format!("{label} {mode}:"));
-            if let Some(difference) = run.answer.difference(&expected) {
+            if let Some(difference) = query.difference(&run.answer, &expected) {
                 tally.differ += 1;
                 verdict = "THE ROWS DIFFER";
                 lines += &format!("        it {difference}\n");

@@ -44,7 +44,8 @@ pub struct Judgement {
     pub stock_fault: Option<String>,
     /// Why the query has no answer even without the rules.
     pub failure: Option<String>,
-    /// Whether the same plan gave two answers, so that only their shapes were compared.
+    /// Whether only the answers' shapes were compared: the same plan gave two answers, or a
+    /// subquery's `LIMIT` cuts through ties.
     pub varies: bool,
 }
 
@@ -83,10 +84,23 @@ impl Judge {
 
     /// Also tries the rule `name` by itself.
     pub fn add_single(&mut self, rules: &RuleSet, name: &str, mode: Mode) -> Result<()> {
+        self.add_after(rules, &[], name, mode)
+    }
+
+    /// Also tries the rule `name` by itself, on what the rules `after` leave.
+    pub fn add_after(
+        &mut self,
+        rules: &RuleSet,
+        after: &[String],
+        name: &str,
+        mode: Mode,
+    ) -> Result<()> {
+        let first = (!after.is_empty()).then(|| rules.clone().only(after));
+        let sets = first.into_iter().chain([rules.clone().only([name])]);
         self.trials.push(Trial {
             label: format!("with {name} {mode}"),
             whole_set: false,
-            pipeline: Pipeline::new(mode, [rules.clone().only([name])?]),
+            pipeline: Pipeline::new(mode, sets.collect::<Result<Vec<_>, _>>()?),
         });
         Ok(())
     }
@@ -104,15 +118,22 @@ impl Judge {
             return judgement;
         }
 
-        judgement.varies = stock.is_ok() && run(&self.stock) != stock;
-        let varies = judgement.varies;
+        let varies = match (&stock, run(&self.stock)) {
+            (Ok(first), Ok(second)) => query.difference(&second, first).is_some(),
+            (first, _) => first.is_ok(),
+        };
+        let departure = |outcome: &Outcome, expected: &Answer| match outcome {
+            Ok(answer) if varies => answer.shape_difference(expected),
+            Ok(answer) => query.difference(answer, expected),
+            Err(error) => Some(format!("fails: {error}")),
+        };
         let unoptimized = LazyCell::new(|| run(&self.unoptimized));
         judgement.stock_fault = miscount(&stock, rows).or_else(|| {
             let expected = unoptimized
                 .as_ref()
                 .ok()
                 .filter(|_| rows_agree(&unoptimized, rows))?;
-            let difference = departure(&stock, expected, varies)?;
+            let difference = departure(&stock, expected)?;
             Some(format!("{difference}, unlike its unoptimized plan"))
         });
         let trust_stock = judgement.stock_fault.is_none();
@@ -132,11 +153,12 @@ impl Judge {
                 .ok()
                 .filter(|_| rows_agree(reference, rows));
             let difference = miscount(outcome, rows)
-                .or_else(|| departure(outcome, expected?, varies))
+                .or_else(|| departure(outcome, expected?))
                 .filter(|_| !excused);
             let difference = difference.map(|what| format!("{} it {what}", trial.label));
             judgement.differences.extend(difference);
         }
+        judgement.varies = varies || query.was_excused();
         judgement
     }
 
@@ -179,14 +201,6 @@ fn miscount(outcome: &Outcome, rows: Option<usize>) -> Option<String> {
 
 fn rows_agree(outcome: &Outcome, rows: Option<usize>) -> bool {
     miscount(outcome, rows).is_none()
-}
-
-fn departure(outcome: &Outcome, expected: &Answer, varies: bool) -> Option<String> {
-    match outcome {
-        Ok(answer) if varies => answer.shape_difference(expected),
-        Ok(answer) => answer.difference(expected),
-        Err(error) => Some(format!("fails: {error}")),
-    }
 }
 
 fn alike(one: &Outcome, other: &Outcome) -> bool {

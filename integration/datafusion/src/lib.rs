@@ -16,6 +16,7 @@ pub mod large_plans;
 pub mod oversample;
 mod pipeline;
 mod script;
+mod ties;
 pub mod tpch;
 
 pub use answer::Answer;

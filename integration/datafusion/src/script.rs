@@ -57,6 +57,8 @@ pub struct Expectations {
     pub fires: Vec<String>,
     /// Rules that must not.
     pub never: Vec<String>,
+    /// Rules that the fuzzer tries by themselves, whether or not they fire.
+    pub tries: Vec<String>,
     /// Rules that run first, to bring the plan into shape.
     pub after: Vec<String>,
     /// The engines that it is for; all of them if empty.
@@ -144,6 +146,7 @@ impl Expectations {
             }
             "fires" => self.fires.extend(list(value)),
             "never" => self.never.extend(list(value)),
+            "tries" => self.tries.extend(list(value)),
             "after" => self.after.extend(list(value)),
             "engines" => {
                 for engine in list(value) {

@@ -84,11 +84,13 @@ impl Generator {
         let one = self.column(left, Type::Integer);
         let other = self.column(right, Type::Integer);
         match self.roll() {
-            0..7 => format!("{one} IS NOT DISTINCT FROM {other}"),
+            0..7 => format!("({one} IS NOT DISTINCT FROM {other})"),
             7..14 => format!("{one} {} {other}", self.comparison()),
             14..18 => format!("{one} + 1 = {other}"),
             18..20 => format!("{one} = {}", self.column(right, Type::Decimal)),
-            20..40 => format!("{other} = {one}"),
+            20..36 => format!("{other} = {one}"),
+            36..44 => format!("({other} IS NOT DISTINCT FROM {one})"),
+            44..46 => format!("({one} = {other} OR ({one} IS NULL AND {other} IS NULL))"),
             _ => format!("{one} = {other}"),
         }
     }
@@ -101,6 +103,13 @@ impl Generator {
             22..32 => format!("{link} AND {}", self.link(left, right)),
             32..38 => format!("({link} OR {})", self.link(left, right)),
             38..42 => format!("{link} AND {}", self.pick(&["TRUE", "TRUE", "FALSE"])),
+            42..48 => {
+                let mut null_safe = || {
+                    let [one, other] = [left, right].map(|side| self.column(side, Type::Integer));
+                    format!("({one} IS NOT DISTINCT FROM {other})")
+                };
+                format!("{} AND {}", null_safe(), null_safe())
+            }
             _ => link,
         }
     }

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use super::tables::Type;
 
-/// Writes random SQL. Its productions are in `expression`, `source`, `query` and `idioms`.
+/// Writes random SQL. Its productions are in `expression`, `source`, `query`, `order` and
+/// `idioms`.
 pub struct Generator {
     pub rng: Rng,
     /// Which round's tables the queries read.

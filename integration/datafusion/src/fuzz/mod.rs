@@ -6,7 +6,10 @@
 mod expression;
 mod generator;
 mod idioms;
+mod mutation;
+mod order;
 mod query;
+mod rows;
 mod source;
 mod tables;
 
@@ -20,10 +23,16 @@ use fastrand::Rng;
 use rulescript_datafusion::RuleSet;
 
 use crate::compare::{self, Totals};
-use crate::{Database, Judge, Mode, Script};
+use crate::{Database, Expectations, Judge, Mode, Script};
 use generator::Generator;
 
 const QUERIES_PER_ROUND: usize = 25;
+
+/// One round in so many mutates the library's cases.
+const MUTATING_ROUNDS: u64 = 4;
+
+/// One round in so many runs on several partitions, in batches so small that rows are shuffled.
+const PARALLEL_ROUNDS: u64 = 5;
 
 /// Which queries to generate.
 #[derive(Debug, Clone, Copy)]
@@ -71,13 +80,15 @@ impl Campaign {
         for (round, text) in self.rounds() {
             let script = Script::parse(Path::new(&format!("seed-{round}.sql")), &text)?;
             let database = Database::new()?;
-            let judge = judge(&database.inform(rules), round)?;
+            let rules = database.inform(rules);
+            let shared = judge(&rules, round)?;
             database.play(&script, |statement| {
                 let Ok(query) = database.query(&statement.sql) else {
                     report.totals.unsupported += 1;
                     return Ok(());
                 };
-                let judgement = judge.judge(&query, None);
+                let own = judge_of_case(&rules, &statement.expect);
+                let judgement = own.as_ref().unwrap_or(&shared).judge(&query, None);
                 if judgement.failure.is_some() {
                     report.totals.unsupported += 1;
                     return Ok(());
@@ -137,7 +148,7 @@ fn judge(rules: &RuleSet, round: u64) -> Result<Judge> {
     let mut judge = Judge::of_default_set(rules);
     let mut rng = Rng::with_seed(!round);
     for rule in rules.all() {
-        if rng.u8(0..if rule.explores() { 3 } else { 8 }) == 0 {
+        if rng.u8(0..if rule.explores() { 6 } else { 16 }) == 0 {
             let mode = if rng.u8(0..4) == 0 {
                 Mode::Added
             } else {
@@ -149,13 +160,42 @@ fn judge(rules: &RuleSet, round: u64) -> Result<Judge> {
     Ok(judge)
 }
 
+/// Tries the rules that a mutated case was about, if the set has them all.
+fn judge_of_case(rules: &RuleSet, case: &Expectations) -> Option<Judge> {
+    let mut judge = Judge::of_default_set(rules);
+    for name in &case.tries {
+        judge
+            .add_after(rules, &case.after, name, Mode::Alone)
+            .ok()?;
+        judge.add_single(rules, name, Mode::Added).ok()?;
+    }
+    (!case.tries.is_empty()).then_some(judge)
+}
+
 fn script(round: u64, queries: usize) -> String {
     let mut rng = Rng::with_seed(round);
-    let mut script = tables::set_up(round, &mut rng);
+    let mutates = round % MUTATING_ROUNDS == MUTATING_ROUNDS - 1;
+    let mutated = mutates.then(|| mutation::script(round, queries, &mut rng));
+    let body = (mutated.flatten()).unwrap_or_else(|| generated(round, queries, &mut rng));
+    if round % PARALLEL_ROUNDS != PARALLEL_ROUNDS - 1 {
+        return body;
+    }
+    let set = |partitions: usize, batch: usize| {
+        let settings = [("target_partitions", partitions), ("batch_size", batch)];
+        let set = |(name, value)| {
+            format!("-- engines: datafusion\nSET datafusion.execution.{name} = {value};\n")
+        };
+        settings.map(set).concat()
+    };
+    set(3, 2) + &body + &set(1, 8192)
+}
+
+fn generated(round: u64, queries: usize, rng: &mut Rng) -> String {
+    let mut script = tables::set_up(round, rng);
     for _ in 0..queries {
         let mut generator = Generator::new(rng.fork(), round);
         let depth = *generator.pick(&[0, 1, 1, 1, 2]);
-        let query = generator.query(depth, None);
+        let query = generator.statement(depth);
         if !generator.portable {
             script += "-- engines: datafusion\n";
         }

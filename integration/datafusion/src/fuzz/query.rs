@@ -1,4 +1,4 @@
-//! Random queries. Each has one right answer: a `LIMIT` always follows a total order.
+//! Random queries. Each has one right bag of rows: a `LIMIT` here follows a total order.
 
 use super::generator::{Generator, Term, commas};
 use super::source::Source;
@@ -16,6 +16,14 @@ pub struct Query {
 impl Generator {
     /// A query nested at most `depth` deep, with the columns `wanted` if they are given.
     pub fn query(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
+        match self.chance(7) {
+            true => self.top(depth, wanted),
+            false => self.plain_query(depth, wanted),
+        }
+    }
+
+    /// The same, with no `ORDER BY` of its own.
+    pub fn plain_query(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
         match self.roll() {
             0..8 => self.set_operation(0, wanted),
             8..14 if depth > 0 => self.set_operation(depth - 1, wanted),
@@ -24,7 +32,7 @@ impl Generator {
             18..20 if wanted.is_none() => self.tagged_union(),
             20..22 if wanted.is_none() => self.guarded_division(),
             22..23 if wanted.is_none() => self.marked(depth),
-            23..26 => self.top(depth, wanted),
+            23..26 | 50..53 if wanted.is_none() => self.windowed(depth),
             26..27 if wanted.is_none() => self.grouped_by_join(),
             27..50 => self.grouped(depth, wanted),
             _ => self.select(depth, wanted),
@@ -115,7 +123,12 @@ impl Generator {
                 let calls = ["COUNT(*)".to_owned(), least];
                 return calls.map(|call| Term::new(call, Type::Integer)).to_vec();
             }
-            22..40 => 2,
+            22..28 => {
+                let column = self.column(scope, Type::Integer);
+                let call = |name| Term::new(format!("{name}(DISTINCT {column})"), Type::Integer);
+                return vec![call("COUNT"), call(*self.pick(&["SUM", "MAX"]))];
+            }
+            28..44 => 2,
             _ => 1,
         };
         let call = |_| {
@@ -138,24 +151,6 @@ impl Generator {
             }
         }
         combine(left, operator, &right)
-    }
-
-    fn top(&mut self, depth: u8, wanted: Option<&[Type]>) -> Query {
-        let mut query = self.select(depth, wanted);
-        let key = |index| {
-            let direction = self.pick(&["ASC", "DESC"]);
-            format!(
-                "c{index} {direction} NULLS {}",
-                self.pick(&["FIRST", "LAST"])
-            )
-        };
-        let keys: Vec<_> = (0..query.kinds.len()).map(key).collect();
-        query.rows = self.rng.usize(0..5);
-        query.sql += &format!(" ORDER BY {} LIMIT {}", keys.join(", "), query.rows);
-        if self.chance(30) {
-            query.sql += " OFFSET 1";
-        }
-        query
     }
 }
 

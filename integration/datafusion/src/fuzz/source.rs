@@ -175,7 +175,8 @@ impl Generator {
             filter = format!(" WHERE {predicate}");
         }
         match self.roll() {
-            0..50 => format!("{not}EXISTS (SELECT 1 FROM {from} WHERE {link})"),
+            0..5 => format!("{not}EXISTS (SELECT 1 FROM {from}{filter} LIMIT 1)"),
+            5..50 => format!("{not}EXISTS (SELECT 1 FROM {from} WHERE {link})"),
             50..58 => {
                 let (value, column) = (
                     self.constant(Type::Integer),

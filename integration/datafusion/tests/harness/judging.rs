@@ -5,7 +5,9 @@ use std::sync::Arc;
 use datafusion::error::Result;
 use datafusion::logical_expr::{Expr, LogicalPlan, LogicalPlanBuilder, lit};
 use rulescript_datafusion::{OperatorHandler, Parts};
-use rulescript_datafusion_harness::{Answer, Database, Judge, Judgement, Pipeline, oversample};
+use rulescript_datafusion_harness::{
+    Answer, Database, Judge, Judgement, Mode, Pipeline, oversample,
+};
 
 use crate::support::with_tables;
 
@@ -90,4 +92,44 @@ fn answers_differ_by_name_type_value_multiplicity_and_order() {
     }
     let (one, other) = (answer(&values("(1), (2)")), answer(&values("(2), (1)")));
     assert_eq!(one.difference(&other), None);
+}
+
+#[test]
+fn an_answer_may_differ_only_in_how_ties_fall() {
+    let database = with_tables(Database::new().unwrap());
+    let hidden_key = "SELECT v FROM b ORDER BY k NULLS LAST";
+    let top = format!("{hidden_key} LIMIT 3 OFFSET 1");
+    for (sql, rows, is_right) in [
+        (hidden_key, "25, 10, 20, 15, 15, 0, 7, 40", true),
+        (hidden_key, "10, 15, 25, 15, 20, 0, 40, 7", false),
+        (&top, "10, 20, 15", true),
+        (&top, "25, 15, 15", true),
+        (&top, "25, 20, 20", false),
+        (&top, "10, 25, 15", false),
+        ("SELECT v FROM b LIMIT 2", "7, 0", true),
+        ("SELECT v FROM b LIMIT 2", "7, 7", false),
+        (
+            "SELECT max(v) AS v FROM (SELECT v FROM b LIMIT 2)",
+            "40",
+            true,
+        ),
+        (
+            "SELECT max(v) AS v FROM (SELECT v FROM b ORDER BY v LIMIT 2)",
+            "40",
+            false,
+        ),
+    ] {
+        let query = database.query(sql).unwrap();
+        let list = format!("SELECT CAST(unnest([{rows}]) AS INT) AS v");
+        let plan = Pipeline::stock()
+            .optimize(&database.query(&list).unwrap())
+            .plan;
+        let found = query.execute(Mode::Added, &plan.unwrap()).unwrap();
+        let difference = query.difference(&found, &Pipeline::stock().answer(&query).unwrap());
+        assert_eq!(
+            difference.is_none(),
+            is_right,
+            "{sql}: {rows}: {difference:?}"
+        );
+    }
 }
