@@ -146,12 +146,34 @@ SELECT dept, boss, SUM(pay) AS total FROM emp WHERE dept = 1 GROUP BY dept, boss
 -- rows: 0
 SELECT dept, SUM(pay) AS total FROM emp WHERE dept = 9 GROUP BY dept;
 
+-- fires: ExtremeOfGroupKey[min]
+SELECT k, MIN(k) AS low, SUM(v) AS total FROM a GROUP BY k;
+
+-- fires: ExtremeOfGroupKey[max]
+SELECT k, MAX(k) AS high FROM a GROUP BY k;
+
+-- never: ExtremeOfGroupKey
+SELECT k, MAX(v) AS high, SUM(k) AS total FROM a GROUP BY k;
+
 -- fires: RemoveGroupingOnKey
 SELECT id, pay FROM emp GROUP BY id, pay;
 
 -- never: RemoveGroupingOnKey
 -- rows: 3
 SELECT code FROM dept GROUP BY code;
+
+-- fires: RemoveCallOnKey[sum]
+SELECT id, SUM(pay) AS total, SUM(boss) AS other FROM emp GROUP BY id;
+
+-- fires: RemoveCallOnKey[min]
+SELECT id, MIN(boss) AS low FROM emp GROUP BY id;
+
+-- fires: RemoveCallOnKey[max]
+SELECT id, MAX(boss) AS high, COUNT(*) AS n FROM emp GROUP BY id;
+
+-- never: RemoveCallOnKey
+-- rows: 3
+SELECT code, SUM(budget) AS total FROM dept GROUP BY code;
 
 -- fires: RemoveCountOnKey
 SELECT id, COUNT(*) AS n, MAX(boss) AS high FROM emp GROUP BY id;

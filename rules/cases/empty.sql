@@ -152,6 +152,23 @@ SELECT k, SUM(v) AS total FROM a WHERE FALSE GROUP BY k;
 -- rows: 1
 SELECT SUM(v) AS total FROM a WHERE FALSE;
 
+-- fires: AggregateEmpty[sum]
+-- after: FilterReduceFalse, PruneEmptyProject
+-- rows: 1
+SELECT SUM(v) AS total FROM a WHERE FALSE;
+
+-- fires: AggregateEmpty[min]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT MIN(v) AS low FROM a WHERE FALSE;
+
+-- fires: AggregateEmpty[max]
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT MAX(v) AS high FROM a WHERE FALSE;
+
+-- never: AggregateEmpty
+-- after: FilterReduceFalse, PruneEmptyProject
+SELECT COUNT(v) AS n FROM a WHERE FALSE;
+
 -- fires: PruneEmptyToDistinct[UnionDistinct]
 -- after: FilterReduceFalse, PruneEmptyProject
 -- rows: 7
@@ -222,9 +239,9 @@ SELECT k, SUM(v) OVER (PARTITION BY k) AS total FROM a WHERE FALSE;
 SELECT SUM(high) OVER (PARTITION BY high) AS total FROM (SELECT MAX(v) AS high FROM a WHERE FALSE) AS s;
 
 -- fires: PruneEmptyApplyRight
--- after: FilterReduceFalse, PruneEmptyFilter, PruneEmptyProject
+-- after: LimitZero
 -- engines: datafusion, calcite
-SELECT a.k, s.v FROM a CROSS JOIN LATERAL (SELECT * FROM (SELECT * FROM b WHERE FALSE) AS t WHERE t.k = a.k) AS s;
+SELECT a.k, s.v FROM a CROSS JOIN LATERAL (SELECT * FROM b WHERE b.k = a.k LIMIT 0) AS s;
 
 -- An aggregate with no key has a row even over no rows.
 -- never: PruneEmptyApplyRight

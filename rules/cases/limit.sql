@@ -8,9 +8,11 @@ SELECT k, v FROM a LIMIT 0;
 SELECT id FROM emp ORDER BY id LIMIT 1;
 
 -- fires: OffsetZero
+-- engines: calcite, cockroach
 SELECT id FROM emp ORDER BY id DESC OFFSET 0;
 
 -- never: OffsetZero
+-- engines: calcite, cockroach
 SELECT id FROM emp ORDER BY id DESC OFFSET 1;
 
 -- fires: LimitMerge

@@ -1,11 +1,15 @@
 -- include: schema.sql
 
 -- Planners drop the ORDER BY of a subquery, unless it has an OFFSET. So the cases that need a sort
--- below another operator write OFFSET 0, and OffsetZero takes that away.
+-- below another operator write OFFSET 0, which OffsetZero, or DataFusion itself, takes away.
+
+-- fires: FilterSortTranspose
+-- engines: datafusion
+SELECT id, pay FROM (SELECT * FROM emp ORDER BY id DESC OFFSET 0) AS s WHERE pay > 30;
 
 -- fires: FilterSortTranspose
 -- after: OffsetZero
--- engines: datafusion, calcite
+-- engines: calcite
 SELECT id, pay FROM (SELECT * FROM emp ORDER BY id DESC OFFSET 0) AS s WHERE pay > 30;
 
 -- never: FilterSortTranspose
@@ -13,16 +17,24 @@ SELECT id, pay FROM (SELECT * FROM emp ORDER BY id DESC OFFSET 0) AS s WHERE pay
 SELECT id, pay FROM (SELECT * FROM emp ORDER BY id DESC LIMIT 3) AS s WHERE pay > 30;
 
 -- fires: SortMerge
+-- engines: datafusion
+SELECT * FROM (SELECT * FROM emp ORDER BY pay OFFSET 0) AS s ORDER BY id DESC;
+
+-- fires: SortMerge
 -- after: OffsetZero
--- engines: datafusion, calcite
+-- engines: calcite
 SELECT * FROM (SELECT * FROM emp ORDER BY pay OFFSET 0) AS s ORDER BY id DESC;
 
 -- never: SortMerge
 SELECT * FROM (SELECT * FROM emp ORDER BY pay LIMIT 2) AS s ORDER BY id DESC;
 
 -- fires: RemoveSortUnderAggregate
+-- engines: datafusion
+SELECT dept, SUM(pay) AS total FROM (SELECT * FROM emp ORDER BY id OFFSET 0) AS s GROUP BY dept;
+
+-- fires: RemoveSortUnderAggregate
 -- after: OffsetZero
--- engines: datafusion, calcite
+-- engines: calcite
 SELECT dept, SUM(pay) AS total FROM (SELECT * FROM emp ORDER BY id OFFSET 0) AS s GROUP BY dept;
 
 -- never: RemoveSortUnderAggregate

@@ -31,3 +31,16 @@ SELECT dept, SUM(pay) OVER (PARTITION BY dept) AS total FROM emp;
 -- Every column is read.
 -- never: ProjectWindowTranspose
 SELECT k, SUM(v) OVER (PARTITION BY k) AS total FROM a;
+
+-- fires: WindowToJoin[sum]
+SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a;
+
+-- fires: WindowToJoin[min]
+SELECT k, v, MIN(v) OVER (PARTITION BY k) AS low FROM a;
+
+-- fires: WindowToJoin[max]
+SELECT k, v, MAX(v) OVER (PARTITION BY k) AS high FROM a;
+
+-- A running total differs from row to row.
+-- never: WindowToJoin
+SELECT k, v, SUM(v) OVER (PARTITION BY k ORDER BY v) AS total FROM a;
