@@ -11,7 +11,13 @@ const RESERVED: &str = "break case chan const continue default defer else fallth
 
 /// `rulescript/rules.go`: a function for each rule.
 pub fn programs(rules: &[Rule]) -> String {
-    let mut text = "package rulescript\n".to_owned();
+    let mut text = "package rulescript\n\n".to_owned();
+    text += "// Rules lists the generated rules.\nvar Rules = []RuleName{";
+    for Rule { deployed, name, .. } in rules {
+        let source = &deployed.proved.rule().name;
+        text += &format!("\n\t{{Source: {source:?}, Optgen: \"RuleScript{name}\"}},");
+    }
+    text += if rules.is_empty() { "}\n" } else { "\n}\n" };
     for Rule { deployed, name, .. } in rules {
         text += &format!("\n// Rule{name} is the match program of RuleScript{name}.\n");
         text += &format!("func Rule{name}(m *Match) *Replacement {{\n");

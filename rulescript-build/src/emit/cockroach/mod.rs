@@ -29,11 +29,13 @@ macro_rules! support {
 
 const SUPPORT: &[(&str, &str)] = &support![
     "norm/rulescript_funcs.go",
+    "rulescript/aggregate.go",
     "rulescript/api.go",
     "rulescript/build.go",
     "rulescript/check.go",
     "rulescript/choose.go",
     "rulescript/compare.go",
+    "rulescript/constant.go",
     "rulescript/construct.go",
     "rulescript/explore.go",
     "rulescript/expr.go",
@@ -42,10 +44,12 @@ const SUPPORT: &[(&str, &str)] = &support![
     "rulescript/handler.go",
     "rulescript/match.go",
     "rulescript/node.go",
+    "rulescript/order.go",
     "rulescript/plan.go",
     "rulescript/read.go",
     "rulescript/scalar.go",
     "rulescript/truth.go",
+    "rulescript/window.go",
     "xform/rulescript_api.go",
     "v19/rulescript/api.go",
     "v19/xform/rulescript_api.go",
@@ -92,10 +96,6 @@ pub struct Cockroach;
 
 impl Emitter for Cockroach {
     fn supports(&self, program: &Program) -> Result<(), String> {
-        let lacks = |kind: &Kind| *kind >= Kind::Sort;
-        if let Some(kind) = program.kinds().into_iter().find(lacks) {
-            return Err(format!("the CockroachDB adapter has no `{kind:?}`"));
-        }
         let is_missing = |kind: &Kind| {
             matches!(
                 kind,
@@ -106,6 +106,14 @@ impl Emitter for Cockroach {
             return Err(format!("CockroachDB's optimizer has no `{kind:?}`"));
         }
         for step in &program.steps {
+            if let Op::Node { at, kind } = step.op
+                && kind == Kind::Sort
+                && !is_input_of_slice(program, at)
+            {
+                let reason = "CockroachDB's optimizer has a `Sort` only as the ordering of a \
+                              `Limit` or an `Offset` right above it";
+                return Err(reason.to_owned());
+            }
             if let Op::Node { at, .. } | Op::Operator { at, .. } = step.op
                 && let Place::Input(parent, _) = at
                 && let Op::Operator { name, .. } = &program.steps[parent.0].op
@@ -160,6 +168,19 @@ impl Emitter for Cockroach {
         let files = generated.chain(SUPPORT.iter().copied());
         Ok(files.map(|(path, text)| file(path, text, config)).collect())
     }
+}
+
+fn is_input_of_slice(program: &Program, place: Place) -> bool {
+    let Place::Input(parent, _) = place else {
+        return false;
+    };
+    matches!(
+        program.steps[parent.0].op,
+        Op::Node {
+            kind: Kind::Limit | Kind::Offset,
+            ..
+        }
+    )
 }
 
 /// A Go, Optgen or Bazel file, under the licence header and our marker.

@@ -36,7 +36,11 @@ fn shape(kind: Kind) -> (&'static str, &'static str) {
         Kind::IntersectDistinct => ("Intersect", SET),
         Kind::ExceptAll => ("ExceptAll", SET),
         Kind::ExceptDistinct => ("Except", SET),
-        _ => {
+        Kind::Limit => ("Limit", "input limit ordering"),
+        Kind::Offset => ("Offset", "input offset ordering"),
+        Kind::Window => ("Window", "input windows private"),
+        Kind::Sort => unreachable!("a `Sort` is a field of the node above it"),
+        Kind::MarkJoin | Kind::RightSemiJoin | Kind::RightAntiJoin => {
             unreachable!("`supports` declines {kind:?}")
         }
     }
@@ -169,7 +173,8 @@ impl Printer<'_> {
         }
     }
 
-    /// The step that tests an input, if the pattern can say at which position it is.
+    /// The step that tests an input, if the pattern can say at which position it is. A `Sort` is
+    /// passed over, since Go tests the ordering.
     fn input(&self, node: Register, index: usize) -> Option<Register> {
         let steps = &self.program.steps;
         let is_fixed = steps.iter().all(|step| match &step.op {
@@ -185,7 +190,13 @@ impl Printer<'_> {
         });
         let tests = |op: &Op| matches!(op, Op::Node { at, .. } | Op::Operator { at, .. } if *at == Place::Input(node, index));
         let position = steps.iter().position(|step| tests(&step.op));
-        position.filter(|_| is_fixed).map(Register)
+        let input = position.filter(|_| is_fixed).map(Register)?;
+        match steps[input.0].op {
+            Op::Node {
+                kind: Kind::Sort, ..
+            } => self.input(input, 0),
+            _ => Some(input),
+        }
     }
 }
 

@@ -27,7 +27,7 @@ pub fn choose(deployed: &Deployed) -> Phase {
     conflict(&from, &to).map_or(Phase::Normalize, Phase::Demoted)
 }
 
-/// One side of a rule, without its expressions.
+/// One side of a rule, without its expressions, and without its sorts, which are no nodes here.
 #[derive(Clone, Debug, PartialEq)]
 enum Tree {
     Input(Place),
@@ -45,6 +45,9 @@ fn matched(program: &Program, place: Place) -> Tree {
     let Some((node, kind)) = tested else {
         return Tree::Input(place);
     };
+    if kind == Some(Kind::Sort) {
+        return matched(program, Place::Input(node, 0));
+    }
     let indexes = ops().filter_map(|op| match op {
         Op::Node { at, .. } | Op::Operator { at, .. } | Op::Plan { at } => match at {
             Place::Input(parent, index) if *parent == node => Some(index + 1),
@@ -60,7 +63,10 @@ fn matched(program: &Program, place: Place) -> Tree {
 fn built(program: &Program, plan: Register) -> Tree {
     let (kind, inputs) = match &program.steps[plan.0].op {
         Op::Plan { at } => return Tree::Input(*at),
-        Op::Renumber { plan } => return built(program, *plan),
+        Op::Renumber { plan } | Op::Sort { input: plan, .. } => return built(program, *plan),
+        Op::Limit { input, .. } => (Some(Kind::Limit), vec![*input]),
+        Op::Offset { input, .. } => (Some(Kind::Offset), vec![*input]),
+        Op::Window { input, .. } => (Some(Kind::Window), vec![*input]),
         Op::Filter { input, .. } => (Some(Kind::Filter), vec![*input]),
         Op::Project { input, .. } => (Some(Kind::Project), vec![*input]),
         Op::Distinct { input } => (Some(Kind::Distinct), vec![*input]),
@@ -140,22 +146,34 @@ fn conflict(from: &Tree, to: &Tree) -> Option<&'static str> {
     let stays = |kind| from.has(kind) && to.has(kind);
     let replaces = |old, new| from.has(old) && !to.has(old) && to.has(new) && !from.has(new);
     let any_join = |test: &dyn Fn(Kind) -> bool| JOINS.iter().any(|j| stays(*j) && test(*j));
-    let mut kinds = from.descendants().into_iter().filter_map(Tree::kind);
+    let kinds = Vec::from_iter(from.descendants().into_iter().filter_map(Tree::kind));
+    let pulls_up = |lower| kinds.iter().any(|k| adds(lower, *k) && removes(*k, lower));
     let (bare_from, bare_to) = (from.without_projections(), to.without_projections());
 
     let conflicts = [
         (
-            kinds.any(|kind| adds(Filter, kind) && removes(kind, Filter))
-                || any_join(&|join| removes(join, Filter)),
+            pulls_up(Filter) || any_join(&|join| removes(join, Filter)),
             "the engine pushes filters down",
+        ),
+        (
+            pulls_up(Limit)
+                || adds(Offset, Project) && removes(Project, Offset)
+                || any_join(&|join| removes(join, Limit) && to.edges(Limit, join) > 0),
+            "the engine pushes limits and offsets down",
+        ),
+        (
+            stays(Window) && removes(Window, Project),
+            "the engine computes a window's keys and arguments in a projection below it",
         ),
         (
             stays(Join) && adds(Filter, Join),
             "the engine merges a filter into the join below it",
         ),
         (
-            [Filter, Project].iter().any(|k| stays(*k) && adds(*k, *k)),
-            "the engine merges stacked filters and stacked projections",
+            [Filter, Project, Limit]
+                .iter()
+                .any(|k| stays(*k) && adds(*k, *k)),
+            "the engine merges stacked filters, projections and limits",
         ),
         (
             any_join(&|join| removes(join, Project)),
@@ -176,6 +194,10 @@ fn conflict(from: &Tree, to: &Tree) -> Option<&'static str> {
                 || replaces(LeftJoin, RightJoin)
                 || replaces(LeftJoin, FullJoin),
             "the engine prefers inner joins to left ones, and those to other outer joins",
+        ),
+        (
+            replaces(Join, SemiJoin),
+            "the engine has more ways to order and to run an inner join than a semi join",
         ),
         (
             removes(Distinct, Union) && replaces(Union, UnionDistinct),

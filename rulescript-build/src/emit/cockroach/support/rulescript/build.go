@@ -19,8 +19,15 @@ func (m *Match) build(p Plan, inputs ...*Plan) *Plan {
 
 // Renumber returns the same plan with new columns.
 func (m *Match) Renumber(p *Plan) *Plan {
-	m.require(p.source != nil)
-	return m.build(Plan{source: p.source, ids: p.ids, row: m.Fresh(p.row)})
+	if !m.require(p.source != nil) {
+		return nowhere
+	}
+	renumbered := m.build(Plan{source: p.source, ids: p.ids, row: m.Fresh(p.row)})
+	if o := m.orderOf(p); o != nil && !m.declined {
+		keys := m.each(o.keys, func(key *Expr) *Expr { return m.sortColumn(p, key) })
+		renumbered.order = &order{m.Apply(Function{body: keys, holes: p.row}, renumbered.row), o.directions}
+	}
+	return renumbered
 }
 
 // Empty builds a plan of no rows.
@@ -86,25 +93,12 @@ func (m *Match) ScalarAggregate(input *Plan, values Exprs) *Plan {
 func (m *Match) grouping(kind Kind, input *Plan, keys, values Exprs) *Plan {
 	row := m.Concat(keys, values)
 	definitions := m.definitionsOf(row)
-	var operands, columns Exprs
-	isPlain := true
-	var lift func(e *Expr) *Expr
-	lift = func(e *Expr) *Expr {
-		if isAggregate(e.op) {
-			return m.call(e.op, e.typ, e.source, m.each(e.args, lift))
-		}
-		if i := operands.find(e); i >= 0 {
-			return columns[i]
-		}
-		isPlain = isPlain && e.isColumn()
-		operands, columns = append(operands, e), append(columns, m.Define(Exprs{e})...)
-		return columns[len(columns)-1]
-	}
 	for i, e := range definitions {
 		m.require(isAggregate(e.op) == (i >= len(keys)))
 	}
-	if lifted := m.each(definitions, lift); !isPlain {
-		input, definitions = m.Project(input, columns), lifted
+	l := lifter{m: m}
+	if lifted := m.each(definitions, l.lift); !l.operands.areColumns() {
+		input, definitions = m.Project(input, l.columns), lifted
 	}
 	return m.build(Plan{kind: kind, row: row, definitions: definitions, keys: len(keys)}, input)
 }

@@ -1,6 +1,7 @@
 package rulescript
 
 import (
+	"math"
 	"sync"
 
 	"github.com/cockroachdb/cockroach/pkg/sql/opt"
@@ -77,7 +78,7 @@ func (r *Replacement) looksCheaper() bool {
 
 // work estimates how many rows the plan's own nodes handle.
 func (m *Match) work(p *Plan) (total float64) {
-	if p.isCopy {
+	if p = p.unsorted(); p.isCopy {
 		return p.rowCount()
 	}
 	m.read(p)
@@ -97,8 +98,10 @@ func (p *Plan) rowCount() float64 {
 		return rowCount(p.source)
 	case p.constructed != nil:
 		return rowCount(p.constructed)
-	case p.kind == KindProject || p.kind == KindLeftJoin:
+	case p.kind == KindProject || p.kind == KindLeftJoin || p.kind == KindSort || p.kind == KindWindow:
 		return p.inputs[0].rowCount()
+	case p.kind == KindLimit:
+		return math.Min(float64(p.bound), p.inputs[0].rowCount())
 	case p.kind == KindJoin && len(p.condition) == 0:
 		return p.inputs[0].rowCount() * p.inputs[1].rowCount()
 	}
@@ -157,7 +160,14 @@ func addToGroup(mem *memo.Memo, n *Node, group memo.RelExpr) {
 	join, _ := n.Private.(*memo.JoinPrivate)
 	set, _ := n.Private.(*memo.SetPrivate)
 	grouping, _ := n.Private.(*memo.GroupingPrivate)
+	ordering, _ := n.Private.(*orderingChoice)
 	switch n.Op {
+	case opt.LimitOp:
+		mem.AddLimitToGroup(&memo.LimitExpr{Input: left, Limit: n.Scalars[0], Ordering: *ordering}, group)
+	case opt.OffsetOp:
+		mem.AddOffsetToGroup(&memo.OffsetExpr{Input: left, Offset: n.Scalars[0], Ordering: *ordering}, group)
+	case opt.WindowOp:
+		mem.AddWindowToGroup(&memo.WindowExpr{Input: left, Windows: n.Windows, WindowPrivate: *n.Private.(*memo.WindowPrivate)}, group)
 	case opt.ValuesOp:
 		mem.AddValuesToGroup(&memo.ValuesExpr{Rows: n.Scalars, ValuesPrivate: *n.Private.(*memo.ValuesPrivate)}, group)
 	case opt.SelectOp:

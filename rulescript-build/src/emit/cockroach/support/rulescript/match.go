@@ -18,6 +18,9 @@ import (
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/memo"
 )
 
+// RuleName is what a rule is called in its source file, and in the optimizer.
+type RuleName struct{ Source, Optgen string }
+
 // Match is one attempt to apply a rule. Once a step declines, the later ones do
 // nothing, so that a rule can be a straight line of calls.
 type Match struct {

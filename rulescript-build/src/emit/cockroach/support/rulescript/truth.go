@@ -30,7 +30,7 @@ func (m *Match) Unenforced(p *Plan, predicate Exprs) Exprs {
 // computed column the engine would have rewritten it past recognition, and the
 // answer is ifRewritten.
 func (m *Match) holds(p *Plan, e *Expr, ifRewritten bool) bool {
-	if possible(e, p) == isTrue {
+	if p.maxRows() == 0 || possible(e, p) == isTrue {
 		return true
 	}
 	if p = m.open(p); p == nil {
@@ -45,7 +45,7 @@ func (m *Match) holds(p *Plan, e *Expr, ifRewritten bool) bool {
 		return row.covers(e) && m.holds(input, e, ifRewritten)
 	}
 	switch {
-	case p.kind.yieldsLeft() || p.kind == KindLeftJoin:
+	case p.kind.yieldsLeft() || p.kind == KindLeftJoin || p.kind == KindWindow:
 		return holdsIn(p.inputs[0])
 	case p.kind == KindRightJoin:
 		return holdsIn(p.inputs[1])
@@ -72,7 +72,7 @@ func (m *Match) holds(p *Plan, e *Expr, ifRewritten bool) bool {
 		}
 		return true
 	}
-	return p.kind == KindEmpty
+	return false
 }
 
 // outcomes is a set of what an expression may yield. A value that is no truth
@@ -190,6 +190,13 @@ func possibleCase(e *Expr, p *Plan) (all outcomes) {
 // possibleCall knows the operators that yield NULL for a NULL operand, and
 // which of those never yield it otherwise.
 func possibleCall(e *Expr, p *Plan) outcomes {
+	if !e.reads && isScalarComparison(e) {
+		if value, ok := e.evaluate(); ok && value != 0 {
+			return isTrue
+		} else if ok {
+			return isFalse
+		}
+	}
 	isTotal := false
 	switch e.op {
 	case opt.EqOp, opt.NeOp, opt.LtOp, opt.LeOp, opt.GtOp, opt.GeOp,
