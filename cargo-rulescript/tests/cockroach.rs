@@ -173,7 +173,7 @@ fn gives_a_fork_of_19_its_own_layer_and_import_path() {
     assert!(read("rulescript/api.go").contains("\"example.com/fork/pkg/sql/sem/types\""));
     assert!(!read("xform/rulescript_api.go").contains("physical"));
     assert!(read("rulescript/api_test.go").contains("example.com/fork/pkg/testutils/datadriven"));
-    assert!(read("rulescript/testdata/rules/join").contains("expect=RuleScriptJoinCommute"));
+    assert!(read("rulescript/testdata/rules/guards").contains("expect-not=RuleScript"));
     for (path, text) in sandbox.snapshot() {
         assert!(!text.unwrap_or_default().contains(MODULE), "{path:?}");
         assert!(!path.ends_with("BUILD.bazel") && !path.ends_with("v19"));
@@ -192,6 +192,55 @@ fn tests_come_and_go_with_their_bazel_target() {
     assert!(test.contains("\"@com_github_cockroachdb_datadriven//:datadriven\","));
     sandbox.vendor(&[], 0, "");
     assert_eq!(sandbox.snapshot(), without);
+}
+
+#[test]
+fn the_cases_beside_the_rules_go_with_the_tests() {
+    let sandbox = Sandbox::current();
+    sandbox.write("library/my.rules", RULES);
+    sandbox.write("library/cases/my.sql", "-- fires: Merge\nSELECT 1;\n");
+    sandbox.write("library/cases/README.md", "");
+    let has_cases = || {
+        let names = sandbox.snapshot().into_keys();
+        let cases = names.filter(|path| path.parent().unwrap().ends_with("testdata/cases"));
+        Vec::from_iter(cases.map(|path| path.file_name().unwrap().to_owned()))
+    };
+    let vendor = ["vendor", "library", "--checkout", "db"];
+    sandbox.run(&[&vendor[..], &["--tests", &our_tests()]].concat(), 0, "");
+    assert_eq!(has_cases(), ["my.sql"]);
+    sandbox.run(&vendor, 0, "");
+    assert!(has_cases().is_empty());
+}
+
+#[test]
+fn mends_a_fault_of_19_where_it_finds_the_place() {
+    const PATH: &str = "db/pkg/sql/opt/xform/custom_funcs.go";
+    const PLACE: &str = "\t// Check if the first column in the index has an equality constraint.\n";
+    let sandbox = Sandbox::with_checkout("example.com/fork", &["sem/types"]);
+    let source = format!("before()\n{PLACE}after()\n");
+    sandbox.write(PATH, &source);
+    sandbox.vendor(&[], 0, "in 1 of its own files");
+    let mended = sandbox.read(PATH);
+    assert!(mended.starts_with("before()\n\t\t// RuleScript: a lookup"));
+    assert!(mended.ends_with(&format!("}}\n{PLACE}after()\n")));
+    sandbox.vendor(&[], 0, "files changed: 0");
+    sandbox.vendor(&["--remove"], 0, "");
+    assert_eq!(sandbox.read(PATH), source);
+
+    sandbox.write(PATH, &source.repeat(2));
+    sandbox.vendor(&[], 0, "");
+    assert_eq!(sandbox.read(PATH), source.repeat(2));
+}
+
+#[test]
+fn a_sort_is_the_ordering_of_a_limit_or_an_offset() {
+    let bare = "rule Bare { Filter(P, Sort(K, L)) => Sort(K, Filter(P, L)) }";
+    generate(bare, "has a `Sort` only as the ordering");
+    let top = "rule Top { Limit(N(), Sort(K, Project(F, L))) \
+        => Project(F, Limit(N(), Sort(|x| K(F(x)), L))) }";
+    let patterns = generate(top, "1 of 1").read("cockroach/norm/rules/rulescript.opt");
+    let pattern = "(Limit\n    $input:(Project * * *)\n    $limit:*\n    $ordering:* &";
+    assert!(patterns.contains(pattern), "{patterns}");
 }
 
 #[test]
@@ -252,6 +301,20 @@ fn a_rule_that_would_loop_explores() {
         (
             "Join(P, L, R) => Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))",
             "match its own result",
+        ),
+        (
+            "Project(F, Limit(N(), L)) => Limit(N(), Project(F, L))",
+            "pushes limits and offsets down",
+        ),
+        (
+            "Window(G, W, Project(F, L)) \
+             => Project(|x, w| (F(x), w), Window(|x| G(F(x)), |x| W(F(x)), L))",
+            "computes a window's keys",
+        ),
+        (
+            "Project(|x, _| x, Join(|x, y| K(x) = J(y), L, R)) \
+             => SemiJoin(|x, y| K(x) = J(y), L, R) where unique(J, R)",
+            "more ways to order",
         ),
     ];
     for (rule, reason) in rules {

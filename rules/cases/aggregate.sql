@@ -1,7 +1,7 @@
 -- include: schema.sql
 
 -- fires: AggregateProjectMerge
--- engines: datafusion, cockroach
+-- engines: datafusion
 SELECT g, SUM(w) AS total FROM (SELECT k + 1 AS g, v * 2 AS w FROM a) AS s GROUP BY g;
 
 -- There is no projection to merge.
@@ -63,7 +63,7 @@ SELECT code, COUNT(*) AS n, MIN(budget) AS low FROM dept GROUP BY code;
 SELECT DISTINCT id, pay FROM emp;
 
 -- fires: RemoveDistinctOnKey
-SELECT DISTINCT k, total FROM (SELECT k, SUM(v) AS total FROM a GROUP BY k) AS s;
+SELECT DISTINCT k, high FROM (SELECT k, MAX(v) AS high FROM a GROUP BY k) AS s;
 
 -- never: RemoveDistinctOnKey
 -- rows: 3

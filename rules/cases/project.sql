@@ -14,7 +14,12 @@ SELECT high FROM (SELECT k, SUM(v) AS total, MAX(v) AS high FROM a GROUP BY k) A
 SELECT total + high AS mixed FROM (SELECT k, SUM(v) AS total, MAX(v) AS high FROM a GROUP BY k) AS s;
 
 -- fires: ProjectFilterTranspose
+-- engines: datafusion, calcite
 SELECT k + v AS total FROM a WHERE k + v > 11;
+
+-- fires: ProjectFilterTranspose
+-- engines: cockroach
+SELECT COALESCE(k, v) AS known FROM a WHERE COALESCE(k, v) > 1;
 
 -- The filter reads what the projection drops.
 -- never: ProjectFilterTranspose
@@ -24,7 +29,12 @@ SELECT k + 1 AS n FROM a WHERE v > 11;
 SELECT k, v FROM a;
 
 -- never: ProjectRemove
+-- engines: datafusion, calcite
 SELECT v FROM a;
+
+-- never: ProjectRemove
+-- engines: cockroach
+SELECT k + v AS total FROM a;
 
 -- fires: ProjectScalarAggregateMerge
 SELECT high FROM (SELECT SUM(v) AS total, MAX(v) AS high FROM a) AS s;
@@ -74,17 +84,32 @@ SELECT a.v, s.twice FROM a RIGHT JOIN (SELECT k, v * 2 AS twice FROM b) AS s ON 
 SELECT a.v, s.hit FROM a LEFT JOIN (SELECT k, 1 AS hit FROM b) AS s ON a.k = s.k;
 
 -- fires: PullProjectAboveLeftJoin
+-- engines: datafusion, calcite
 SELECT a.k, s.twice FROM a LEFT JOIN (SELECT k, v * 2 AS twice FROM b) AS s ON a.k = s.k;
+
+-- fires: PullProjectAboveLeftJoin
+-- engines: cockroach
+SELECT a.k, s.big FROM a LEFT JOIN (SELECT k, v > 15 AS big FROM b) AS s ON a.k = s.k;
 
 -- A constant would show up in padded rows.
 -- never: PullProjectAboveLeftJoin
 SELECT a.k, s.hit FROM a LEFT JOIN (SELECT k, 1 AS hit FROM b) AS s ON a.k = s.k;
 
 -- fires: PullProjectAboveRightJoin[RightJoin]
+-- engines: datafusion, calcite
 SELECT s.twice, b.v FROM (SELECT k, v * 2 AS twice FROM a) AS s RIGHT JOIN b ON s.k = b.k;
 
+-- fires: PullProjectAboveRightJoin[RightJoin]
+-- engines: cockroach
+SELECT s.big, b.v FROM (SELECT k, v > 15 AS big FROM a) AS s RIGHT JOIN b ON s.k = b.k;
+
 -- fires: PullProjectAboveRightJoin[FullJoin]
+-- engines: datafusion, calcite
 SELECT s.twice, b.v FROM (SELECT k, v * 2 AS twice FROM a) AS s FULL JOIN b ON s.k = b.k;
+
+-- fires: PullProjectAboveRightJoin[FullJoin]
+-- engines: cockroach
+SELECT s.big, b.v FROM (SELECT k, v > 15 AS big FROM a) AS s FULL JOIN b ON s.k = b.k;
 
 -- A constant would show up in padded rows.
 -- never: PullProjectAboveRightJoin

@@ -22,7 +22,7 @@ SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k) OR v = 5;
 SELECT k, total FROM (SELECT k, SUM(v) AS total FROM a GROUP BY k) AS s WHERE k IN (SELECT k FROM b);
 
 -- never: SemiJoinAggregateTranspose
-SELECT k, total FROM (SELECT k, SUM(v) AS total FROM a GROUP BY k) AS s WHERE total IN (SELECT v FROM b);
+SELECT k, high FROM (SELECT k, MAX(v) AS high FROM a GROUP BY k) AS s WHERE high IN (SELECT v FROM b);
 
 -- fires: SemiJoinProjectTranspose
 SELECT n, v FROM (SELECT k + 1 AS n, v FROM a) AS s WHERE EXISTS (SELECT 1 FROM b WHERE b.k = s.n);
@@ -95,7 +95,12 @@ SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND b.v > a.v);
 
 -- fires: RemoveRedundantSemiJoin
 -- after: JoinAddRedundantSemiJoin
+-- engines: datafusion, calcite
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
+
+-- fires: RemoveRedundantSemiJoin
+-- engines: cockroach
+SELECT s.v, b.k FROM (SELECT * FROM a WHERE k IN (SELECT k FROM b)) AS s JOIN b ON s.k = b.k;
 
 -- never: RemoveRedundantSemiJoin
 SELECT s.v AS sv, b.v AS bv FROM (SELECT * FROM a WHERE k IN (SELECT k FROM c)) AS s JOIN b ON s.k = b.k;

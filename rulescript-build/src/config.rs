@@ -173,7 +173,7 @@ impl Config {
         self
     }
 
-    fn paths(&self) -> Vec<PathBuf> {
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
         if self.rules.is_empty() {
             vec!["rules".into()]
         } else {

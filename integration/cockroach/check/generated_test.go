@@ -125,15 +125,33 @@ func TestEveryCustomFunctionExists(t *testing.T) {
 	}
 }
 
-func TestEveryRuleHasCases(t *testing.T) {
-	rules, cases := captures(`(?m)^\[(\w+),`, patterns(t)), read(t, "../tests/testdata/rules/*")
-	if len(rules) == 0 {
-		t.Fatal("there are no rules")
+// sharedExpectations lists the names after a directive, in the shared cases that
+// this engine runs.
+func sharedExpectations(t *testing.T, directive string) map[string]bool {
+	named := map[string]bool{}
+	for _, statement := range regexp.MustCompile(`(?m);$`).Split(read(t, "../../../rules/cases/*.sql"), -1) {
+		if engines := captures(`-- engines:(.*)`, statement); engines != nil && !strings.Contains(engines[0], "cockroach") {
+			continue
+		}
+		for _, name := range strings.Split(strings.Join(captures("-- "+directive+":(.*)", statement), ","), ",") {
+			named[strings.TrimSpace(name)] = true
+		}
 	}
-	for _, rule := range rules {
-		for _, flag := range []string{"expect", "expect-not"} {
-			if !regexp.MustCompile(`(?m)^(norm|opt) ` + flag + "=" + rule + `\b`).MatchString(cases) {
-				t.Errorf("no case in integration/cockroach/tests/testdata/rules has %s=%s", flag, rule)
+	return named
+}
+
+func TestEveryRuleHasCases(t *testing.T) {
+	listing := regexp.MustCompile(`\{Source: "((\w+).*)", Optgen: "(\w+)"\}`)
+	rules, own := listing.FindAllStringSubmatch(read(t, generated, "rulescript/rules.go"), -1), read(t, "../tests/testdata/rules/*")
+	if declared := captures(`(?m)^\[(\w+),`, patterns(t)); len(rules) == 0 || len(rules) != len(declared) {
+		t.Fatalf("rules.go lists %d rules, and Optgen has %d", len(rules), len(declared))
+	}
+	for directive, flag := range map[string]string{"fires": "expect", "never": "expect-not"} {
+		shared := sharedExpectations(t, directive)
+		for _, rule := range rules {
+			instance, whole, optgen := rule[1], rule[2], rule[3]
+			if !shared[instance] && !shared[whole] && !regexp.MustCompile(`(?m)^(norm|opt) `+flag+"="+optgen+`\b`).MatchString(own) {
+				t.Errorf("%s has no `%s` case in rules/cases, and no `%s` case in integration/cockroach", instance, directive, flag)
 			}
 		}
 	}

@@ -16,20 +16,29 @@ import (
 	"github.com/cockroachdb/cockroach/pkg/sql/parser"
 	"github.com/cockroachdb/cockroach/pkg/sql/sem/eval"
 	"github.com/cockroachdb/cockroach/pkg/sql/sem/tree"
+	"github.com/cockroachdb/cockroach/pkg/sql/sem/tree/treewindow"
 	"github.com/cockroachdb/datadriven"
 )
 
-type testCase = datadriven.TestData
+type (
+	testCase     = datadriven.TestData
+	testArgument = datadriven.CmdArg
+)
 
 func runFile(t *testing.T, path string, run func(d *testCase) string) {
 	datadriven.RunTest(t, path, func(_ *testing.T, d *testCase) string { return run(d) })
 }
 
 // formatPlan accepts any plan, since the recorded ones are those of 19.x.
-func formatPlan(_ *testing.T, _ *testcat.Catalog, d *testCase) string { return d.Expected }
+func formatPlan(_ *testing.T, _ *testcat.Catalog, d *testCase, _ []opt.RuleName) string {
+	return d.Expected
+}
 
-// engineFaults are assertions that are known to fail on some valid plans.
-var engineFaults []string
+var allRows = memo.WindowFrame{
+	Mode:           treewindow.ROWS,
+	StartBoundType: treewindow.UnboundedPreceding,
+	EndBoundType:   treewindow.UnboundedFollowing,
+}
 
 func tableName(md *opt.Metadata, table opt.TableID) string { return string(md.Table(table).Name()) }
 

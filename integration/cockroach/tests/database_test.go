@@ -1,6 +1,7 @@
 package rulescript_test
 
 import (
+	"flag"
 	"fmt"
 	"reflect"
 	"runtime/debug"
@@ -17,6 +18,8 @@ import (
 
 const prefix = "RuleScript"
 
+var allowCycles = flag.Bool("allow-cycles", false, "accept rules that have to be cut off")
+
 type builder func(o *xform.Optimizer, setUp func()) error
 
 // database is a test catalog with rows in its tables.
@@ -25,48 +28,41 @@ type database struct {
 	tables  map[string][][]value
 }
 
-// openDatabase makes the tables that the cases share.
-func openDatabase(t *testing.T) *database {
-	db := &database{catalog: testcat.New(), tables: map[string][][]value{}}
-	runFile(t, "testdata/schema", func(d *testCase) string {
-		if d.Cmd == "rows" {
-			table := argument(d, "table")[0]
-			for _, line := range strings.Split(d.Input, "\n") {
-				var values []value
-				for _, text := range strings.Split(line, ",") {
-					values = append(values, parseValue(strings.TrimSpace(text)))
-				}
-				db.tables[table] = append(db.tables[table], values)
-			}
-		} else if _, err := db.catalog.ExecuteDDL(d.Input); err != nil {
-			d.Fatalf(t, "%v", err)
-		}
-		return ""
-	})
-	return db
+func newDatabase() *database {
+	return &database{catalog: testcat.New(), tables: map[string][][]value{}}
 }
 
-func argument(d *testCase, key string) []string {
-	for _, arg := range d.CmdArgs {
-		if arg.Key == key {
-			return arg.Vals
-		}
-	}
-	return nil
+// openDatabase makes the tables of this engine's own cases.
+func openDatabase(t *testing.T) *database {
+	return runScript(t, "testdata/schema.sql", nil /* visit */)
 }
 
 // query is a statement, with the rules that may run on it.
 type query struct {
 	sql      string
 	explores bool
-	disabled []string
+	// allows picks the rules. All may run if it is nil.
+	allows func(rule string) bool
+	// maxMatches is how many normalization rules may match before planning is
+	// taken to be endless, if not the default.
+	maxMatches int
+}
+
+const defaultMaxMatches = 100000
+
+func allBut(disabled []string) func(string) bool {
+	return func(rule string) bool { return !contains(disabled, rule) }
 }
 
 // planned is an optimized query.
 type planned struct {
 	o xform.Optimizer
-	// fired has the generated rules that were applied.
-	fired map[string]bool
+	// fired counts how often each generated rule was applied.
+	fired map[string]int
+	// matched has each rule that matched, whether or not it was allowed.
+	matched []opt.RuleName
+	// wasCutOff says that the generated rules were stopped as going in a circle.
+	wasCutOff bool
 	// alternatives has what the generated rules added to the memo's groups.
 	alternatives []alternative
 }
@@ -88,19 +84,27 @@ func (db *database) plan(q query, withRules bool) (p *planned, err error) {
 	if err != nil {
 		return nil, err
 	}
-	p = &planned{fired: map[string]bool{}}
+	if q.maxMatches == 0 {
+		q.maxMatches = defaultMaxMatches
+	}
+	p = &planned{fired: map[string]int{}}
+	isAllowed, cutOffs := map[opt.RuleName]bool{}, rulescript.CutOffs()
 	err = build(&p.o, func() {
 		p.o.NotifyOnMatchedRule(func(rule opt.RuleName) bool {
-			for _, name := range q.disabled {
-				if name == rule.String() {
-					return false
+			if _, ok := isAllowed[rule]; !ok {
+				p.matched = append(p.matched, rule)
+				isAllowed[rule] = (q.explores || rule.IsNormalize()) && (q.allows == nil || q.allows(rule.String()))
+			}
+			if isAllowed[rule] && rule.IsNormalize() {
+				if q.maxMatches--; q.maxMatches == 0 {
+					panic(fmt.Errorf("normalization does not end, at %s", rule))
 				}
 			}
-			return q.explores || rule.IsNormalize()
+			return isAllowed[rule]
 		})
 		p.o.NotifyOnAppliedRule(func(rule opt.RuleName, _, target opt.Expr) {
 			if name := rule.String(); strings.HasPrefix(name, prefix) {
-				p.fired[name] = true
+				p.fired[name]++
 				if member, ok := target.(memo.RelExpr); ok && rule.IsExplore() {
 					p.alternatives = append(p.alternatives, alternative{name, member})
 				}
@@ -110,6 +114,7 @@ func (db *database) plan(q query, withRules bool) (p *planned, err error) {
 	if err == nil {
 		_, err = p.o.Optimize()
 	}
+	p.wasCutOff = rulescript.CutOffs() != cutOffs
 	return p, err
 }
 
@@ -131,12 +136,13 @@ func (p *planned) firedRules() (names []string) {
 	return names
 }
 
-func (db *database) result(p *planned) ([]string, error) {
-	var ids opt.ColList
-	for _, column := range p.o.Memo().RootProps().Presentation {
-		ids = append(ids, column.ID)
+func (p *planned) view() view {
+	required := p.o.Memo().RootProps()
+	v := view{md: p.o.Memo().Metadata(), plan: p.root().FirstExpr(), ordering: required.Ordering.ToOrdering()}
+	for _, column := range required.Presentation {
+		v.columns = append(v.columns, column.ID)
 	}
-	return evaluator{db, p.o.Memo().Metadata()}.run(p.root().FirstExpr(), ids)
+	return v
 }
 
 // comparison is a query planned without the generated rules and with them.
@@ -145,12 +151,14 @@ type comparison struct {
 	// evaluated says that both plans were run. The evaluator knows no random
 	// numbers, for one.
 	evaluated bool
+	rows      result
 	// checked has the exploring rules for which an alternative was run too.
 	checked map[string]bool
 }
 
-// compare checks that the rules change neither the columns nor the rows, and
-// that each alternative has the rows of its group.
+// compare checks that the rules come to an end by themselves, that they change
+// neither the columns nor the rows nor their order, and that each alternative has
+// the rows of its group.
 func (db *database) compare(q query) (c comparison, err error) {
 	before, err := db.plan(q, false /* withRules */)
 	if err != nil {
@@ -158,6 +166,9 @@ func (db *database) compare(q query) (c comparison, err error) {
 	}
 	if c.after, err = db.plan(q, true /* withRules */); err != nil {
 		return c, err
+	}
+	if c.after.wasCutOff && !*allowCycles {
+		return c, fmt.Errorf("the rules went in a circle: %v", c.after.fired)
 	}
 	if want, got := before.columns(), c.after.columns(); !reflect.DeepEqual(want, got) {
 		return c, fmt.Errorf("the columns were %v and are %v", want, got)
@@ -168,31 +179,23 @@ func (db *database) compare(q query) (c comparison, err error) {
 	if db.tables == nil {
 		return c, nil
 	}
-	want, err := db.result(before)
-	if err != nil {
+	if c.rows, err = db.refines(c.after.view(), before.view()); err == errUndecided {
 		return c, nil
-	}
-	got, err := db.result(c.after)
-	if err != nil || !reflect.DeepEqual(want, got) {
-		return c, fmt.Errorf("after %v, the rows %v became %v (%v)", c.after.firedRules(), want, got, err)
+	} else if err != nil {
+		return c, fmt.Errorf("after %v, %v", c.after.firedRules(), err)
 	}
 	c.evaluated, c.checked = true, map[string]bool{}
-	e := evaluator{db, c.after.o.Memo().Metadata()}
 	for _, a := range c.after.alternatives {
-		ids := rulescript.ColumnList(a.member.Relational().OutputCols)
-		want, err := e.run(a.member.FirstExpr(), ids)
-		if err != nil {
-			continue
-		}
-		got, err := e.run(a.member, ids)
-		if _, ok := err.(unsupported); ok {
+		md, ids := c.after.o.Memo().Metadata(), outputs(a.member)
+		_, err := db.refines(view{md: md, plan: a.member, columns: ids}, view{md: md, plan: a.member.FirstExpr(), columns: ids})
+		if _, ok := err.(unsupported); ok || err == errUndecided {
 			continue
 		}
 		if err == nil {
 			err = checkColumnIDs(a.member)
 		}
-		if err != nil || !reflect.DeepEqual(want, got) {
-			return c, fmt.Errorf("%s offered %v for %v (%v)", a.rule, got, want, err)
+		if err != nil {
+			return c, fmt.Errorf("in what %s offered, %v", a.rule, err)
 		}
 		c.checked[a.rule] = true
 	}
@@ -221,6 +224,10 @@ func checkColumnIDs(e memo.RelExpr) error {
 	if project, ok := e.(*memo.ProjectExpr); ok {
 		for i := range project.Projections {
 			computed = append(computed, project.Projections[i].Col)
+		}
+	} else if window, ok := e.(*memo.WindowExpr); ok {
+		for i := range window.Windows {
+			computed = append(computed, window.Windows[i].Col)
 		}
 	} else if e.Op() == opt.UnionAllOp || e.Op() == opt.UnionOp {
 		computed = e.Private().(*memo.SetPrivate).OutCols

@@ -1,9 +1,9 @@
 package rulescript_test
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
-	"sort"
 	"strings"
 
 	"github.com/cockroachdb/cockroach/pkg/sql/opt"
@@ -14,8 +14,11 @@ import (
 // evaluator runs logical plans by nested loops. It shares no logic with the
 // rules or with the engine.
 type evaluator struct {
-	db *database
-	md *opt.Metadata
+	db   *database
+	md   *opt.Metadata
+	ties *ties
+	// settled has the rows of the uncorrelated plans that break no tie.
+	settled map[memo.RelExpr][]row
 }
 
 type row map[opt.ColumnID]value
@@ -26,30 +29,6 @@ type (
 	unsupported struct{ error }
 	failure     struct{ error }
 )
-
-// run returns these columns of each row, sorted.
-func (e evaluator) run(plan memo.RelExpr, ids opt.ColList) (lines []string, err error) {
-	defer func() {
-		switch r := recover().(type) {
-		case nil:
-		case unsupported:
-			err = r
-		case failure:
-			err = r
-		default:
-			panic(r)
-		}
-	}()
-	for _, r := range e.rows(plan, nil) {
-		var texts []string
-		for _, id := range ids {
-			texts = append(texts, r.get(id).String())
-		}
-		lines = append(lines, "("+strings.Join(texts, ", ")+")")
-	}
-	sort.Strings(lines)
-	return lines, nil
-}
 
 func (r row) get(id opt.ColumnID) value {
 	v, ok := r[id]
@@ -93,7 +72,26 @@ func (e evaluator) input(plan opt.Expr, i int, outer row) []row {
 	return e.rows(plan.Child(i).(memo.RelExpr).FirstExpr(), outer)
 }
 
-func (e evaluator) rows(plan memo.RelExpr, outer row) (result []row) {
+func (e evaluator) rows(plan memo.RelExpr, outer row) []row {
+	result, ok := e.settled[plan]
+	if !ok {
+		choices := e.ties.next
+		if result = e.compute(plan, outer); outer == nil && choices == e.ties.next {
+			e.settled[plan] = result
+		}
+	}
+	return result
+}
+
+func (e evaluator) count(bound opt.ScalarExpr, outer row) int {
+	n := e.scalar(bound, outer).number
+	if n == nil || n.Sign() < 0 {
+		panic(failure{errors.New("a bound is no natural number")})
+	}
+	return int(n.Num().Int64())
+}
+
+func (e evaluator) compute(plan memo.RelExpr, outer row) (result []row) {
 	switch t := plan.(type) {
 	case *memo.ScanExpr:
 		if t.Constraint != nil || t.HardLimit != 0 {
@@ -138,9 +136,16 @@ func (e evaluator) rows(plan memo.RelExpr, outer row) (result []row) {
 		}
 		return result
 	case *memo.LimitExpr:
-		result = sorted(e.input(t, 0, outer), t.Ordering.ToOrdering())
-		if limit := int(e.scalar(t.Limit, outer).number.Num().Int64()); limit < len(result) {
-			return result[:limit]
+		result, _ = e.ties.cut(peers(e.input(t, 0, outer), t.Ordering.ToOrdering()), e.count(t.Limit, outer))
+		return result
+	case *memo.OffsetExpr:
+		_, result = e.ties.cut(peers(e.input(t, 0, outer), t.Ordering.ToOrdering()), e.count(t.Offset, outer))
+		return result
+	case *memo.WindowExpr:
+		return e.window(t, outer)
+	case *memo.Max1RowExpr:
+		if result = e.input(t, 0, outer); len(result) > 1 {
+			panic(failure{errors.New("a subquery has more than one row")})
 		}
 		return result
 	case *memo.OrdinalityExpr:
@@ -169,16 +174,48 @@ func (e evaluator) passes(filters memo.FiltersExpr, r row) bool {
 	return true
 }
 
-func sorted(rows []row, ordering opt.Ordering) []row {
-	sort.SliceStable(rows, func(i, j int) bool {
-		for _, column := range ordering {
-			if order := rows[i].get(column.ID()).compare(rows[j].get(column.ID())); order != 0 {
-				return (order < 0) != column.Descending()
+// window knows the calls whose values do not depend on how ties are broken.
+func (e evaluator) window(plan *memo.WindowExpr, outer row) (result []row) {
+	ids := rulescript.ColumnList(plan.Partition)
+	for _, part := range partition(e.input(plan, 0, outer), func(r row) string { return r.key(ids) }) {
+		all, start := sorted(part, plan.Ordering.ToOrdering()), 0
+		for classes, class := range peers(part, plan.Ordering.ToOrdering()) {
+			values := row{}
+			for _, item := range plan.Windows {
+				switch op := item.Function.Op(); {
+				case op == opt.RankOp, op == opt.RowNumberOp && len(class) == 1:
+					values[item.Col] = integer(start + 1)
+				case op == opt.DenseRankOp:
+					values[item.Col] = integer(classes + 1)
+				case opt.IsAggregateOp(item.Function) || op == opt.AggFilterOp:
+					values[item.Col] = e.aggregate(item.Function, frame(item.Frame, all, start, start+len(class)))
+				default:
+					panic(unsupported{fmt.Errorf("cannot evaluate %s", op)})
+				}
 			}
+			for _, r := range class {
+				result = append(result, r.with(values))
+			}
+			start += len(class)
 		}
-		return false
-	})
-	return rows
+	}
+	return result
+}
+
+// frame returns what the peers from start to end see of their partition.
+func frame(f memo.WindowFrame, all []row, start, end int) []row {
+	isPlain := f == memo.WindowFrame{Mode: f.Mode, StartBoundType: f.StartBoundType, EndBoundType: f.EndBoundType}
+	isUnbounded := f.StartBoundType == allRows.StartBoundType && f.EndBoundType == allRows.EndBoundType
+	if !isPlain || f.HasOffset() || f.Mode == allRows.Mode && !isUnbounded && end-start > 1 {
+		panic(unsupported{fmt.Errorf("cannot evaluate the frame %v", f)})
+	}
+	if f.StartBoundType == allRows.StartBoundType {
+		start = 0
+	}
+	if f.EndBoundType == allRows.EndBoundType {
+		end = len(all)
+	}
+	return all[start:end]
 }
 
 func (e evaluator) join(plan memo.RelExpr, outer row) (result []row) {
@@ -254,25 +291,18 @@ func (e evaluator) setOperation(plan memo.RelExpr, outer row) (result []row) {
 func (e evaluator) group(plan memo.RelExpr, outer row) (result []row) {
 	private := plan.Private().(*memo.GroupingPrivate)
 	ids := rulescript.ColumnList(private.GroupingCols)
-	var keys []string
-	groups := map[string][]row{}
-	for _, r := range sorted(e.input(plan, 0, outer), private.Ordering.ToOrdering()) {
-		key := r.key(ids)
-		if groups[key] == nil {
-			keys = append(keys, key)
-		}
-		groups[key] = append(groups[key], r)
-	}
+	input := sorted(e.input(plan, 0, outer), private.Ordering.ToOrdering())
+	groups := partition(input, func(r row) string { return r.key(ids) })
 	if plan.Op() == opt.ScalarGroupByOp {
-		keys = []string{""}
+		groups = [][]row{input}
 	}
-	for _, key := range keys {
+	for _, group := range groups {
 		r := row{}
 		if len(ids) > 0 {
-			r = groups[key][0].renamed(ids, ids)
+			r = group[0].renamed(ids, ids)
 		}
 		for _, item := range *plan.Child(1).(*memo.AggregationsExpr) {
-			r[item.Col] = e.aggregate(item.Agg, groups[key])
+			r[item.Col] = e.aggregate(item.Agg, group)
 		}
 		result = append(result, r)
 	}
@@ -312,14 +342,16 @@ func (e evaluator) aggregate(call opt.Expr, group []row) value {
 		switch seen[v.key()], count = true, count+1; {
 		case result == null, op == opt.MinOp && v.compare(result) < 0, op == opt.MaxOp && v.compare(result) > 0:
 			result = v
-		case op == opt.SumOp:
+		case op == opt.SumOp || op == opt.SumIntOp || op == opt.AvgOp:
 			result = number(new(big.Rat).Add(result.number, v.number))
 		}
 	}
 	switch op {
 	case opt.CountOp:
 		return integer(count)
-	case opt.SumOp, opt.MinOp, opt.MaxOp, opt.FirstAggOp, opt.ConstAggOp, opt.ConstNotNullAggOp, opt.AnyNotNullAggOp:
+	case opt.AvgOp:
+		return binary(opt.DivOp, result, integer(count))
+	case opt.SumOp, opt.SumIntOp, opt.MinOp, opt.MaxOp, opt.FirstAggOp, opt.ConstAggOp, opt.ConstNotNullAggOp, opt.AnyNotNullAggOp:
 		return result
 	}
 	panic(unsupported{fmt.Errorf("cannot evaluate %s", op)})

@@ -5,7 +5,6 @@ import (
 	"math/rand"
 	"regexp"
 	"sort"
-	"strings"
 	"testing"
 )
 
@@ -18,6 +17,10 @@ var (
 var grammar = map[string][]string{
 	"query": {
 		"<relation>", "<relation>",
+		"SELECT * FROM (<relation>) AS l ORDER BY <order>",
+		"SELECT * FROM (<relation>) AS l ORDER BY <order> <slice>",
+		"SELECT l.x, sum(DISTINCT l.y), count(DISTINCT <left>) FROM (<relation>) AS l GROUP BY l.x",
+		"SELECT * FROM (SELECT *, <over> AS w, <over> AS z FROM (<relation>) AS l) AS l WHERE <test>",
 		"SELECT <one> FROM (<relation>) AS l",
 		"SELECT l.x, sum(l.y) FROM (<relation>) AS l GROUP BY l.x",
 		"SELECT sum(l.y) FROM (<relation>) AS l",
@@ -48,7 +51,16 @@ var grammar = map[string][]string{
 		"SELECT * FROM (<relation>) AS l WHERE l.x <not> IN (SELECT x FROM (<relation>) AS r)",
 		"(<relation>) <set> (<relation>)",
 		"(<relation>) <set> (<relation>)",
-		"SELECT * FROM (<relation>) AS l ORDER BY x, y LIMIT 4",
+		"SELECT * FROM (<relation>) AS l ORDER BY <order> <slice>",
+		"SELECT * FROM (<relation>) AS l ORDER BY <order> <slice>",
+		"SELECT * FROM (<relation>) AS l <slice>",
+		"SELECT l.x, <over> AS y FROM (<relation>) AS l",
+	},
+	"order": {"x, y", "x DESC, y", "y DESC, x DESC", "x", "y DESC", "x + y, x"},
+	"slice": {"LIMIT 1", "LIMIT 2", "LIMIT 4", "LIMIT 0", "LIMIT 2 OFFSET 1", "OFFSET 2"},
+	"over": {
+		"max(l.y) OVER (PARTITION BY l.x)", "count(*) OVER (PARTITION BY <left>)", "min(l.y) OVER ()",
+		"rank() OVER (PARTITION BY l.x ORDER BY l.y DESC)", "count(l.y) OVER (PARTITION BY <left> ORDER BY <left>)",
 	},
 	"join":  {"JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN"},
 	"set":   {"UNION ALL", "UNION ALL", "UNION", "INTERSECT", "INTERSECT ALL", "EXCEPT", "EXCEPT ALL"},
@@ -91,32 +103,22 @@ var twins = []string{
 	"EliminateUnionAllLeft", "EliminateUnionAllRight", "EliminateAntiJoin", "DetectSelectContradiction",
 	"InlineProjectInProject", "SimplifyJoinNotNullEquality", "CommuteJoin",
 	"EliminateExistsGroupBy", "TryDecorrelateScalarGroupBy",
-}
-
-func isEngineFault(err error) bool {
-	for _, fault := range engineFaults {
-		if strings.Contains(err.Error(), fault) {
-			return true
-		}
-	}
-	return false
+	"EliminateLimit", "PushLimitIntoProject", "PushOffsetIntoProject", "PushSelectIntoWindow",
 }
 
 // TestRandomQueries compares the rows of random queries. Every other one runs
 // without the twins.
 func TestRandomQueries(t *testing.T) {
 	db := openDatabase(t)
-	evaluated, rewritten, faults, fired := 0, 0, 0, map[string]bool{}
+	evaluated, rewritten, fired := 0, 0, map[string]bool{}
 	for seed := *randomSeed; seed < *randomSeed+int64(*randomQueries); seed++ {
 		random := rand.New(rand.NewSource(seed))
 		q := query{sql: derive(random, "query", 1+random.Intn(3)), explores: true}
 		if seed%2 == 1 {
-			q.disabled = twins
+			q.allows = allBut(twins)
 		}
 		c, err := db.compare(q)
-		if _, isStock := err.(stockError); err != nil && !isStock && isEngineFault(err) {
-			faults++
-		} else if err != nil && !isStock {
+		if _, isStock := err.(stockError); err != nil && !isStock {
 			t.Errorf("seed %d: %s\n%v", seed, q.sql, err)
 		}
 		if err != nil || !c.evaluated {
@@ -135,7 +137,6 @@ func TestRandomQueries(t *testing.T) {
 	}
 	sort.Strings(names)
 	t.Logf("%d queries evaluated, %d rewritten, by %d rules: %v", evaluated, rewritten, len(names), names)
-	t.Logf("%d were rewritten to a plan that meets a fault of the engine", faults)
 	if evaluated < *randomQueries/2 {
 		t.Errorf("only %d of %d queries could be evaluated", evaluated, *randomQueries)
 	}

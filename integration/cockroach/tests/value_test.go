@@ -174,11 +174,15 @@ func binary(op opt.Operator, a, b value) value {
 		return number(new(big.Rat).Sub(a.number, b.number))
 	case opt.MultOp:
 		return number(new(big.Rat).Mul(a.number, b.number))
-	case opt.DivOp:
+	case opt.DivOp, opt.ModOp:
 		if b.number.Sign() == 0 {
 			panic(failure{errors.New("division by zero")})
 		}
-		return number(new(big.Rat).Quo(a.number, b.number))
+		if op == opt.DivOp {
+			return number(new(big.Rat).Quo(a.number, b.number))
+		} else if a.number.IsInt() && b.number.IsInt() {
+			return number(new(big.Rat).SetInt(new(big.Int).Rem(a.number.Num(), b.number.Num())))
+		}
 	}
 	panic(unsupported{fmt.Errorf("cannot evaluate %s", op)})
 }

@@ -18,24 +18,30 @@ import (
 	"github.com/cockroachdb/cockroach/pkg/testutils/datadriven"
 )
 
-type testCase = datadriven.TestData
+type (
+	testCase     = datadriven.TestData
+	testArgument = datadriven.CmdArg
+)
 
 func runFile(t *testing.T, path string, run func(d *testCase) string) {
 	datadriven.RunTest(t, path, run)
 }
 
 // formatPlan runs the case through the engine's own tester.
-func formatPlan(t *testing.T, catalog *testcat.Catalog, d *testCase) string {
+func formatPlan(t *testing.T, catalog *testcat.Catalog, d *testCase, disabled []opt.RuleName) string {
 	tester := opttester.New(catalog, d.Input)
 	tester.Flags.ExprFormat = memo.ExprFmtHideAll
+	for _, rule := range disabled {
+		tester.Flags.DisableRules.Add(int(rule))
+	}
 	return tester.RunCommand(t, d)
 }
 
-// engineFaults are assertions that fail in this optimizer on some valid plans,
-// whether a rule arrives at such a plan or the query spells it out: a lookup
-// join on a column that is tested for NULL, and the statistics of a join above
-// an outer join with an empty input.
-var engineFaults = []string{"NULL values should always use NullExpr", "estimated distinct count must be non-zero"}
+var allRows = memo.WindowFrame{
+	Mode:           tree.ROWS,
+	StartBoundType: tree.UnboundedPreceding,
+	EndBoundType:   tree.UnboundedFollowing,
+}
 
 func tableName(md *opt.Metadata, table opt.TableID) string { return md.Table(table).Name().Table() }
 
