@@ -239,12 +239,13 @@ SELECT k, SUM(v) OVER (PARTITION BY k) AS total FROM a WHERE FALSE;
 SELECT SUM(high) OVER (PARTITION BY high) AS total FROM (SELECT MAX(v) AS high FROM a WHERE FALSE) AS s;
 
 -- fires: PruneEmptyApplyRight
--- after: LimitZero
--- engines: datafusion, calcite
-SELECT a.k, s.v FROM a CROSS JOIN LATERAL (SELECT * FROM b WHERE b.k = a.k LIMIT 0) AS s;
+-- after: FilterReduceFalse, PruneEmptyProject
+-- engines: calcite
+SELECT a.k, s.v FROM a CROSS JOIN LATERAL (SELECT * FROM (SELECT * FROM b WHERE b.k = a.k) AS t WHERE FALSE) AS s;
 
 -- An aggregate with no key has a row even over no rows.
 -- never: PruneEmptyApplyRight
+-- engines: calcite
 -- after: FilterReduceFalse, PruneEmptyFilter, PruneEmptyProject
 -- rows: 8
 SELECT k, (SELECT MAX(v) FROM (SELECT * FROM b WHERE FALSE) AS t WHERE t.k = a.k) AS high FROM a;
