@@ -148,13 +148,29 @@ pub struct Verify {
     pub watch: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Listing {
+    Text,
+    Json,
+    Markdown,
+}
+
+impl From<Listing> for Format {
+    fn from(listing: Listing) -> Format {
+        match listing {
+            Listing::Json => Format::Json,
+            Listing::Text | Listing::Markdown => Format::Text,
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct List {
     #[command(flatten)]
     pub input: Input,
-    /// How to print the result
+    /// How to print the result; `markdown` is a catalogue, with each rule's comment
     #[arg(long, value_enum, default_value = "text")]
-    pub format: Format,
+    pub format: Listing,
 }
 
 #[derive(Args)]

@@ -4,25 +4,25 @@ use rulescript_build::emit::Deployed;
 use rulescript_build::{Config, Engine, Report, RuleReport};
 use serde_json::{Value, json};
 
-use crate::arguments::{Format, List};
-use crate::{Succeeded, json, project, say};
+use crate::arguments::{List, Listing};
+use crate::{Succeeded, catalogue, json, project, say, shell};
 
 pub fn run(arguments: &List) -> Succeeded {
     let config = project::config(&arguments.input)?;
     let report = config.verify()?;
     let problems = report.proved().err();
-    if arguments.format == Format::Json {
-        json::print(&report, |rule, entry| describe(&config, rule, entry));
-    } else {
-        print_table(&config, &report);
-        problems
-            .iter()
-            .for_each(|problems| eprintln!("\n{problems}"));
+    match arguments.format {
+        Listing::Text => print_table(&config, &report),
+        Listing::Json => json::print(&report, |rule, entry| describe(&config, rule, entry)),
+        Listing::Markdown => say(catalogue::page(&config, &report)),
+    }
+    if let (Some(problems), Listing::Text | Listing::Markdown) = (&problems, arguments.format) {
+        shell::complain(format_args!("\n{problems}"));
     }
     Ok(problems.is_none())
 }
 
-fn deploy(config: &Config, rule: &RuleReport, engine: Engine) -> Result<Deployed, String> {
+pub fn deploy(config: &Config, rule: &RuleReport, engine: Engine) -> Result<Deployed, String> {
     config.deploy(
         rule.proved()
             .ok_or_else(|| format!("it is {}, not proved", rule.verdict()))?,
@@ -30,8 +30,8 @@ fn deploy(config: &Config, rule: &RuleReport, engine: Engine) -> Result<Deployed
     )
 }
 
-fn explores(rule: &RuleReport) -> bool {
-    rule.proved().is_some_and(|proved| proved.rule().explore)
+pub fn explores(rule: &RuleReport) -> bool {
+    rule.rule.as_ref().is_some_and(|rule| rule.explore)
 }
 
 fn describe(config: &Config, rule: &RuleReport, entry: &mut Value) {

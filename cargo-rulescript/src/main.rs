@@ -1,6 +1,7 @@
 //! `cargo rulescript`: verifies, explains and formats rules, and generates code from them.
 
 mod arguments;
+mod catalogue;
 mod explain;
 mod fmt;
 mod generate;
@@ -71,7 +72,7 @@ fn main() -> ExitCode {
         Command::Verify(arguments) => (verify::run(&arguments), arguments.format),
         Command::Explain(arguments) => (explain::run(&arguments), Format::Text),
         Command::Fmt(arguments) => (fmt::run(&arguments), Format::Text),
-        Command::List(arguments) => (list::run(&arguments), arguments.format),
+        Command::List(arguments) => (list::run(&arguments), arguments.format.into()),
         Command::Vendor(arguments) => (vendor::run(&arguments), Format::Text),
         Command::Generate(arguments) => (generate::run(&arguments), Format::Text),
     };
