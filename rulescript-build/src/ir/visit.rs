@@ -217,6 +217,11 @@ impl Constraint {
 }
 
 impl Rewrite {
+    /// Whether either plan holds a `Limit` or an `Offset`.
+    pub fn has_slice(&self) -> bool {
+        Part::Plan(&self.from).has_slice() || Part::Plan(&self.to).has_slice()
+    }
+
     /// Everything in both plans and the constraints, parents first.
     pub fn descendants(&self) -> impl Iterator<Item = Part<'_>> {
         [Part::Plan(&self.from), Part::Plan(&self.to)]

@@ -1,7 +1,7 @@
 //! Plans that treat each row of a slice apart from its other rows.
 
 use super::bag::Bag;
-use super::choices::{Choices, inputs_in};
+use super::choices::{Address, Choices, address, inputs_in};
 use super::limits::{GaveUp, Result, Work};
 use super::logic::{and, multiply};
 use super::slice::Slice;
@@ -17,20 +17,9 @@ enum Dependence {
     Other,
 }
 
-/// The plan, and those under it whose `Limit`s and `Offset`s merge with its own.
-pub fn stack(plan: &Plan) -> impl Iterator<Item = &Plan> {
-    std::iter::successors(Some(plan), |plan| match &plan.kind {
-        PlanKind::Project(_, next)
-        | PlanKind::Limit(_, next)
-        | PlanKind::Offset(_, next)
-        | PlanKind::Let(_, _, next) => Some(next),
-        _ => None,
-    })
-}
-
 /// Whether `outer` has some rows of its own, and beside those some for each row of `inner` that
 /// depend on no other row of it. The cuts in `ignored` are read as if they were not there.
-pub fn is_additive(outer: &Plan, inner: &Plan, ignored: &[&Plan], choices: &Choices) -> bool {
+pub fn is_additive(outer: &Plan, inner: &Plan, ignored: &[Address], choices: &Choices) -> bool {
     let mut analysis = Analysis {
         inner,
         ignored,
@@ -42,7 +31,7 @@ pub fn is_additive(outer: &Plan, inner: &Plan, ignored: &[&Plan], choices: &Choi
 
 struct Analysis<'a> {
     inner: &'a Plan,
-    ignored: &'a [&'a Plan],
+    ignored: &'a [Address],
     choices: &'a Choices,
     shared: Vec<(usize, Dependence)>,
 }
@@ -88,8 +77,7 @@ impl Analysis<'_> {
             | PlanKind::Set(SetOperation::Union, _) => true,
             PlanKind::Join(..) | PlanKind::Apply(..) => dependent.len() == 1,
             PlanKind::Limit(..) | PlanKind::Offset(..) => {
-                self.choices.is_dropped(plan)
-                    || self.ignored.iter().any(|cut| std::ptr::eq(*cut, plan))
+                self.choices.is_dropped(plan) || self.ignored.contains(&address(plan))
             }
             _ => false,
         };

@@ -89,9 +89,9 @@ impl Choices {
         })
     }
 
-    /// Takes out a `Limit` or an `Offset`.
-    pub fn drop_cut(&self, plan: &Plan) {
-        self.edit(|edits| edits.dropped.insert(address(plan)));
+    /// Takes out `Limit`s and `Offset`s.
+    pub fn drop_cuts(&self, plans: &[Address]) {
+        self.edit(|edits| edits.dropped.extend(plans));
     }
 
     /// Puts a result, which has no free variable, in the plan's place.

@@ -25,8 +25,8 @@ enum Flaw {
     Case(Term),
 }
 
-/// Why the queries of one question are asked, by strategy.
-pub type Asking<'q> = &'q dyn Fn(Strategy) -> Purpose;
+/// For each strategy that a question is worth, why its query is asked.
+pub type Asking<'q> = &'q dyn Fn(Strategy) -> Option<Purpose>;
 
 /// Shows that two bags have each row equally often.
 pub fn same_rows(
@@ -78,6 +78,9 @@ fn rule_out(proof: &mut Proof, flaw: &Flaw, asking: Asking) -> Result<()> {
     let mut failure = GaveUp::NoProof;
     let mut open_sizes = Vec::new();
     for strategy in Strategy::ALL {
+        let Some(purpose) = asking(strategy) else {
+            continue;
+        };
         let query = match pose(proof, flaw, strategy) {
             Ok(query) => query,
             Err(why) => {
@@ -89,7 +92,7 @@ fn rule_out(proof: &mut Proof, flaw: &Flaw, asking: Asking) -> Result<()> {
         if open_sizes.contains(&query.size()) {
             continue;
         }
-        match proof.check(&query, asking(strategy)) {
+        match proof.check(&query, purpose) {
             Answer::Contradiction => return Ok(()),
             Answer::OverBudget => failure = GaveUp::OverBudget,
             Answer::Open => open_sizes.push(query.size()),

@@ -4,14 +4,14 @@ use super::axiom::Axiom;
 use super::bag::{Bag, any_row};
 use super::goal;
 use super::limits::{GaveUp, Result};
-use super::logic::{all_equal, and, or, real};
+use super::logic::{all_equal, and, less, or, real};
 use super::proof::Proof;
 use super::scope::Scope;
 use super::sequence::{Cut, Sequence, sorts_before};
 use super::slice::Detail;
 use super::solver::{Purpose, Solver};
+use super::strategy::Strategy;
 use super::term::{Sort, Term};
-use crate::ir::Part;
 
 /// Asks the solver. Each method succeeds only if it shows what its name says.
 pub struct Judge<'s> {
@@ -51,25 +51,33 @@ impl<'s> Judge<'s> {
         Proof::new(scope, self.solver, facts)
     }
 
+    /// Many of these questions fail, so each leaves out the costly strategy that it needs less.
+    fn asking(&self, question: &'static str) -> impl Fn(Strategy) -> Option<Purpose> + use<> {
+        let spared = match self.detail {
+            Detail::Rows => Strategy::Bounds,
+            Detail::Sizes => Strategy::Representatives,
+        };
+        move |strategy| (strategy != spared).then_some(Purpose::Condition(question, strategy))
+    }
+
     /// The formula, which the question words, is false whatever its free variables are.
     pub fn never(&mut self, scope: &Scope, question: &'static str, formula: Term) -> Result<()> {
         scope.work.admit(&formula)?;
         if formula.as_bool() == Some(false) {
             return Ok(());
         }
+        let asking = self.asking(question);
         let mut proof = self.proof(scope, std::iter::once(&formula))?;
-        goal::never(&mut proof, formula, &|strategy| {
-            Purpose::Condition(question, strategy)
-        })
+        goal::never(&mut proof, formula, &asking)
     }
 
     pub fn same_bags(&mut self, scope: &Scope, bags: [&Bag; 2], sorts: Vec<Sort>) -> Result<()> {
-        let sides = [&scope.rule.expanded.from, &scope.rule.expanded.to];
-        let is_one_of_many = sides.iter().any(|side| Part::Plan(side).has_slice());
+        let is_one_of_many = scope.rule.expanded.has_slice();
+        let asking = self.asking("Can two bags differ?");
         let mut proof = self.proof(scope, bags.into_iter().flat_map(Bag::terms))?;
         goal::same_rows(&mut proof, bags, sorts, &|strategy| match is_one_of_many {
-            true => Purpose::Condition("Can two bags differ?", strategy),
-            false => Purpose::Goal(strategy),
+            true => asking(strategy),
+            false => Some(Purpose::Goal(strategy)),
         })
     }
 
@@ -91,7 +99,7 @@ impl<'s> Judge<'s> {
         let takes_more = or([!to_cut.skips_nothing(), to_cut.keeps_more_than(real(1))]);
 
         let mut outcome = Err(GaveUp::NoProof);
-        for alignment in alignments(&from.key, &to.key) {
+        for alignment in alignments(from, to) {
             let disorder = disorder([from, to], &alignment);
             if self
                 .never(scope, "Can two rows come in the wrong order?", disorder)
@@ -129,6 +137,23 @@ impl<'s> Judge<'s> {
         outcome
     }
 
+    /// The rows are a result of a cut of unordered rows, which may take any that are the right number.
+    pub fn may_pick(&mut self, scope: &Scope, from: &Sequence, picked: &Bag) -> Result<()> {
+        let cut = from
+            .cut
+            .as_ref()
+            .filter(|_| from.key.is_empty())
+            .ok_or(GaveUp::NoProof)?;
+        let (row, work) = (any_row(from.columns.clone()).1, scope.work);
+        let exceeds = less(
+            from.rows.at(&row).count(work)?,
+            picked.at(&row).count(work)?,
+        );
+        self.never(scope, "Can a row be picked too often?", exceeds)?;
+        let fits = cut.leaves(picked.count(work)?, from.rows.count(work)?);
+        self.never(scope, "Can the wrong number of rows be picked?", !fits)
+    }
+
     /// The sequence has one result: rows that tie are equal.
     pub fn is_deterministic(&mut self, scope: &Scope, sequence: &Sequence) -> Result<()> {
         let [a, b] = [(); 2].map(|()| any_row(sequence.sorts()).1);
@@ -143,26 +168,36 @@ impl<'s> Judge<'s> {
     }
 }
 
-/// Ways to find the leaves of one key in another: from the front, from the back, and not at all.
-fn alignments(from: &[Sort], to: &[Sort]) -> Vec<Alignment> {
-    let greedily = |positions: &dyn Fn(usize) -> Vec<usize>| {
-        let mut unused = positions(to.len());
-        let pairs = positions(from.len()).into_iter().filter_map(|position| {
+/// Ways to find the leaves of one key in another: as a prefix, or the varying ones from the front or
+/// from the back, or not at all.
+fn alignments(from: &Sequence, to: &Sequence) -> Vec<Alignment> {
+    let greedily = |positions: Vec<usize>, mut unused: Vec<usize>| {
+        let pairs = positions.into_iter().filter_map(|position| {
             let partner = unused
                 .iter()
-                .position(|other| to[*other] == from[position])?;
+                .position(|other| to.key[*other] == from.key[position])?;
             Some([position, unused.remove(partner)])
         });
         let mut pairs: Alignment = pairs.collect();
         pairs.sort_unstable();
         pairs
     };
-    let mut all = vec![
-        greedily(&|length| (0..length).collect()),
-        greedily(&|length| (0..length).rev().collect()),
+    let prefix = to
+        .key
+        .starts_with(&from.key)
+        .then(|| (0..from.key.len()).map(|at| [at, at]).collect());
+    let backwards = |side: &Sequence| side.varying_key().into_iter().rev().collect();
+    let others = [
+        greedily(from.varying_key(), to.varying_key()),
+        greedily(backwards(from), backwards(to)),
         vec![],
     ];
-    all.dedup();
+    let mut all = Vec::new();
+    for alignment in prefix.into_iter().chain(others) {
+        if !all.contains(&alignment) {
+            all.push(alignment);
+        }
+    }
     all
 }
 

@@ -47,7 +47,7 @@ use std::{env, fs, io, thread};
 use self::cache::{Entry, Record};
 use self::solver::Solver;
 use crate::ir::{Rule, SymbolId};
-use crate::refute::{Counterexample, Effort, refute};
+use crate::refute::{Counterexample, Effort, refute, refute_sorted};
 
 const DEFAULT_BUDGET: u32 = 3_000_000;
 
@@ -190,14 +190,35 @@ pub fn proves(rule: &Rule) -> bool {
     isolated(|| order::prove(rule, &mut Solver::new(DEFAULT_BUDGET)).is_ok()).unwrap_or(false)
 }
 
-/// As [`proves`], and if there is a proof, the plan symbols that may be sorted as well.
-pub fn proves_sorted(rule: &Rule) -> Option<Vec<SymbolId>> {
-    let job = || {
-        let solver = &mut Solver::new(DEFAULT_BUDGET);
-        order::prove(rule, solver).ok()?;
-        Some(order::sortable_inputs(rule, solver, DEFAULT_BUDGET))
-    };
-    isolated(job).ok()?
+/// As [`proves`] for many rules on one thread, which spares each the start of Z3. What is found
+/// within the budget may then depend on the rules before it.
+///
+/// Terms are walked by recursion, so a large rule needs a thread with a large stack.
+pub struct Prover {
+    solver: Solver,
+    budget: u32,
+}
+
+impl Prover {
+    /// The budget is for each proof, as [`Options::budget`] is.
+    pub fn new(budget: u32) -> Prover {
+        Prover {
+            solver: Solver::new(budget),
+            budget,
+        }
+    }
+
+    /// If there is a proof, the plan symbols that may be sorted as well.
+    pub fn prove(&mut self, rule: &Rule) -> Option<Vec<SymbolId>> {
+        self.solver.refill(self.budget);
+        order::prove(rule, &mut self.solver).ok()?;
+        Some(order::sortable_inputs(
+            rule,
+            &mut self.solver,
+            self.budget,
+            |_| false,
+        ))
+    }
 }
 
 fn outcome(rule: &Rule, options: &Options) -> io::Result<Outcome> {
@@ -256,9 +277,13 @@ fn decide_and_record(rule: &Rule, options: &Options) -> (Decision, Option<String
     let examination = examine(rule, &mut solver);
     // The queries behind advice are about other rules.
     let transcript = solver.transcript.take();
+    // Without a slice, the proof is as quick to fail as the search.
+    let is_refuted = |sorted: &[SymbolId]| {
+        rule.expanded.has_slice() && refute_sorted(rule, sorted, Effort::Quick).is_some()
+    };
     let decision = match examination {
         Ok(()) => Ok(Record {
-            sorted: order::sortable_inputs(rule, &mut solver, options.budget)
+            sorted: order::sortable_inputs(rule, &mut solver, options.budget, is_refuted)
                 .iter()
                 .map(|input| input.0)
                 .collect(),

@@ -37,7 +37,13 @@ pub fn prove(rule: &Rule, solver: &mut Solver) -> Result<()> {
 }
 
 /// The plan symbols of a proved rule with which, all sorted at once, it is still proved.
-pub fn sortable_inputs(rule: &Rule, solver: &mut Solver, budget: u32) -> Vec<SymbolId> {
+/// `is_refuted` may spare a proof that would fail.
+pub fn sortable_inputs(
+    rule: &Rule,
+    solver: &mut Solver,
+    budget: u32,
+    is_refuted: impl Fn(&[SymbolId]) -> bool,
+) -> Vec<SymbolId> {
     let inputs = (0..rule.symbols.len()).map(SymbolId);
     let inputs = inputs.filter(|id| matches!(rule.symbol(*id).signature, Signature::Plan(_)));
     // Sorting an input takes results away, so it matters only where the left side loses some.
@@ -47,7 +53,7 @@ pub fn sortable_inputs(rule: &Rule, solver: &mut Solver, budget: u32) -> Vec<Sym
     for input in relied_on {
         sorted.push(input);
         solver.refill(budget);
-        if prove_sorted(rule, &sorted, solver).is_err() {
+        if is_refuted(&sorted) || prove_sorted(rule, &sorted, solver).is_err() {
             sorted.pop();
         }
     }
@@ -102,12 +108,20 @@ fn prove_sorted(rule: &Rule, sorted: &[SymbolId], solver: &mut Solver) -> Result
             false => compare(judge, sides, Comparing::Sides),
         }
     };
-    attempt(judge).or_else(|why| {
-        match drop_idle_cuts(judge, scope, from) | drop_idle_cuts(judge, scope, to) {
-            true => attempt(judge),
-            false => Err(why),
-        }
-    })
+    let Err(why) = attempt(judge) else {
+        return Ok(());
+    };
+    let has_idle_cuts = drop_idle_cuts(judge, scope, from) | drop_idle_cuts(judge, scope, to);
+    if has_idle_cuts && attempt(judge).is_ok() {
+        return Ok(());
+    }
+    let ((from, to), _) = scope
+        .exactly(|scope| Ok((scope.sequence(from)?, scope.plan(to)?)))
+        .map_err(|_| why)?;
+    judge
+        .counting()
+        .may_pick(scope, &from, &to)
+        .map_err(|_| why)
 }
 
 /// Shows that every result of the second plan is a result of the first.

@@ -90,7 +90,10 @@ fn collect<'a>(
             stack.push(here);
             collect(&scope.sharing(variable, shared), body, side, stack, sites);
         }
-        PlanKind::Project(_, input) | PlanKind::Limit(_, input) | PlanKind::Offset(_, input) => {
+        PlanKind::Project(_, input)
+        | PlanKind::Sort(_, input)
+        | PlanKind::Limit(_, input)
+        | PlanKind::Offset(_, input) => {
             stack.push(here);
             collect(scope, input, side, stack, sites);
         }

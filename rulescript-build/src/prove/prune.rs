@@ -1,14 +1,14 @@
 //! The lemmas that take a `Limit` or an `Offset` out of a plan.
 
-use super::additive::{is_additive, stack, trace};
+use super::additive::{is_additive, trace};
 use super::bag::any_row;
-use super::choices::address;
+use super::choices::{Address, address};
 use super::judge::Judge;
 use super::limits::{GaveUp, Result};
 use super::logic::{all_equal, and, less, or, real, value};
 use super::order::Side;
 use super::scope::Scope;
-use super::sequence::{Sequence, sorts_before};
+use super::sequence::{Cut, Sequence, sorts_before};
 use super::slice::Slice;
 use super::term::Term;
 use super::translate::apply_symbol;
@@ -20,7 +20,7 @@ pub fn drop_idle_cuts<'a>(judge: &mut Judge, scope: &Scope<'a>, plan: &'a Plan) 
     inside_out(scope, plan, &mut |scope, plan| {
         let is_idle = is_idle(judge, scope, plan).is_ok();
         if is_idle {
-            scope.choices.drop_cut(plan);
+            scope.choices.drop_cuts(&[address(plan)]);
         }
         is_idle
     })
@@ -59,7 +59,7 @@ pub fn drop_covered_limits<'a>(
         }
         let (mut tried, mut changed) = (Vec::new(), false);
         while let Some(inner) = next_covered(judge, scope, outer, side, &mut tried) {
-            stack(inner).for_each(|cut| scope.choices.drop_cut(cut));
+            scope.choices.drop_cuts(&inner.parts);
             changed = true;
         }
         changed
@@ -71,11 +71,11 @@ fn next_covered<'a>(
     scope: &Scope<'a>,
     outer: &'a Plan,
     side: Side,
-    tried: &mut Vec<usize>,
-) -> Option<&'a Plan> {
+    tried: &mut Vec<Address>,
+) -> Option<Cut> {
     let (sequence, uses) = scope.choices.observe(|| scope.sequence(outer)).ok()?;
-    let end = sequence.cut.as_ref()?.end()?;
-    let own_cuts = Vec::from_iter(stack(outer));
+    let cut = sequence.cut.as_ref()?;
+    let end = cut.end()?;
     uses.iter().find_map(|used| {
         let inner = used
             .within(outer)
@@ -85,14 +85,14 @@ fn next_covered<'a>(
             .iter()
             .filter(|other| other.slice.symbol != used.slice.symbol);
         if others.any(|other| scope.repeats(other))
-            || !is_additive(outer, inner, &own_cuts, scope.choices)
+            || !is_additive(outer, inner, &cut.parts, scope.choices)
         {
             return None;
         }
         tried.push(address(inner));
         covers(judge, scope, (&sequence, &end), &used.slice, side)
             .ok()
-            .map(|()| inner)
+            .map(|()| used.slice.cut())
     })
 }
 

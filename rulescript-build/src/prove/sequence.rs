@@ -1,9 +1,13 @@
 //! The normal form of a plan with order: one slice of a sorted bag.
 
 use super::bag::Bag;
+use super::choices::{Address, address};
 use super::limits::{Result, Work};
-use super::logic::{add, and, apply, boolean, choose, equal, less, or, real, subtract};
-use super::term::{Function, Op, Sort, Term};
+use super::logic::{
+    add, and, apply, at_most, boolean, choose, equal, implies, less, or, real, subtract,
+};
+use super::term::{Function, Op, Sort, Term, Var};
+use crate::ir::Plan;
 
 /// The rows in key order, ties in any order, and then cut. The key is no part of the result.
 #[derive(Clone, Debug)]
@@ -21,6 +25,8 @@ pub struct Cut {
     pub skipped: Term,
     /// The most rows that are kept after those.
     pub kept: Option<Term>,
+    /// The plans that it was merged from.
+    pub parts: Vec<Address>,
 }
 
 impl Sequence {
@@ -50,8 +56,14 @@ impl Sequence {
         }
     }
 
-    pub fn limit(mut self, count: Term) -> Sequence {
+    fn cut_by(&mut self, plan: &Plan) -> &mut Cut {
         let cut = self.cut.get_or_insert_with(Cut::nothing);
+        cut.parts.push(address(plan));
+        cut
+    }
+
+    pub fn limit(mut self, plan: &Plan, count: Term) -> Sequence {
+        let cut = self.cut_by(plan);
         cut.kept = Some(match cut.kept.take() {
             Some(kept) => choose(less(kept.clone(), count.clone()), kept, count),
             None => count,
@@ -59,8 +71,8 @@ impl Sequence {
         self
     }
 
-    pub fn offset(mut self, count: Term) -> Sequence {
-        let cut = self.cut.get_or_insert_with(Cut::nothing);
+    pub fn offset(mut self, plan: &Plan, count: Term) -> Sequence {
+        let cut = self.cut_by(plan);
         cut.skipped = add([cut.skipped.clone(), count.clone()]);
         cut.kept = cut.kept.take().map(|kept| {
             choose(
@@ -70,6 +82,37 @@ impl Sequence {
             )
         });
         self
+    }
+
+    /// A leaf of the key in terms of these columns, if it is plainly one function of every row's.
+    pub fn key_by_columns(&self, leaf: usize, columns: &[Var]) -> Option<Term> {
+        let (start, summands) = (self.key.len(), &self.rows.0);
+        let mut guesses = summands.iter().filter_map(|summand| {
+            let column = |term: &Term| {
+                summand.row[start..]
+                    .iter()
+                    .position(|column| column == term)
+            };
+            let guess =
+                summand.row[leaf].rewrite(0, &mut |term, _| Some(columns[column(term)?].term()));
+            (!guess.mentions_any(&summand.vars)).then_some(guess)
+        });
+        guesses.find(|guess| {
+            summands
+                .iter()
+                .all(|s| guess.substitute(columns, &s.row[start..]) == s.row[leaf])
+        })
+    }
+
+    /// The positions in the key that do not plainly hold one value on all rows.
+    pub fn varying_key(&self) -> Vec<usize> {
+        let summands = &self.rows.0;
+        let varies = |&leaf: &usize| {
+            summands
+                .iter()
+                .any(|s| s.row[leaf] != summands[0].row[leaf] || s.row[leaf].mentions_any(&s.vars))
+        };
+        (0..self.key.len()).filter(varies).collect()
     }
 
     /// Whether its results have a row. They all do or none does.
@@ -93,6 +136,7 @@ impl Cut {
         Cut {
             skipped: real(0),
             kept: None,
+            parts: vec![],
         }
     }
 
@@ -110,6 +154,21 @@ impl Cut {
     /// How many rows of its input it looks at.
     pub fn end(&self) -> Option<Term> {
         Some(add([self.skipped.clone(), self.kept.clone()?]))
+    }
+
+    /// Whether it leaves `size` rows of `available`.
+    pub fn leaves(&self, size: Term, available: Term) -> Term {
+        let read = add([self.skipped.clone(), size.clone()]);
+        let within_limit = self
+            .kept
+            .iter()
+            .map(|kept| at_most(size.clone(), kept.clone()));
+        let within_input = or([
+            equal(size.clone(), real(0)),
+            at_most(read.clone(), available.clone()),
+        ]);
+        let reads_on = implies(self.keeps_more_than(size.clone()), at_most(available, read));
+        and(within_limit.chain([within_input, reads_on]))
     }
 
     /// Whether two cuts take different positions.

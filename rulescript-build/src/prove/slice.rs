@@ -3,7 +3,7 @@
 use super::axiom::Axiom;
 use super::bag::Bag;
 use super::limits::{Result, Work};
-use super::logic::{add, all_equal, and, apply, at_most, equal, implies, or, real};
+use super::logic::{all_equal, and, apply, at_most, equal, implies, or, real};
 use super::sequence::{Cut, Sequence};
 use super::summand::holds_sum;
 use super::term::{Function, Term, Var, terms};
@@ -30,8 +30,20 @@ pub enum Detail {
 impl Slice {
     /// The rows chosen, with their keys.
     pub fn chosen(&self, arguments: &[Term]) -> Sequence {
+        let any = Bag::input(self.symbol, arguments, self.source.sorts())
+            .0
+            .remove(0);
+        // The facts imply these equations, but substituting them spares the solver a variable each.
+        let (key, columns) = any.vars.split_at(self.source.key.len());
+        let definitions = key.iter().enumerate().filter_map(|(leaf, var)| {
+            let definition = self.source.key_by_columns(leaf, columns)?;
+            Some(equal(
+                var.term(),
+                definition.substitute(&self.params, arguments),
+            ))
+        });
         Sequence {
-            rows: Bag::input(self.symbol, arguments, self.source.sorts()),
+            rows: Bag(vec![any.restrict(and(definitions)).solve_equations()]),
             key: self.source.key.clone(),
             columns: self.source.columns.clone(),
             cut: None,
@@ -50,7 +62,9 @@ impl Slice {
     pub fn facts(&self, detail: Detail, work: &Work) -> Result<Vec<Axiom>> {
         let (arguments, cut) = (terms(&self.params), self.cut());
         let (chosen, candidates) = (self.chosen(&arguments).rows, &self.source.rows);
-        let member = &chosen.0[0];
+        let member = Bag::input(self.symbol, &arguments, self.source.sorts())
+            .0
+            .remove(0);
 
         let mut of_each = vec![candidates.has(&member.row)];
         let copies = candidates.at(&member.row).count(work)?;
@@ -88,17 +102,7 @@ impl Slice {
 
         if detail == Detail::Sizes {
             let (size, available) = (chosen.count(work)?, candidates.count(work)?);
-            let read = add([cut.skipped.clone(), size.clone()]);
-            let within_limit = cut
-                .kept
-                .iter()
-                .map(|kept| at_most(size.clone(), kept.clone()));
-            let within_input = or([
-                equal(size.clone(), real(0)),
-                at_most(read.clone(), available.clone()),
-            ]);
-            let reads_on = implies(cut.keeps_more_than(size.clone()), at_most(available, read));
-            add_fact(and(within_limit.chain([within_input, reads_on])), size);
+            add_fact(cut.leaves(size.clone(), available), size);
         }
         Ok(facts)
     }

@@ -35,7 +35,10 @@ impl<'a> Scope<'a> {
 
     /// One result of the plan, with its order. If it is cut, a symbol stands for the rows chosen.
     pub fn settled(&self, plan: &'a Plan) -> Result<Sequence> {
-        let sequence = self.sequence(plan)?;
+        self.settle(plan, self.sequence(plan)?)
+    }
+
+    fn settle(&self, plan: &'a Plan, sequence: Sequence) -> Result<Sequence> {
         if sequence.cut.is_none() {
             return Ok(sequence);
         }
@@ -86,22 +89,14 @@ impl<'a> Scope<'a> {
                     ..input
                 }
             }
-            PlanKind::Sort(key, input) => {
-                let rows = self
-                    .plan(input)?
-                    .map(|x| Ok([&self.call(key, x)?, x].concat()))?;
-                Sequence {
-                    key: leaf_sorts(&key.body.ty),
-                    ..Sequence::unordered(rows, columns)
-                }
-            }
+            PlanKind::Sort(key, input) => self.sorted(key, input)?,
             PlanKind::Limit(_, input) | PlanKind::Offset(_, input)
                 if self.choices.is_dropped(plan) =>
             {
                 self.sequence(input)?
             }
-            PlanKind::Limit(n, input) => self.sequence(input)?.limit(count(n)?),
-            PlanKind::Offset(n, input) => self.sequence(input)?.offset(count(n)?),
+            PlanKind::Limit(n, input) => self.sequence(input)?.limit(plan, count(n)?),
+            PlanKind::Offset(n, input) => self.sequence(input)?.offset(plan, count(n)?),
             PlanKind::Let(variable, shared, body) => {
                 self.sharing(variable, shared).sequence(body)?
             }
@@ -113,6 +108,32 @@ impl<'a> Scope<'a> {
         };
         sequence.rows = sequence.rows.tidy(self.work)?;
         Ok(sequence)
+    }
+
+    fn sorted(&self, key: &'a Lambda<Expr>, input: &'a Plan) -> Result<Sequence> {
+        let (sequence, sorts) = (self.sequence(input)?, leaf_sorts(&key.body.ty));
+        // Sorting a slice as it is sorted already leaves its cut free to merge with one above.
+        if sequence.cut.is_some() && sequence.key == sorts {
+            let keys = sequence
+                .rows
+                .map(|row| self.call(key, &row[sorts.len()..]))?;
+            if keys
+                .0
+                .iter()
+                .zip(&sequence.rows.0)
+                .all(|(new, old)| old.row.starts_with(&new.row))
+            {
+                return Ok(sequence);
+            }
+        }
+        let Sequence { rows, columns, .. } = self.settle(input, sequence)?.without_order();
+        let rows = rows.map(|x| Ok([&self.call(key, x)?, x].concat()))?;
+        Ok(Sequence {
+            rows,
+            key: sorts,
+            columns,
+            cut: None,
+        })
     }
 
     /// Whether the plan has a row, which seldom depends on the rows that a slice chooses.

@@ -7,9 +7,12 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use fastrand::Rng;
-use rulescript_build::ir::{Part, Plan, PlanKind, Rule, Signature, Type, Width};
+use rulescript_build::ir::{
+    Aggregate, AggregateKind, Part, Plan, PlanKind, Rule, Signature, SymbolId, Type, Width,
+};
 
 use crate::generate::Generator;
+use crate::lemmas::Lemma;
 use crate::mutate::{mutate, mutate_phrase};
 use crate::sketch::{Phrase, Sketch, Token, joined};
 
@@ -25,12 +28,14 @@ pub enum Family {
     Mistake,
     /// A random plan and a changed copy of it, under random constraints.
     Random,
+    /// A rule in the shape of one of the lemmas about order, whose conditions it may or may not meet.
+    Lemma,
 }
 
 /// The rules that others are made from.
 pub struct Seeds {
-    right: Vec<Seed>,
-    wrong: Vec<Seed>,
+    right: [Vec<Seed>; 2],
+    wrong: [Vec<Seed>; 2],
 }
 
 struct Seed {
@@ -40,7 +45,8 @@ struct Seed {
 
 impl Family {
     pub fn choose(rng: &mut Rng) -> Family {
-        match rng.u8(..10) {
+        match rng.u8(..12) {
+            10.. => Family::Lemma,
             0..3 => Family::Mutant,
             3 => Family::Specialized,
             4 | 5 => Family::SpecializedMutant,
@@ -56,13 +62,15 @@ impl Family {
         } else {
             &seeds.right
         };
+        let seeds = &seeds[usize::from(rng.bool())];
         let seed = &seeds[rng.usize(..seeds.len())];
+        let ordered = is_about_order(&seed.rule) || rng.u8(..4) == 0;
+        let generator = &mut Generator::new(rng, ordered);
         match self {
-            Family::Mistake if rng.bool() => specialize(&mut Generator::new(rng), seed),
-            Family::Mutant | Family::Mistake => mutate(rng, &seed.sketch),
-            Family::Specialized => specialize(&mut Generator::new(rng), seed),
+            Family::Mistake if generator.rng.bool() => specialize(generator, seed),
+            Family::Mutant | Family::Mistake => mutate(generator.rng, &seed.sketch),
+            Family::Specialized => specialize(generator, seed),
             Family::SpecializedMutant => {
-                let generator = &mut Generator::new(rng);
                 let specialized = specialize(generator, seed);
                 let mut mutant = mutate(generator.rng, &specialized);
                 if generator.rng.u8(..3) == 0 {
@@ -73,7 +81,12 @@ impl Family {
                 }
                 mutant
             }
-            Family::Random => random(&mut Generator::new(rng)),
+            Family::Random => random(generator),
+            Family::Lemma => generator
+                .rng
+                .choice(Lemma::ALL)
+                .unwrap()
+                .sketch(generator.rng),
         }
     }
 }
@@ -112,11 +125,34 @@ fn specialize(generator: &mut Generator<'_>, Seed { rule, sketch }: &Seed) -> Sk
         .collect();
     let concrete = |ty: &Type| ty.substitute(&mut |id| types[id.0].clone());
     let mut definitions = BTreeMap::new();
-    for symbol in &rule.symbols {
+    // A symbol stands for the same rows each time, in any order, so only the context has order.
+    let ordered = std::mem::take(&mut generator.ordered);
+    let counts = [&rule.expanded.from, &rule.expanded.to].map(|side| Part::Plan(side).counts());
+    let counts = Vec::from_iter(
+        counts
+            .into_iter()
+            .flatten()
+            .filter_map(|count| Part::Expr(count).symbol()),
+    );
+    let distinct = Vec::from_iter(
+        rule.expanded
+            .descendants()
+            .filter_map(|part| distinct_call(part)?.symbol()),
+    );
+    for (id, symbol) in rule.symbols.iter().enumerate() {
         let depth = usize::from(generator.rng.u8(..3) == 0);
         let text = match symbol.signature.map(concrete) {
             Signature::Plan(row) => generator.plan(&row, depth),
+            Signature::Function(from, _) if counts.contains(&SymbolId(id)) => {
+                generator.template(&from, Generator::count)
+            }
             Signature::Function(from, to) => generator.template(&from, |g| g.expr(&to, depth)),
+            // Only a plain call can take `distinct`.
+            Signature::Aggregate(..) | Signature::Window(..)
+                if distinct.contains(&SymbolId(id)) =>
+            {
+                continue;
+            }
             Signature::Aggregate(from, to) => {
                 generator.template(&from, |g| g.aggregate(&to, false))
             }
@@ -127,6 +163,7 @@ fn specialize(generator: &mut Generator<'_>, Seed { rule, sketch }: &Seed) -> Sk
         definitions.insert(symbol.name.as_str(), Definition { text, is_plan });
     }
 
+    generator.ordered = ordered;
     let (mut context, mut row) = (String::from("$"), concrete(&rule.written.from.row));
     // A context takes rows apart, so it fits both sides only if they nest alike.
     while rule.written.from.row == rule.written.to.row && generator.rng.u8(..3) == 0 {
@@ -195,10 +232,10 @@ impl Seeds {
     }
 }
 
-/// The rules in these test directories, but for those that the evaluator cannot run.
-fn seeds_in(directories: [&str; 2]) -> Vec<Seed> {
+/// The rules in these test directories, without order and with it.
+fn seeds_in(directories: [&str; 2]) -> [Vec<Seed>; 2] {
     let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
-    let mut seeds = Vec::new();
+    let mut seeds: Vec<Seed> = Vec::new();
     for directory in directories {
         let files = walkdir::WalkDir::new(tests.join(directory))
             .sort_by_file_name()
@@ -208,13 +245,13 @@ fn seeds_in(directories: [&str; 2]) -> Vec<Seed> {
             let source = std::fs::read_to_string(file.path()).unwrap();
             let rules =
                 rulescript_build::check_text(&source).unwrap_or_else(|error| panic!("{error}"));
-            let runnable = rules
-                .into_iter()
-                .filter(|rule| !rule.written.descendants().any(is_about_order));
-            seeds.extend(runnable.map(|rule| Seed::new(rule, &source)));
+            seeds.extend(rules.into_iter().map(|rule| Seed::new(rule, &source)));
         }
     }
-    seeds
+    let (ordered, bags) = seeds
+        .into_iter()
+        .partition(|seed| is_about_order(&seed.rule));
+    [bags, ordered]
 }
 
 impl Seed {
@@ -245,14 +282,29 @@ fn operators_in(file: &str) -> String {
     items.map(|item| format!("{item}\n")).collect()
 }
 
-fn is_about_order(part: Part<'_>) -> bool {
-    matches!(
-        part,
-        Part::Plan(Plan {
-            kind: PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..),
+/// Whether the rule sorts or slices.
+pub fn is_about_order(rule: &Rule) -> bool {
+    let sorts = |part| {
+        matches!(
+            part,
+            Part::Plan(Plan {
+                kind: PlanKind::Sort(..),
+                ..
+            })
+        )
+    };
+    rule.expanded.has_slice() || rule.expanded.descendants().any(sorts)
+}
+
+/// The call, if the part is an aggregate with `distinct`.
+pub fn distinct_call(part: Part<'_>) -> Option<Part<'_>> {
+    match part {
+        Part::Aggregate(Aggregate {
+            kind: AggregateKind::Distinct(call),
             ..
-        })
-    )
+        }) => Some(Part::Aggregate(call)),
+        _ => None,
+    }
 }
 
 fn is_own_operator(part: Part<'_>) -> bool {

@@ -25,18 +25,21 @@ pub struct Generator<'a> {
     variables: usize,
     /// Whether the symbols so far are all that may be used, as on the right of a rule.
     pub frozen: bool,
+    /// Whether plans may sort and slice.
+    pub ordered: bool,
 }
 
 const UNIT: Type = Type::Tuple(Vec::new());
 
 impl<'a> Generator<'a> {
-    pub fn new(rng: &'a mut Rng) -> Self {
+    pub fn new(rng: &'a mut Rng, ordered: bool) -> Self {
         Generator {
             rng,
             symbols: Vec::new(),
             scope: Vec::new(),
             variables: 0,
             frozen: false,
+            ordered,
         }
     }
 
@@ -61,6 +64,57 @@ impl<'a> Generator<'a> {
     }
 
     pub fn plan(&mut self, row: &Type, depth: usize) -> String {
+        let plan = self.unordered_plan(row, depth);
+        match self.ordered && self.rng.u8(..4) == 0 {
+            true => self.slice(row).replace('$', &plan),
+            false => plan,
+        }
+    }
+
+    /// A `Sort`, a `Limit`, an `Offset` or a stack of them, over the plan `$`.
+    fn slice(&mut self, row: &Type) -> String {
+        let mut plan = String::from("$");
+        let layers = self
+            .rng
+            .choice([
+                0b001, 0b001, 0b100, 0b100, 0b101, 0b101, 0b101, 0b010, 0b110, 0b111,
+            ])
+            .unwrap();
+        if layers & 0b001 != 0 {
+            plan = format!("Sort({}, {plan})", self.key(row));
+        }
+        for (layer, name) in [(0b010, "Offset"), (0b100, "Limit")] {
+            if layers & layer != 0 {
+                plan = format!("{name}({}, {plan})", self.count());
+            }
+        }
+        plan
+    }
+
+    fn key(&mut self, row: &Type) -> String {
+        let ty = self.row_type();
+        let ty = if self.rng.bool() {
+            (*self.rng.choice(row.leaves()).unwrap_or(&ty)).clone()
+        } else {
+            ty
+        };
+        self.function(row, &ty, 0)
+    }
+
+    /// A natural number.
+    pub fn count(&mut self) -> String {
+        let symbol = self
+            .rng
+            .bool()
+            .then(|| self.symbol('N', &UNIT, &Type::Num))
+            .flatten();
+        symbol.map_or_else(
+            || self.pick(&["0", "1", "1", "1", "2", "2"]).into(),
+            |symbol| format!("{symbol}()"),
+        )
+    }
+
+    fn unordered_plan(&mut self, row: &Type, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else {
             return self.leaf_plan(row);
         };
@@ -97,6 +151,9 @@ impl<'a> Generator<'a> {
 
     /// An operator over the plan `$`, and the type of its rows.
     pub fn context(&mut self, row: &Type) -> (String, Type) {
+        if self.ordered && self.rng.bool() {
+            return (self.slice(row), row.clone());
+        }
         let other = self.leaf_type();
         let pair = Type::pair(row.clone(), other.clone());
         match self.rng.u8(..8) {
@@ -299,16 +356,25 @@ impl<'a> Generator<'a> {
 
     pub fn aggregate(&mut self, ty: &Type, in_window: bool) -> String {
         let other = self.leaf_type();
+        let distinct = if self.rng.u8(..6) == 0 {
+            "distinct "
+        } else {
+            ""
+        };
         match (ty, self.rng.u8(..8)) {
             (Type::Tuple(parts), 1..) => format!(
                 "({})",
                 joined(parts.iter().map(|p| self.aggregate(p, in_window)), ", ")
             ),
             (Type::Num, 0 | 1) => "count()".into(),
-            (Type::Num, 2) => format!("count({})", self.expr(&other, 1)),
-            (Type::Num, 3 | 4) => format!("sum({})", self.expr(ty, 1)),
+            (Type::Num, 2) => format!("count({distinct}{})", self.expr(&other, 1)),
+            (Type::Num, 3 | 4) => format!("sum({distinct}{})", self.expr(ty, 1)),
             (Type::Bool | Type::Num | Type::Symbol(_), 4..7) => {
-                format!("{}({})", self.pick(&["min", "max"]), self.expr(ty, 1))
+                format!(
+                    "{}({distinct}{})",
+                    self.pick(&["min", "max"]),
+                    self.expr(ty, 1)
+                )
             }
             _ => {
                 let (argument, argument_type) = self.arguments();
@@ -318,7 +384,7 @@ impl<'a> Generator<'a> {
                     'A'
                 };
                 match self.symbol(kind, &argument_type, ty) {
-                    Some(symbol) => format!("{symbol}({argument})"),
+                    Some(symbol) => format!("{symbol}({distinct}{argument})"),
                     None => "max(null)".into(),
                 }
             }

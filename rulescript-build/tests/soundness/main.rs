@@ -4,10 +4,12 @@
 mod families;
 mod fuzz;
 mod generate;
+mod lemmas;
 mod mutate;
 mod sketch;
 mod sql;
 mod sqlite;
+mod verdict;
 
 /// A number from the environment.
 fn setting(name: &str) -> Option<u64> {

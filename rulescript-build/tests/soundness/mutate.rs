@@ -19,6 +19,7 @@ const CONFUSABLE: &[&[&str]] = &[
     &["0", "1", "2", "null"],
     &["count", "sum", "min", "max"],
     &["key", "unique"],
+    &["Limit", "Offset"],
 ];
 
 /// Phrases about an operand, `$`, that differ only where it is wholly or partly NULL.
@@ -44,6 +45,12 @@ const AROUND_PLANS: &[&str] = &[
     "Project(|row, _| row, Join(|row, twin| row <=> twin, $, $))",
     "Project(|row, _| row, Aggregate(|row| row, |_| count(), $))",
     "Empty",
+    "Limit(1, $)",
+    "Limit(2, $)",
+    "Offset(1, $)",
+    "Sort(|row| row, $)",
+    "Limit(1, Sort(|row| row, $))",
+    "Union($, Empty)",
 ];
 
 /// What an expression, `$`, can become.
@@ -170,6 +177,21 @@ fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) 
                 tokens.splice(index..=index, inner.iter().cloned());
             }
         }
+        8..12 if ["Sort", "Limit", "Offset"].contains(&name) => {
+            let input = token.arguments().last()?.0.clone();
+            let moved = rng.bool().then(|| push_down(rng, &token)).flatten();
+            tokens.splice(index..=index, moved.unwrap_or(input));
+        }
+        8 | 9 if ["count", "sum", "A"].contains(&name) => {
+            let Token::Call(_, arguments) = &mut tokens[index] else {
+                return None;
+            };
+            let Phrase(operand) = arguments.first_mut()?;
+            match operand.first()?.name() {
+                "distinct" => drop(operand.remove(0)),
+                _ => operand.insert(0, Token::Word("distinct".into())),
+            }
+        }
         7 => {
             let Token::Call(_, arguments) = &mut tokens[index] else {
                 return None;
@@ -206,6 +228,25 @@ fn change(rng: &mut Rng, tokens: &mut Vec<Token>, index: usize, names: &[&str]) 
         }
     }
     Some(())
+}
+
+/// Moves or copies a `Sort`, `Limit` or `Offset` below the operator under it.
+fn push_down(rng: &mut Rng, outer: &Token) -> Option<Vec<Token>> {
+    let [argument, Phrase(input)] = outer.arguments() else {
+        return None;
+    };
+    let around = |plan: Phrase| Token::Call(outer.name().into(), vec![argument.clone(), plan]);
+    let [Token::Call(name, mut arguments)] = <[Token; 1]>::try_from(input.clone()).ok()? else {
+        return None;
+    };
+    let target = arguments.len().checked_sub(rng.usize(1..=2))?;
+    arguments[target] = Phrase(vec![around(arguments[target].clone())]);
+    let pushed = vec![Token::Call(name, arguments)];
+    Some(if rng.bool() {
+        vec![around(Phrase(pushed))]
+    } else {
+        pushed
+    })
 }
 
 /// Puts a near synonym for a phrase whose operand is the token at `index`.

@@ -4,6 +4,8 @@
 //! definition, so that the definition is under test too. Every query's columns are `c0`, `c1`, ...
 //! and then `unit`, which lets a row have no others.
 
+use std::collections::BTreeMap;
+
 use rulescript_build::ir::{
     Aggregate, AggregateKind, Argument, Arithmetic, Call, Comparison, Constraint, Expr, ExprKind,
     Lambda, Pattern, Plan, PlanKind, Rule, SetOperation, Signature, Test, Type,
@@ -18,6 +20,8 @@ pub struct Writer<'a> {
     rule: &'a Rule,
     /// The number of columns of each type symbol.
     widths: &'a [usize],
+    /// How each type sorts, by its name.
+    directions: BTreeMap<String, String>,
     scope: Vec<(usize, Columns)>,
     aliases: usize,
 }
@@ -29,10 +33,11 @@ struct Source {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(rule: &'a Rule, widths: &'a [usize]) -> Self {
+    pub fn new(rule: &'a Rule, widths: &'a [usize], directions: BTreeMap<String, String>) -> Self {
         Writer {
             rule,
             widths,
+            directions,
             scope: Vec::new(),
             aliases: 0,
         }
@@ -52,6 +57,17 @@ impl<'a> Writer<'a> {
     }
 
     pub fn query(&mut self, plan: &Plan) -> String {
+        let query = self.bare_query(plan);
+        match plan.kind {
+            // A compound query takes these only in a subquery.
+            PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..) => {
+                format!("SELECT * FROM ({query})")
+            }
+            _ => query,
+        }
+    }
+
+    fn bare_query(&mut self, plan: &Plan) -> String {
         match &plan.kind {
             PlanKind::Symbol(id) => format!("SELECT * FROM {}", self.rule.symbol(*id).name),
             PlanKind::Empty => format!("{} WHERE 0", select(&self.nulls(&plan.row))),
@@ -103,9 +119,34 @@ impl<'a> Writer<'a> {
             }
             PlanKind::Let(..) | PlanKind::Shared(_) => unreachable!("only an expanded rule shares"),
             PlanKind::Call(call) => self.prelude(call),
-            PlanKind::Sort(..) | PlanKind::Limit(..) | PlanKind::Offset(..) => {
-                unreachable!("no sample has order")
+            // Without a limit, SQLite would drop the order of a subquery.
+            PlanKind::Sort(key, input) => {
+                let Source { sql, row } = self.source(input);
+                let (keyed, width) = ([row.clone(), self.call(key, &row)].concat(), row.len());
+                let leaves = key.body.ty.leaves().into_iter();
+                let directions = leaves.flat_map(|leaf| {
+                    vec![&self.directions[&self.rule.show(leaf).to_string()]; self.width(leaf)]
+                });
+                let keys = directions
+                    .zip(width..)
+                    .map(|(direction, column)| format!("c{column} {direction}"));
+                format!(
+                    "SELECT {} FROM ({} FROM {sql}) ORDER BY {} LIMIT -1",
+                    column_names(width),
+                    select(&keyed),
+                    joined(keys.chain(["unit".into()]), ", ")
+                )
             }
+            PlanKind::Limit(count, input) => format!(
+                "SELECT * FROM ({}) LIMIT {}",
+                self.query(input),
+                self.expr(count)[0]
+            ),
+            PlanKind::Offset(count, input) => format!(
+                "SELECT * FROM ({}) LIMIT -1 OFFSET {}",
+                self.query(input),
+                self.expr(count)[0]
+            ),
         }
     }
 
@@ -257,18 +298,33 @@ impl<'a> Writer<'a> {
         over: &str,
         compute: &mut impl FnMut(Columns) -> Columns,
     ) -> Columns {
-        let mut builtin =
-            |name, expr| vec![format!("{name}({}){over}", compute(self.expr(expr))[0])];
+        let (aggregate, distinct) = match &aggregate.kind {
+            AggregateKind::Distinct(call) => (&**call, "DISTINCT "),
+            _ => (aggregate, ""),
+        };
+        // As text, 1 and 1.0 would be two values.
+        let text = |columns: &[String]| {
+            array(&Vec::from_iter(
+                columns.iter().map(|column| format!("{column} + 0.0")),
+            ))
+        };
+        let mut builtin = |name, expr| {
+            vec![format!(
+                "{name}({distinct}{}){over}",
+                compute(self.expr(expr))[0]
+            )]
+        };
         match &aggregate.kind {
             AggregateKind::CountRows => vec![format!("count(*){over}")],
-            AggregateKind::Distinct(_) => unreachable!("no plan is generated with `distinct`"),
+            AggregateKind::Distinct(_) => unreachable!("`distinct` is never doubled"),
             AggregateKind::Sum(expr) => builtin("sum", expr),
             AggregateKind::Min(expr) => builtin("min", expr),
             AggregateKind::Max(expr) => builtin("max", expr),
             AggregateKind::Count(expr) => match &compute(self.expr(expr))[..] {
-                [column] => vec![format!("count({column}){over}")],
+                [column] => vec![format!("count({distinct}{column}){over}")],
                 columns => vec![format!(
-                    "count(*) FILTER (WHERE {}){over}",
+                    "count({distinct}{}) FILTER (WHERE {}){over}",
+                    text(columns),
                     each_is("NOT NULL", columns)
                 )],
             },
@@ -277,7 +333,7 @@ impl<'a> Writer<'a> {
                 .flat_map(|part| self.aggregate(part, over, compute))
                 .collect(),
             AggregateKind::Apply(id, expr) => {
-                let (symbol, member) = (self.rule.symbol(*id), array(&compute(self.expr(expr))));
+                let (symbol, member) = (self.rule.symbol(*id), text(&compute(self.expr(expr))));
                 let argument = if matches!(symbol.signature, Signature::Window(..)) {
                     &member
                 } else {
@@ -286,7 +342,9 @@ impl<'a> Writer<'a> {
                 self.look_up(
                     &symbol.name,
                     argument,
-                    &format!("json_group_array({member}){over}"),
+                    &format!(
+                        "('[' || coalesce(group_concat({distinct}{member}){over}, '') || ']')"
+                    ),
                     &aggregate.ty,
                 )
             }

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use fastrand::Rng;
-use rulescript_build::ir::{Part, PlanKind, Rule, Signature};
+use rulescript_build::ir::{Part, Plan, PlanKind, Rule, Signature};
 use rulescript_build::refute::{Effort, refute, sample};
 use rusqlite::Connection;
 use rusqlite::functions::FunctionFlags;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
+use crate::families::{distinct_call, is_about_order};
 use crate::generate::Generator;
 use crate::setting;
 use crate::sql::{Writer, column_names};
@@ -36,7 +37,7 @@ fn random_plans_yield_the_same_rows() {
     let (mut plans, mut runs, mut with_rows) = (0, 0, 0);
     let mut operators = BTreeSet::new();
     while plans < count {
-        let mut generator = Generator::new(rng);
+        let mut generator = Generator::new(rng, plans % 2 == 0);
         let (row, depth) = (generator.row_type(), generator.rng.usize(1..=3));
         let source = format!("rule Random {{ {} => Empty }}", generator.plan(&row, depth));
         let Ok([rule]) = rulescript_build::check_text(&source)
@@ -45,6 +46,9 @@ fn random_plans_yield_the_same_rows() {
         else {
             continue;
         };
+        if !has_sql(&rule) {
+            continue;
+        }
         plans += 1;
         for _ in 0..4 {
             let Some(example) = sample(&rule, rng.u64(..)).as_ref().and_then(Example::read) else {
@@ -69,7 +73,9 @@ fn random_plans_yield_the_same_rows() {
 fn counterexamples_replay() {
     let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
     for path in ["corpus/unsound/mistakes.rules", "wrong"] {
-        let rules = rulescript_build::check_paths(&[tests.join(path)]).unwrap();
+        let mut rules = rulescript_build::check_paths(&[tests.join(path)]).unwrap();
+        // SQLite breaks ties in one way, which need not be the counterexample's.
+        rules.retain(|rule| !is_about_order(rule));
         let mut replayed = 0;
         for rule in &rules {
             if let Some(example) = Example::read(&refute(rule, Effort::Full).expect("it is wrong"))
@@ -82,6 +88,19 @@ fn counterexamples_replay() {
         println!("{path}: replayed {replayed} of {}", rules.len());
         assert!(replayed * 20 >= rules.len() * 19);
     }
+}
+
+/// SQLite has no `DISTINCT` in a window.
+fn has_sql(rule: &Rule) -> bool {
+    !rule.written.descendants().any(|part| match part {
+        Part::Plan(Plan {
+            kind: PlanKind::Window(_, value, _),
+            ..
+        }) => Part::Aggregate(&value.body)
+            .descendants()
+            .any(|part| distinct_call(part).is_some()),
+        _ => false,
+    })
 }
 
 fn operator_name(part: Part<'_>) -> Option<String> {
@@ -100,6 +119,49 @@ struct Example {
     inputs: Vec<Input>,
     symbols: Vec<Function>,
     output: Vec<OutputRow>,
+    order: Option<Order>,
+}
+
+#[derive(Deserialize)]
+struct Order {
+    sorts: Vec<SortOrder>,
+    from: Vec<Vec<Vec<Row>>>,
+}
+
+#[derive(Deserialize)]
+struct SortOrder {
+    name: String,
+    descending: bool,
+    nulls_last: bool,
+    odd_last: bool,
+}
+
+impl Order {
+    /// Whether these rows, in this order, are one of the left side's results.
+    fn allows(&self, rows: &[String]) -> bool {
+        self.from.iter().any(|ties| {
+            let mut rest = rows;
+            let comes_next = |tied: &Vec<Row>| {
+                let expected = sorted(tied.iter().map(|row| format!("{row:?}")).collect());
+                rest.split_off(..tied.len())
+                    .is_some_and(|next| sorted(next.to_vec()) == expected)
+            };
+            ties.iter().all(comes_next) && rest.is_empty()
+        })
+    }
+}
+
+impl SortOrder {
+    fn direction(&self) -> (String, String) {
+        let direction = if self.descending { "DESC" } else { "ASC" };
+        let nulls = if self.nulls_last { "LAST" } else { "FIRST" };
+        (self.name.clone(), format!("{direction} NULLS {nulls}"))
+    }
+}
+
+fn sorted(mut rows: Vec<String>) -> Vec<String> {
+    rows.sort();
+    rows
 }
 
 #[derive(Deserialize)]
@@ -166,17 +228,27 @@ impl TryFrom<Json> for Cell {
 }
 
 impl Example {
-    /// `None` if it has a number on which SQLite's arithmetic may not be exact.
+    /// `None` if it has a number on which SQLite's arithmetic may not be exact, or an order that
+    /// is no direction.
     fn read(example: &impl Serialize) -> Option<Example> {
         match serde_json::from_value(serde_json::to_value(example).unwrap()) {
             Err(error) if error.to_string() == "too fine for a float" => None,
-            other => Some(other.unwrap()),
+            other => Some(other.unwrap())
+                .filter(|example: &Example| example.sorts().all(|sort| !sort.odd_last)),
         }
+    }
+
+    fn sorts(&self) -> impl Iterator<Item = &SortOrder> {
+        self.order.iter().flat_map(|order| &order.sorts)
     }
 
     fn assert_sqlite_agrees(&self, rule: &Rule) {
         let widths: Vec<_> = self.types.iter().map(|ty| ty.columns).collect();
-        let mut writer = Writer::new(rule, &widths);
+        let mut writer = Writer::new(
+            rule,
+            &widths,
+            self.sorts().map(SortOrder::direction).collect(),
+        );
         let database = Connection::open_in_memory().unwrap();
         let script = self.tables(rule, &writer);
         database.execute_batch(&script).unwrap();
@@ -206,8 +278,16 @@ impl Example {
             let context = format!("{}\n{script}\n{query};", rule.show(plan));
             let actual =
                 rows(&database, &query).unwrap_or_else(|error| panic!("{error}\n{context}"));
+            if let Some(order) = self.order.as_ref().filter(|_| side == 0) {
+                assert!(
+                    order.allows(&actual),
+                    "the evaluator has no result {actual:?} of\n{context}"
+                );
+                continue;
+            }
             assert_eq!(
-                expected, actual,
+                expected,
+                sorted(actual),
                 "the evaluator (left) and SQLite (right) differ on\n{context}"
             );
         }
@@ -284,7 +364,5 @@ fn rows(database: &Connection, query: &str) -> rusqlite::Result<Vec<String>> {
             (0..width).map(|column| Ok(Cell(row.get::<_, Option<f64>>(column)?.map(|n| n + 0.0))));
         Ok(format!("{:?}", cells.collect::<rusqlite::Result<Row>>()?))
     })?;
-    let mut rows = rows.collect::<rusqlite::Result<Vec<_>>>()?;
-    rows.sort();
-    Ok(rows)
+    rows.collect()
 }
