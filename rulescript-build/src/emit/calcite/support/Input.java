@@ -104,7 +104,7 @@ public final class Input {
       routes.add(new Route(edge, skipped, rel));
     } else if (match.config.looksThroughProjections()
         && Kind.PROJECT.test(rel)
-        && skipped.size() < Route.MAX_SKIPPED
+        && skipped.size() < (place instanceof RelSubset ? Route.MAX_IN_SETS : Route.MAX_SKIPPED)
         && edge.canLookThrough((Project) rel)) {
       final List<Project> longer =
           ImmutableList.<Project>builder().addAll(skipped).add((Project) rel).build();
@@ -114,8 +114,9 @@ public final class Input {
 
   /** A way down an edge to a node. */
   private static final class Route {
-    /** Volcano's sets can form cycles. */
     static final int MAX_SKIPPED = 4;
+    /** The ways through Volcano's sets multiply with each step, and can form cycles. */
+    static final int MAX_IN_SETS = 2;
 
     final Edge edge;
     final List<Project> skipped;
@@ -131,6 +132,10 @@ public final class Input {
       edge.node = node;
       edge.skipped = skipped;
       match.nodes.add(node);
+      if (match.isSearching()) {
+        match.visited.addAll(skipped);
+        match.visited.add(rel);
+      }
       match.lookedThrough |= !skipped.isEmpty();
       return node;
     }

@@ -31,6 +31,8 @@ public final class Match {
   final Nodes factory;
   /** The nodes tested so far. */
   final List<Node> nodes = new ArrayList<>();
+  /** In a search, those nodes and the projections between them. */
+  final List<RelNode> visited = new ArrayList<>();
   /** Whether a projection stands between two of them. */
   boolean lookedThrough;
 

@@ -277,8 +277,9 @@ public final class PlanBuilder {
   /** Returns a set operation over inputs whose columns correspond by position. */
   Plan combine(Kind kind, List<Plan> members, List<RexNode> row) {
     final List<Plan> inputs = new ArrayList<>(members);
-    if (!kind.isExcept()) {
-      // Undoes the arrangement: people expect UNION ALL to keep its branches in order.
+    // Undoes the arrangement: people expect UNION ALL to keep its branches in order. An exploring
+    // rule may exist to reorder them.
+    if (!kind.isExcept() && !match.config.isExploring()) {
       inputs.sort(Comparator.comparingInt(input -> input.rank));
     }
     return new Plan(columns, row, inputs.get(0).rank,

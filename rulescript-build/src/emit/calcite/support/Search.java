@@ -7,7 +7,6 @@ import org.apache.calcite.plan.volcano.VolcanoPlanner;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Filter;
 import org.apache.calcite.rel.core.Join;
-import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rex.RexNode;
 
 import java.util.IdentityHashMap;
@@ -43,10 +42,10 @@ final class Search {
     final RelNode root = match.call.rel(0);
     int additions = 0;
     int matchedSize = search.size(root);
-    for (Node node : match.nodes) {
-      final int excess = search.excess(node.rel);
+    for (RelNode rel : match.visited) {
+      final int excess = search.excess(rel);
       additions += excess > 0 ? 1 : 0;
-      matchedSize += node.rel == root ? 0 : excess;
+      matchedSize += rel == root ? 0 : excess;
     }
     additions += search.size(result) > matchedSize ? 1 : 0;
     Declined.unless(search.reachesTop(root, MAX_ADDITIONS - additions),
@@ -94,8 +93,8 @@ final class Search {
     return subset == null ? 0 : size(rel) - size(subset);
   }
 
-  /** Counts operators and conjuncts, and a cross product twice. To move a conjunct or a
-   * projection adds nothing. */
+  /** Counts operators and conjuncts, and a cross product twice. To move a conjunct or to
+   * reorder columns adds nothing. */
   private int size(RelNode rel) {
     if (rel instanceof RelSubset) {
       final RelNode original = Plans.strip(rel);
@@ -105,7 +104,7 @@ final class Search {
       }
       return sizes.getOrDefault(original, 0);
     }
-    int size = rel instanceof Filter || rel instanceof Project && !Kind.WINDOW.test(rel) ? 0 : 1;
+    int size = rel instanceof Filter || Plans.permutes(rel) ? 0 : 1;
     if (rel instanceof Filter || rel instanceof Join) {
       final RexNode condition =
           rel instanceof Filter ? ((Filter) rel).getCondition() : ((Join) rel).getCondition();
