@@ -51,6 +51,14 @@ fn the_package_and_the_header_come_from_cargo_metadata() {
 }
 
 #[test]
+fn a_run_of_backticks_is_one_delimiter() {
+    let rules = "/// ``a`` ` ` ``` b ``` `c\nrule Keep { Filter(|_| true, L) => L }";
+    let output = generate(Config::new(), rules).unwrap();
+    let class = text(&output, "KeepRule.java");
+    assert!(class.contains("<code>a</code> <code>b</code> `c"), "{class}");
+}
+
+#[test]
 fn names_that_java_cannot_take_are_errors() {
     for package in ["", "com..example", "com.class", "1st", "a;b"] {
         let config = Config::new().java_package(package);

@@ -149,10 +149,7 @@ pub fn javadoc(paragraphs: &[String], listing: &str) -> String {
     let mut text = "/**\n".to_owned();
     let paragraphs = paragraphs.iter().filter(|text| !text.trim().is_empty());
     for (index, paragraph) in paragraphs.enumerate() {
-        let mut html = html(paragraph);
-        while html.matches('`').count() >= 2 {
-            html = html.replacen('`', "<code>", 1).replacen('`', "</code>", 1);
-        }
+        let html = code_spans(&html(paragraph));
         let first = if index == 0 { " * " } else { " * <p>" };
         text += &fill(html.split_whitespace(), first, " * ");
         text += " *\n";
@@ -166,6 +163,23 @@ pub fn javadoc(paragraphs: &[String], listing: &str) -> String {
         text += &fill(html(line).split(' '), " * ", " *     ");
     }
     text + " * </pre></blockquote>\n */\n"
+}
+
+/// Tags the text between runs of backticks. Javadoc refuses an empty tag.
+fn code_spans(text: &str) -> String {
+    let mut tagged = String::new();
+    let mut rest = text;
+    while let Some((before, opened)) = rest.split_once('`')
+        && let Some((code, after)) = opened.trim_start_matches('`').split_once('`')
+    {
+        tagged += before;
+        tagged += &match code.trim() {
+            "" => code.to_owned(),
+            code => format!("<code>{code}</code>"),
+        };
+        rest = after.trim_start_matches('`');
+    }
+    tagged + rest
 }
 
 /// Text that means nothing to javac or javadoc, in any source encoding.

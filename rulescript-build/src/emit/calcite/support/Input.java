@@ -35,9 +35,11 @@ public final class Input {
       match.startAt(kind);
     }
     final Route route = find(kind::isOutermost);
-    // Such projections only restore the order of columns. Moving them about multiplies the sets.
-    Declined.unless(kind != Kind.PROJECT || !match.isSearching() || !Plans.permutes(route.rel),
-        "a projection only permutes columns");
+    if (kind == Kind.PROJECT && match.search != null) {
+      // Rules look through such projections, and moving them about multiplies the sets.
+      Declined.unless(parent == null ? !Plans.permutes(route.rel) : !Plans.onlySelects(route.rel),
+          "a projection only selects columns");
+    }
     return route.follow(match, new Node(match, route.rel, kind, Layers.inputs(route.rel), null));
   }
 
@@ -104,6 +106,7 @@ public final class Input {
       routes.add(new Route(edge, skipped, rel));
     } else if (match.config.looksThroughProjections()
         && Kind.PROJECT.test(rel)
+        && (match.search == null || parent == null || parent.kind != Kind.PROJECT)
         && skipped.size() < (place instanceof RelSubset ? Route.MAX_IN_SETS : Route.MAX_SKIPPED)
         && edge.canLookThrough((Project) rel)) {
       final List<Project> longer =
@@ -132,7 +135,7 @@ public final class Input {
       edge.node = node;
       edge.skipped = skipped;
       match.nodes.add(node);
-      if (match.isSearching()) {
+      if (match.search != null) {
         match.visited.addAll(skipped);
         match.visited.add(rel);
       }

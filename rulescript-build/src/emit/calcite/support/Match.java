@@ -1,6 +1,7 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.plan.RelOptRuleCall;
+import org.apache.calcite.plan.volcano.VolcanoPlanner;
 import org.apache.calcite.plan.volcano.VolcanoRuleCall;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexNode;
@@ -8,6 +9,7 @@ import org.apache.calcite.rex.RexNode;
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 
+import org.checkerframework.checker.nullness.qual.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,6 +29,8 @@ public final class Match {
   final RelOptRuleCall call;
   final RuleConfig config;
   final Choices choices;
+  /** Null unless this is an exploring rule in Volcano. */
+  final @Nullable Search search;
   final Columns columns;
   final Nodes factory;
   /** The nodes tested so far. */
@@ -42,11 +46,13 @@ public final class Match {
   private Edge root;
   private int edgeCount;
 
-  private Match(RelOptRuleCall call, RuleConfig config, Choices choices) {
+  private Match(RelOptRuleCall call, RuleConfig config, Choices choices,
+      @Nullable Search search) {
     final RelNode rootRel = call.rel(0);
     this.call = call;
     this.config = config;
     this.choices = choices;
+    this.search = search;
     this.columns = new Columns(rootRel.getCluster().getRexBuilder());
     this.factory = new Nodes(call, config);
     this.rex = new ExpressionBuilder(columns);
@@ -57,13 +63,17 @@ public final class Match {
   /** Runs a rule's steps, and registers their result unless they decline. */
   public static void attempt(RelOptRuleCall call, RuleConfig config,
       Function<Match, RelNode> steps) {
-    if (!config.couldMatch(call.rel(0))) {
+    final Search search =
+        config.isExploring() && call instanceof VolcanoRuleCall
+            ? new Search((VolcanoPlanner) call.getPlanner(), call.rel(0))
+            : null;
+    if (!config.couldMatch(call.rel(0)) || search != null && !search.isOpen()) {
       return;
     }
     final Choices choices = new Choices();
     do {
       try {
-        call.transformTo(steps.apply(new Match(call, config, choices)));
+        call.transformTo(steps.apply(new Match(call, config, choices, search)));
         return;
       } catch (Declined declined) {
         LOGGER.trace("{} declined: {}", call.getRule(), declined.getMessage());
@@ -89,11 +99,6 @@ public final class Match {
     }
   }
 
-  /** Returns whether this is an exploring rule in Volcano. */
-  boolean isSearching() {
-    return config.isExploring() && call instanceof VolcanoRuleCall;
-  }
-
   Edge rootEdge() {
     return root;
   }
@@ -103,6 +108,9 @@ public final class Match {
     if (edgeCount == 0) {
       Declined.unless(lookedThrough || !config.looksThroughProjections(),
           "no projection is in the way");
+      if (search != null) {
+        search.admitMatch(visited);
+      }
       root.number(this, columns.newNumbers(root.rel), ImmutableMap.of());
     }
   }

@@ -34,8 +34,8 @@ final class Replacement {
     if (root.rel != match.call.rel(0)) {
       ensureProgress(rel, match.call.rel(0));
     }
-    if (match.isSearching()) {
-      Search.admit(match, rel);
+    if (match.search != null) {
+      match.search.admitResult(rel);
     }
     return rel;
   }

@@ -7,10 +7,12 @@ import org.apache.calcite.plan.volcano.VolcanoPlanner;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Filter;
 import org.apache.calcite.rel.core.Join;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rex.RexNode;
 
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -25,31 +27,47 @@ import java.util.Set;
  */
 final class Search {
   private static final int MAX_ADDITIONS = 1;
+  private static final String FULL = "the search has added to this plan already";
 
   private final VolcanoPlanner planner;
   /** The size of each set, by the node that it was made for. */
   private final Map<RelNode, Integer> sizes = new IdentityHashMap<>();
   /** For each set, the most additions that it was allowed on the way up. */
   private final Map<RelNode, Integer> climbed = new IdentityHashMap<>();
+  private final RelNode root;
+  /** How many additions the plans above the root leave room for. Negative if they hold too many. */
+  private int room = MAX_ADDITIONS;
+  private int additions;
+  private int matchedSize;
 
-  private Search(VolcanoPlanner planner) {
+  Search(VolcanoPlanner planner, RelNode root) {
     this.planner = planner;
+    this.root = root;
+    while (room >= 0 && !reachesTop(root, MAX_ADDITIONS - room)) {
+      room--;
+    }
   }
 
-  /** Declines unless the result leaves few enough additions in some plan for the whole query. */
-  static void admit(Match match, RelNode result) {
-    final Search search = new Search((VolcanoPlanner) match.call.getPlanner());
-    final RelNode root = match.call.rel(0);
-    int additions = 0;
-    int matchedSize = search.size(root);
-    for (RelNode rel : match.visited) {
-      final int excess = search.excess(rel);
+  /** Returns whether any rule may fire at the root. */
+  boolean isOpen() {
+    return room >= (excess(root) > 0 ? 1 : 0);
+  }
+
+  /** Declines unless these nodes of a match hold few enough additions. */
+  void admitMatch(List<RelNode> matched) {
+    additions = 0;
+    matchedSize = size(root);
+    for (RelNode rel : matched) {
+      final int excess = excess(rel);
       additions += excess > 0 ? 1 : 0;
       matchedSize += rel == root ? 0 : excess;
     }
-    additions += search.size(result) > matchedSize ? 1 : 0;
-    Declined.unless(search.reachesTop(root, MAX_ADDITIONS - additions),
-        "the search has added to this plan already");
+    Declined.unless(additions <= room, FULL);
+  }
+
+  /** Declines if the result of that match is one addition too many. */
+  void admitResult(RelNode result) {
+    Declined.unless(additions < room || size(result) <= matchedSize, FULL);
   }
 
   /** Returns whether a way leads up from a node's set through at most so many additions. */
@@ -93,8 +111,8 @@ final class Search {
     return subset == null ? 0 : size(rel) - size(subset);
   }
 
-  /** Counts operators and conjuncts, and a cross product twice. To move a conjunct or to
-   * reorder columns adds nothing. */
+  /** Counts operators and conjuncts. To move a conjunct or to reorder columns adds nothing, but
+   * to make a cross product or to push a projection down does. */
   private int size(RelNode rel) {
     if (rel instanceof RelSubset) {
       final RelNode original = Plans.strip(rel);
@@ -112,8 +130,12 @@ final class Search {
       size += rel instanceof Join && condition.isAlwaysTrue() ? 1 : 0;
     }
     for (RelNode input : rel.getInputs()) {
-      size += size(input);
+      size += size(input) + (!(rel instanceof Project) && isProjection(Plans.strip(input)) ? 1 : 0);
     }
     return size;
+  }
+
+  private static boolean isProjection(RelNode rel) {
+    return rel instanceof Project && !Plans.permutes(rel);
   }
 }
