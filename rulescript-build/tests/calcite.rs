@@ -29,7 +29,7 @@ fn the_papers_rules_are_all_deployed() {
     let names: BTreeSet<_> = names.filter_map(|rest| rest.split(' ').next()).collect();
     assert!(names.len() >= 35);
     for name in names {
-        assert!(listed.contains(&format!(".add({name}")), "{name}");
+        assert!(listed.contains(&format!("\n      {name}")), "{name}");
     }
 }
 
@@ -55,7 +55,10 @@ fn a_run_of_backticks_is_one_delimiter() {
     let rules = "/// ``a`` ` ` ``` b ``` `c\nrule Keep { Filter(|_| true, L) => L }";
     let output = generate(Config::new(), rules).unwrap();
     let class = text(&output, "KeepRule.java");
-    assert!(class.contains("<code>a</code> <code>b</code> `c"), "{class}");
+    assert!(
+        class.contains("<code>a</code> <code>b</code> `c"),
+        "{class}"
+    );
 }
 
 #[test]

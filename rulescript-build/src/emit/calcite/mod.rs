@@ -130,9 +130,9 @@ fn rule_class(package: &Package, deployed: &Deployed, class: &str) -> File {
 fn rule_list(package: &Package, rules: &[(&Deployed, &str)]) -> File {
     let mut configs = String::new();
     for (rule, class) in rules {
-        configs += &format!("          .add({class}.DEFAULT)\n");
+        configs += &format!("      {class}.DEFAULT,\n");
         if operands::Pattern::of(&rule.program).can_hide_projections() {
-            configs += &format!("          .add({class}.THROUGH_PROJECTIONS)\n");
+            configs += &format!("      {class}.THROUGH_PROJECTIONS,\n");
         }
     }
     let imports = BTreeSet::from([

@@ -6,7 +6,7 @@ use heck::{ToLowerCamelCase, ToShoutySnakeCase};
 
 use super::java;
 use crate::emit::names;
-use crate::lower::{Form, Holds, Op, Operand, Place, Program};
+use crate::lower::{Form, Holds, Op, Operand, Place, Program, Register};
 
 /// What a step is a method of.
 #[derive(Clone, Copy)]
@@ -45,7 +45,17 @@ pub fn supports(op: &Op) -> Result<(), String> {
     receiver(op).map(|_| ()).ok_or_else(lacks)
 }
 
+/// Whether the list was picked by its form, so that any of its expressions would do.
+fn is_picked(program: &Program, list: Register) -> bool {
+    match program.steps[list.0].op {
+        Op::Having { .. } | Op::Comparing { .. } => true,
+        Op::Reading { list, .. } | Op::Infallible { list } => is_picked(program, list),
+        _ => false,
+    }
+}
+
 struct Printer<'a> {
+    program: &'a Program,
     variables: Vec<Option<String>>,
     imports: &'a mut BTreeSet<String>,
     support: &'a mut BTreeSet<&'static str>,
@@ -59,6 +69,7 @@ pub fn statements(
 ) -> String {
     let is_reserved = |name: &str| java::is_keyword(name) || name == "match";
     let mut printer = Printer {
+        program,
         variables: names::variable_names(program, str::to_lower_camel_case, is_reserved),
         imports,
         support,
@@ -82,12 +93,18 @@ impl Printer<'_> {
             operands.extend(items);
         }
         let mut arguments: Vec<String> = operands.iter().map(|o| self.operand(o)).collect();
-        let receiver = match receiver(op) {
+        let (receiver, method) = match op {
+            Op::First { list } if is_picked(self.program, *list) => {
+                (Some(Receiver::Field("match")), "AnyOf")
+            }
+            _ => (receiver(op), op.name()),
+        };
+        let receiver = match receiver {
             Some(Receiver::Class(class)) => self.class(class).to_owned(),
             Some(Receiver::Field(field)) => field.to_owned(),
             Some(Receiver::FirstOperand) | None => arguments.remove(0),
         };
-        let callee = format!("{receiver}.{}", op.name().to_lower_camel_case());
+        let callee = format!("{receiver}.{}", method.to_lower_camel_case());
         let Some(variable) = self.variables[index].clone() else {
             let is_result = op.holds() == Holds::Replacement;
             let keyword = if is_result { "return " } else { "" };

@@ -86,6 +86,11 @@ public final class Match {
     return new Input(this, null, 0);
   }
 
+  /** Returns one of the expressions. If the match declines, it is tried again with the next. */
+  public List<RexNode> anyOf(List<RexNode> list) {
+    return list.size() > 1 ? ImmutableList.of(choices.pick(list)) : Selection.first(list);
+  }
+
   /** Moves the root to a layer of this kind. */
   void startAt(Kind kind) {
     if (kind == Kind.PROJECT) {
