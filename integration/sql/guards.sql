@@ -290,9 +290,14 @@ SELECT DISTINCT k FROM (SELECT k FROM (SELECT k, EXISTS (SELECT 1 FROM b WHERE b
 -- Right rewrites that one of DataFusion's later passes would trip over.
 
 -- Without the aggregate, push_down_filter would merge the division into its guard.
--- rows: 2
-SELECT id, min(share) FROM (SELECT DISTINCT id, 100 / budget AS share FROM dept WHERE budget <> 0) s
+SELECT id, count(*), min(share) FROM
+(SELECT id, 100 / budget AS share FROM dept WHERE budget <> 0 EXCEPT SELECT k, v FROM a) s
 GROUP BY id HAVING min(share) > 1;
+
+-- The physical planner sorts each branch by fewer keys, and then cannot merge them.
+SELECT c2, min(c0) FROM (SELECT * FROM (SELECT id AS c0, code AS c1, budget AS c2 FROM dept WHERE code = 2
+UNION ALL SELECT DISTINCT id, code AS c1, code AS c2 FROM dept WHERE code < code) s
+ORDER BY c0 DESC NULLS LAST, c1 ASC NULLS LAST, c2 DESC NULLS FIRST LIMIT 4) t GROUP BY c2;
 
 -- Once the join is inner, the two planners disagree on whether the CASE can be NULL.
 SELECT a.k, count(*) FROM a LEFT JOIN

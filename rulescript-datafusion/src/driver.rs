@@ -119,7 +119,7 @@ struct Pass<'a, 'r> {
     fired: Vec<usize>,
     /// Subplans in which no rule fires. Holding them keeps their addresses unique.
     settled: HashMap<*const LogicalPlan, Arc<LogicalPlan>>,
-    /// Whether it met a join that matches NULLs, or may have cleared the way for a predicate.
+    /// Whether it met a node, or made a change, that `later_fault` is concerned with.
     may_mislead_stock: bool,
 }
 
@@ -182,7 +182,8 @@ impl Pass<'_, '_> {
         if self.is_over_budget() {
             return None;
         }
-        self.may_mislead_stock |= is_null_equal_join(plan);
+        self.may_mislead_stock |= is_null_equal_join(plan)
+            || matches!(plan, LogicalPlan::Sort(sort) if sort.expr.len() > 1);
         let (kinds, inputs) = (Kinds::of(plan), Inputs::of(plan));
         let has_metadata = self.environment.hooks.metadata.is_some();
         let candidates = self.active.iter().filter(|rule| {

@@ -12,6 +12,7 @@ mod nullability;
 mod order;
 mod predicates;
 mod references;
+mod sorted_unions;
 
 use datafusion_common::DFSchema;
 use datafusion_expr::{Expr, ExprSchemable, JoinType, LogicalPlan, Operator};
@@ -34,6 +35,9 @@ pub fn later_fault(original: &LogicalPlan, result: &LogicalPlan) -> Option<&'sta
     let is_new = |fault: fn(&LogicalPlan) -> bool| fault(result) && !fault(original);
     if mixes_null_modes(result) {
         return Some("DataFusion's passes would mix the NULL modes of its joins");
+    }
+    if sorted_unions::sorts_union_by_repeated_key(result) {
+        return Some("DataFusion's physical planner may lose the order of a union's branches");
     }
     if is_new(guards::loses_guard) {
         return Some("DataFusion's passes would move a predicate that can fail past its guard");
