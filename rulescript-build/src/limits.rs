@@ -19,6 +19,6 @@ pub const EXPANDED_NODES: usize = 200_000;
 /// How deep those nest.
 pub const EXPANDED_DEPTH: usize = 400;
 /// Those of all the rules and operators of a directory.
-pub const DIRECTORY_NODES: usize = 4_000_000;
+pub const DIRECTORY_NODES: usize = 2_000_000;
 /// The diagnostics that one error prints.
 pub const DIAGNOSTICS_SHOWN: usize = 50;

@@ -11,7 +11,8 @@ use crate::{Diagnostic, Engine, limits};
 
 type Checked<T> = Result<T, Vec<Diagnostic>>;
 
-fn too_large(name: &Name) -> Vec<Diagnostic> {
+fn too_large(name: &Name, work: &Work) -> Vec<Diagnostic> {
+    work.add_refusal();
     let message = format!(
         "`{}` is too large once its operators and types are written out",
         name.text
@@ -49,7 +50,7 @@ impl Scope<'_> {
             self.errors.sort_by_key(Diagnostic::offset);
             return Err(self.errors);
         };
-        let (types, variables) = self.types.solution().ok_or_else(|| too_large(name))?;
+        let (types, variables) = self.types.solution().ok_or_else(|| too_large(name, work))?;
         for symbol in &mut self.symbols {
             symbol.signature = symbol
                 .signature
@@ -186,7 +187,7 @@ pub fn operator(
     } = scope.solve(&item.name, body, work)?;
     let body = Copier::expanding_calls(work)
         .body(&checked, &variables)
-        .ok_or_else(|| too_large(&item.name))?;
+        .ok_or_else(|| too_large(&item.name, work))?;
     width::tighten(&mut types, Part::Plan(&body).descendants(), &[]);
     Ok(Operator {
         name: item.name.text.clone(),
@@ -237,7 +238,7 @@ pub fn rule(
     let copy = |copier: Copier| {
         copier
             .rewrite(&checked, &variables)
-            .ok_or_else(|| too_large(&item.name))
+            .ok_or_else(|| too_large(&item.name, work))
     };
     let (written, expanded) = (
         copy(Copier::keeping_calls(work))?,

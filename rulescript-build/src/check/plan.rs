@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::expr::all;
-use super::scope::{Scope, is_capitalized};
+use super::scope::{Scope, Side, is_capitalized};
 use super::suggest::did_you_mean;
 use crate::ir::{
     Argument, Call, Constraint, Expr, Lambda, Operator, Plan, PlanKind, SetOperation, Signature,
@@ -203,6 +203,8 @@ impl Scope<'_> {
             }
             other => match self.operators.get(other) {
                 Some(Some(operator)) => return self.defined(name, operator, arguments),
+                // Its own error is reported, and would be echoed all along a chain of operators.
+                Some(None) if self.side == Side::OperatorBody => return None,
                 Some(None) => {
                     self.error(
                         &name.span,

@@ -13,6 +13,11 @@ impl Work {
         self.0.set(self.0.get() + nodes);
     }
 
+    /// Finding an item too large is slow, so a directory may have only a few of them.
+    pub fn add_refusal(&self) {
+        self.add(limits::DIRECTORY_NODES / 4);
+    }
+
     pub fn is_past_limit(&self) -> bool {
         self.0.get() > limits::DIRECTORY_NODES
     }

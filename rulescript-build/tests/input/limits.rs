@@ -123,6 +123,16 @@ fn a_mistake_deep_inside_open_ended_terms_is_found_once() {
 }
 
 #[test]
+fn a_faulty_operator_is_not_reported_again_by_those_that_use_it() {
+    let operator = |n| format!("operator O{}(L: Bag<X>) -> Bag<X> {{ O{n}(L) }}\n", n + 1);
+    let found = errors(&(String::from_iter((0..9).map(operator)) + "rule R { O9(L) => L }"));
+    assert_eq!(
+        Vec::from_iter(found.iter().map(|error| error.message())),
+        ["unknown operator `O0`", "the definition of `O9` has errors"]
+    );
+}
+
+#[test]
 fn a_flood_of_errors_is_cut_short() {
     let text = String::from_iter((0..300).map(|n| format!("rule R{n} {{ L => M }}\n")));
     let shown = check_text(&text).unwrap_err().to_string();
