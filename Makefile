@@ -14,7 +14,7 @@ DATAFUSION := -p rulescript-datafusion-harness
 HARNESS = cargo run $(CARGO_FLAGS) $(DATAFUSION) --
 
 .NOTPARALLEL:
-.PHONY: help setup run test test-compiler lint bench bench-compiler compare fuzz \
+.PHONY: help setup run test test-compiler test-tutorial lint bench bench-compiler compare fuzz \
 	$(foreach engine,$(ENGINES),test-$(engine) bench-$(engine) compare-$(engine))
 
 help:
@@ -33,7 +33,7 @@ run: setup
 	$(RULESCRIPT) generate
 	$(HARNESS) demo
 
-test: test-compiler $(ENGINES:%=test-%)
+test: test-compiler $(ENGINES:%=test-%) test-tutorial
 
 test-compiler: setup
 	cargo test $(CARGO_FLAGS) $(COMPILER)
@@ -41,6 +41,7 @@ test-compiler: setup
 lint: setup
 	@scripts/setup lint
 	cargo fmt --all --check
+	$(RULESCRIPT) fmt --check
 	$(RULESCRIPT) generate --check
 	cargo clippy $(CARGO_FLAGS) --workspace --all-targets -- -D warnings
 
@@ -67,6 +68,11 @@ SEED := 0
 
 test-datafusion: setup
 	cargo test $(CARGO_FLAGS) $(DATAFUSION) -p rulescript-rules -p rulescript-datafusion
+
+# The tutorial's steps and a vendored fork, on the harness's build of DataFusion.
+test-tutorial: setup
+	cargo fetch --locked
+	cargo test $(CARGO_FLAGS) $(COMPILER) --test cli -- --ignored
 
 bench-datafusion: setup
 	cargo bench $(CARGO_FLAGS) $(DATAFUSION) --bench optimizer

@@ -195,7 +195,7 @@ pub struct Style {
     /// The package of generated Java [default: org.apache.calcite.rel.rules.rulescript]
     #[arg(long, value_name = "NAME")]
     pub java_package: Option<String>,
-    /// Start each generated Java, Go and Optgen file with this file's text, as a comment
+    /// Start each Java, Go and Optgen file, and each vendored Rust file, with this file's text, as a comment
     #[arg(long, value_name = "FILE")]
     pub license_header: Option<PathBuf>,
 }

@@ -3,16 +3,23 @@
 use rulescript_build::ir::Rule;
 use rulescript_build::lower::{Form, Op, Program, Property, Register};
 
-/// A sentence for each check beyond the kinds of the nodes, in the order that they are made.
+/// A line for each thing that is checked, beyond the kinds of the nodes, with what is asked of it.
 pub fn checks(rule: &Rule, program: &Program) -> Vec<String> {
     let reader = Reader { rule, program };
-    let (mut sentences, mut heading) = (Vec::new(), "");
+    let (mut subjects, mut heading): (Vec<(String, Vec<String>)>, _) = (Vec::new(), "");
     for step in &program.steps {
         heading = step.comment.as_deref().unwrap_or(heading);
-        let sentence = reader.check(&step.op, heading);
-        sentences.extend(sentence.filter(|sentence| !sentences.contains(sentence)));
+        let Some((subject, demand)) = reader.check(&step.op, heading) else {
+            continue;
+        };
+        match subjects.iter_mut().find(|(known, _)| *known == subject) {
+            Some((_, demands)) if demands.contains(&demand) => {}
+            Some((_, demands)) => demands.push(demand),
+            None => subjects.push((subject, vec![demand])),
+        }
     }
-    sentences
+    let lines = subjects.iter();
+    Vec::from_iter(lines.map(|(subject, demands)| format!("{subject}: {}", demands.join("; "))))
 }
 
 struct Reader<'a> {
@@ -25,30 +32,32 @@ impl Reader<'_> {
         &self.program.steps[register.0].op
     }
 
-    fn check(&self, op: &Op, heading: &str) -> Option<String> {
+    /// What a step checks, and what it asks of that.
+    fn check(&self, op: &Op, heading: &str) -> Option<(String, String)> {
         let it = |register: &Register| self.phrase(*register);
-        Some(match op {
+        let (subject, demand) = match op {
             Op::Require {
                 property: Property::NotEmpty,
                 ..
-            } if heading.contains("to move") => "there is something to move".to_owned(),
-            Op::Require { list, property } => format!("{}: {}", it(list), meaning(*property)),
+            } if heading.contains("to move") => ("the rewrite".to_owned(), "has something to move"),
+            Op::Require { list, property } => (it(list), meaning(*property)),
             Op::Bind { body, arguments } if body != arguments => match self.op(*arguments) {
-                Op::Concat { lists } if lists.is_empty() => format!("{}: constant", it(body)),
-                _ => format!("{}: reads only {}", it(body), it(arguments)),
+                Op::Concat { lists } if lists.is_empty() => (it(body), "constant"),
+                _ => return Some((it(body), format!("reads only {}", it(arguments)))),
             },
-            Op::Infallible { .. } => "a conjunct that can fail stays where it is".to_owned(),
+            Op::Infallible { .. } => ("a conjunct that can fail".to_owned(), "stays where it is"),
             Op::Same { first, second } | Op::SamePlan { first, second } => {
                 match (it(first), it(second)) {
-                    (a, b) if a == b => format!("{a}: the same at each use"),
-                    (a, b) => format!("{a}: the same as {b}"),
+                    (a, b) if a == b => (a, "the same at each use"),
+                    (a, b) if b.ends_with(&a) => (a, "nothing but what the pattern names"),
+                    (a, b) => return Some((a, format!("the same as {b}"))),
                 }
             }
             Op::SameTypes { first, second } => {
-                format!("{}: the same types as {}", it(second), it(first))
+                return Some((it(second), format!("typed like {}", it(first))));
             }
-            Op::Deterministic { plan } => format!("{}: the same rows each time it runs", it(plan)),
-            Op::Unordered { plan } => format!("{}: in no order that is relied on", it(plan)),
+            Op::Deterministic { plan } => (it(plan), "the same rows each time it runs"),
+            Op::Unordered { plan } => (it(plan), "in no order that is relied on"),
             Op::Key { .. }
             | Op::Unique { .. }
             | Op::Every { .. }
@@ -56,15 +65,16 @@ impl Reader<'_> {
             | Op::Injective { .. }
             | Op::Always { .. } => {
                 let constraint = heading.strip_prefix("Check ").unwrap_or(heading);
-                format!("{constraint}: follows from the engine's metadata")
+                (constraint.to_owned(), "follows from the engine's metadata")
             }
-            Op::Unenforced { plan, .. } => format!("{}: not yet filtered this way", it(plan)),
-            Op::NotYetJoined { plan, .. } => format!("{}: not yet joined this way", it(plan)),
-            Op::NotYetGrouped { plan, .. } => format!("{}: not yet grouped this way", it(plan)),
-            Op::NotYetLimited { plan, .. } => format!("{}: not yet limited this far", it(plan)),
-            Op::Finish { .. } => "the result differs from the plan that matched".to_owned(),
+            Op::Unenforced { plan, .. } => (it(plan), "not yet filtered this way"),
+            Op::NotYetJoined { plan, .. } => (it(plan), "not yet joined this way"),
+            Op::NotYetGrouped { plan, .. } => (it(plan), "not yet grouped this way"),
+            Op::NotYetLimited { plan, .. } => (it(plan), "not yet limited this far"),
+            Op::Finish { .. } => ("the rewrite".to_owned(), "changes the plan"),
             _ => return None,
-        })
+        };
+        Some((subject, demand.to_owned()))
     }
 
     /// The symbol that a step's result is named after, if any is.
@@ -157,16 +167,15 @@ fn operand(form: Form, index: usize) -> String {
     )
 }
 
-fn meaning(property: Property) -> String {
-    let words = match property {
+fn meaning(property: Property) -> &'static str {
+    match property {
         Property::Empty => "nothing is left over",
         Property::NotEmpty => "at least one column",
         Property::Single => "exactly one column",
         Property::Bool => "one truth value",
         Property::Num => "one exact number",
-        Property::Substitutable => "of types whose equal values are identical, unlike floats",
-        Property::Infallible => "cannot fail, since it will see new rows",
-        other => return format!("{other:?}"),
-    };
-    words.to_owned()
+        Property::Substitutable => "equal values are identical (no floats)",
+        Property::Infallible => "cannot fail",
+        _ => "is as the proof assumed",
+    }
 }

@@ -5,12 +5,12 @@ use rulescript_build::ir::Rule;
 
 use super::tree::Tree;
 
-const STYLE: &str = r##"  graph [fontname="Helvetica", bgcolor=white, ordering=out, ranksep=0.3, pad=0.1];
+const STYLE: &str = r##"  graph [fontname="Helvetica", bgcolor=white, style=rounded, color=gray, ordering=out, ranksep=0.3, pad=0.1];
   node [fontname="Helvetica", fontsize=12, shape=box, style="rounded,filled", fillcolor="#e8f0fe", color="#5b7db1"];
   edge [dir=back, arrowsize=0.6, color="#666666"];
 "##;
 
-/// One graph, with a frame for each instance.
+/// One graph, with the instances side by side.
 pub fn graph(instances: &[(&RuleReport, &Rule)]) -> String {
     let mut graph = Graph::default();
     for (report, rule) in instances {
@@ -18,13 +18,14 @@ pub fn graph(instances: &[(&RuleReport, &Rule)]) -> String {
         for constraint in &rule.written.constraints {
             title += &format!("<br/>where {}", code(&rule.show(constraint).to_string()));
         }
-        graph.open(&title, "white");
+        // Hanging both sides from the title keeps them in order.
+        let top = graph.next_id();
+        graph.text += &format!("  n{top} [label=<{title}>, shape=plain, style=solid];\n");
         for (side, plan) in [("from", &rule.written.from), ("to", &rule.written.to)] {
-            graph.open(side, "gray");
-            graph.tree(&Tree::of(rule, plan));
-            graph.text += "  }\n";
+            graph.text += &format!("  subgraph cluster_{side}_{top} {{\n    label={side};\n");
+            let root = graph.tree(&Tree::of(rule, plan));
+            graph.text += &format!("  }}\n  n{top} -> n{root} [style=invis];\n");
         }
-        graph.text += "  }\n";
     }
     format!("digraph rule {{\n{STYLE}{}}}", graph.text)
 }
@@ -48,13 +49,6 @@ impl Graph {
     fn next_id(&mut self) -> usize {
         self.ids += 1;
         self.ids
-    }
-
-    fn open(&mut self, label: &str, color: &str) {
-        let id = self.next_id();
-        self.text += &format!(
-            "  subgraph cluster_{id} {{\n    label=<{label}>; style=rounded; color={color};\n"
-        );
     }
 
     /// Draws a tree, and gives its root.

@@ -1,6 +1,14 @@
 //! The plugin's commands, JSON and exit codes.
 
+mod explain;
+mod flags;
+mod fork;
+mod init;
+mod on_datafusion;
+mod writing;
+
 use std::fs;
+use std::process::Command;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -11,6 +19,8 @@ const WRONG: &str = "\nrule Drop { Distinct(L) => L }\n";
 const SETS: &str =
     "rule Prune for S in [IntersectAll, IntersectDistinct] { S(L, Empty) => Empty }\n";
 
+const PACKAGE: &str = "[package]\nname = \"p\"\nversion = \"0.1.0\"\nedition = \"2024\"\n";
+
 struct Project(TempDir);
 
 struct Run {
@@ -20,6 +30,17 @@ struct Run {
 }
 
 impl Run {
+    /// The command exited with `status`, and said `words` on one stream or the other.
+    #[track_caller]
+    fn assert(&self, status: i32, words: &str) {
+        let text = format!("{}{}", self.stdout, self.stderr);
+        assert!(
+            self.status == status && text.contains(words),
+            "{}: {text}",
+            self.status
+        );
+    }
+
     fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap()
     }
@@ -57,14 +78,20 @@ impl Project {
         self.run_in(".", arguments)
     }
 
-    fn run_in(&self, directory: &str, arguments: &str) -> Run {
-        let output = std::process::Command::new(env!("CARGO_BIN_EXE_cargo-rulescript"))
+    fn command(&self, directory: &str, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-rulescript"));
+        command
             .arg("rulescript")
             .args(arguments.split(' '))
             .current_dir(self.0.path().join(directory))
             .env("CARGO_TARGET_DIR", self.0.path().join("target"))
-            .output()
-            .unwrap();
+            .env_remove("CARGO_TERM_COLOR")
+            .env_remove("CLICOLOR_FORCE");
+        command
+    }
+
+    fn run_in(&self, directory: &str, arguments: &str) -> Run {
+        let output = self.command(directory, arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Run {
             status: output.status.code().unwrap(),
@@ -288,7 +315,6 @@ fn names_that_generated_code_cannot_hold_are_refused() {
 
 #[test]
 fn cargo_metadata_says_where_the_rules_are() {
-    let package = "[package]\nname = \"p\"\nversion = \"0.1.0\"\nedition = \"2024\"\n";
     for (table, directory) in [
         ("", "rules"),
         ("[package.metadata.rulescript]\nrules = \"mine\"", "mine"),
@@ -298,7 +324,7 @@ fn cargo_metadata_says_where_the_rules_are() {
         ),
     ] {
         let project = Project::with(&[
-            ("Cargo.toml", &format!("{package}{table}")),
+            ("Cargo.toml", &format!("{PACKAGE}{table}")),
             ("src/lib.rs", ""),
             (&format!("{directory}/a.rules"), RIGHT),
         ]);
@@ -311,7 +337,7 @@ fn cargo_metadata_says_where_the_rules_are() {
     let project = Project::with(&[
         (
             "Cargo.toml",
-            &format!("{package}[package.metadata.rulescript]\nrule = 1"),
+            &format!("{PACKAGE}[package.metadata.rulescript]\nrule = 1"),
         ),
         ("src/lib.rs", ""),
     ]);
