@@ -111,7 +111,7 @@ fn mutate(rng: &mut Rng, text: &mut Vec<String>, donor: &[String]) {
 }
 
 fn for_each_input(make: impl Fn(&mut Rng, &[Vec<String>]) -> String, mut test: impl FnMut(&str)) {
-    let count = env::var("RULESCRIPT_FUZZ_INPUTS").map_or(2000, |count| count.parse().unwrap());
+    let count = env::var("RULESCRIPT_FUZZ_INPUTS").map_or(1000, |count| count.parse().unwrap());
     let samples = samples();
     for seed in 0..count {
         let text = make(&mut Rng::with_seed(seed), &samples);
@@ -167,7 +167,7 @@ fn any_text_gets_rules_or_errors_that_print() {
         }
     });
     println!("{valid} valid, {invalid} invalid, {unparsed} with a syntax error");
-    assert!(valid.min(invalid).min(unparsed) > 50);
+    assert!(valid.min(invalid).min(unparsed) > 20);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Input as people write it and save it: odd files, mistakes, layouts and sheer size.
 
+mod editors;
 mod files;
 mod format;
 mod fuzz;
