@@ -194,7 +194,9 @@ SELECT COUNT(v) AS n, MAX(k) AS high FROM a WHERE v > 5;
 SELECT COUNT(e.pay) AS n FROM dept AS d LEFT JOIN emp AS e ON e.dept = d.id;
 
 -- fires: RemoveDependentKeys
+-- engines: datafusion, calcite
 SELECT k, k + 1 AS next_k, SUM(v) AS total FROM a GROUP BY k, k + 1;
 
 -- never: RemoveDependentKeys
+-- engines: datafusion, calcite
 SELECT k, k + v AS total, COUNT(*) AS n FROM a GROUP BY k, k + v;
