@@ -44,6 +44,13 @@ impl Active {
             once: rule.explores(),
         }
     }
+
+    /// Whether it is worth trying at a node of these kinds.
+    pub fn fits(&self, kinds: Kinds, inputs: Inputs, hooks: &Hooks) -> bool {
+        self.roots.intersects(kinds)
+            && inputs.offer(self.inputs)
+            && (hooks.metadata.is_some() || !self.needs_metadata)
+    }
 }
 
 /// Runs one rule as an optimizer pass.
@@ -272,7 +279,7 @@ type Rewrite<'a> = dyn FnMut(&LogicalPlan) -> Option<LogicalPlan> + 'a;
 
 /// Rewrites a node's inputs and subqueries, and says whether any changed. A rule keeps names and
 /// types and adds no NULLs, so the node's own schema stays valid.
-fn rewrite_below(plan: &mut Cow<LogicalPlan>, rewrite: &mut Rewrite) -> bool {
+pub fn rewrite_below(plan: &mut Cow<LogicalPlan>, rewrite: &mut Rewrite) -> bool {
     match &**plan {
         // DataFusion executes and decorrelates these only in the shapes that its planner makes.
         LogicalPlan::RecursiveQuery(_) => return false,

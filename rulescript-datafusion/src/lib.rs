@@ -26,6 +26,7 @@ mod matching;
 mod metadata;
 mod rule;
 mod rule_set;
+mod search;
 mod terms;
 mod types;
 
@@ -33,6 +34,7 @@ pub use handler::{OperatorHandler, Parts};
 pub use metadata::{ForeignKey, Metadata};
 pub use rule::Rule;
 pub use rule_set::RuleSet;
+pub use search::{Analyzed, ProviderStatistics, Search, Statistics, TableStatistics};
 
 const LOG_TARGET: &str = "rulescript";
 

@@ -8,7 +8,9 @@ use datafusion_common::{Result, plan_err};
 use datafusion_expr::LogicalPlan;
 use datafusion_optimizer::{OptimizerConfig, OptimizerRule};
 
+use crate::dispatch::Inputs;
 use crate::driver::{self, Active, Rewritten};
+use crate::matching::Kinds;
 use crate::{LOG_TARGET, Metadata, OperatorHandler, Rule};
 
 type Observer = dyn Fn(&str) + Send + Sync;
@@ -29,7 +31,7 @@ pub(crate) struct Hooks {
 pub struct RuleSet {
     rules: Vec<Arc<dyn Rule>>,
     enabled: Vec<Active>,
-    hooks: Hooks,
+    pub(crate) hooks: Hooks,
     warned: Arc<Once>,
 }
 
@@ -94,7 +96,20 @@ impl RuleSet {
             .enable(|rule, was_on| decide(names.iter().any(|name| is_named(rule, name)), was_on)))
     }
 
-    fn enable(mut self, decide: impl Fn(&dyn Rule, bool) -> bool) -> RuleSet {
+    /// The rules that are on and may match this node.
+    pub(crate) fn candidates<'s>(
+        &'s self,
+        plan: &LogicalPlan,
+    ) -> impl Iterator<Item = &'s dyn Rule> + use<'s> {
+        let (kinds, inputs) = (Kinds::of(plan), Inputs::of(plan));
+        let fitting = self
+            .enabled
+            .iter()
+            .filter(move |rule| rule.fits(kinds, inputs, &self.hooks));
+        fitting.map(|active| &*self.rules[active.index])
+    }
+
+    pub(crate) fn enable(mut self, decide: impl Fn(&dyn Rule, bool) -> bool) -> RuleSet {
         let was_on = |index| self.enabled.iter().any(|active| active.index == index);
         let chosen = self
             .rules

@@ -17,6 +17,7 @@ pub mod oversample;
 mod pipeline;
 mod script;
 mod ties;
+pub mod speed;
 pub mod tpch;
 
 pub use answer::Answer;

@@ -18,7 +18,9 @@ use datafusion_common::DFSchema;
 use datafusion_expr::{Expr, ExprSchemable, JoinType, LogicalPlan, Operator};
 
 pub use decorrelation::{hides_nullable_mark, may_gain_columns};
-pub use determinism::{depends_on_order, has_outer_reference, is_deterministic, same_rows};
+pub use determinism::{
+    any_node, depends_on_order, has_outer_reference, is_deterministic, same_rows,
+};
 pub use keys::{KeyColumn, is_key};
 pub use null_modes::{is_null_equal_join, mixes_null_modes};
 pub use order::{Slice, is_limited, is_ordered, keeps_order};

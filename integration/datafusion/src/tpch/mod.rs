@@ -15,7 +15,7 @@ use tpchgen::generators::{
 };
 use tpchgen::text::TextPool;
 
-pub use queries::queries;
+pub use queries::{other_queries, queries};
 
 use crate::{Database, Script};
 
@@ -23,12 +23,15 @@ use crate::{Database, Script};
 /// queries take to run.
 const TEXT_POOL_BYTES: i32 = 1 << 20;
 
+/// The statements that make the tables.
+pub const SCHEMA: &str = include_str!("schema.sql");
+
 /// A database with TPC-H's tables and no rows.
 pub fn schema() -> Result<Database> {
     let database = Database::new()?;
     // The queries' literals are exact: as a float, 0.06 + 0.01 is below 0.07.
     database.execute("SET datafusion.sql_parser.parse_float_as_decimal = true")?;
-    let script = Script::parse(Path::new("schema.sql"), include_str!("schema.sql"))?;
+    let script = Script::parse(Path::new("schema.sql"), SCHEMA)?;
     database.play(&script, |_| Ok(()))?;
     Ok(database)
 }

@@ -29,8 +29,43 @@ const PARAMETERS: [&str; 22] = [
     "13|31|23|29|30|18|17",
 ];
 
+/// Other values from the ranges that the specification allows.
+const OTHER_PARAMETERS: [&str; 22] = [
+    "68",
+    "38|STEEL|ASIA",
+    "MACHINERY|1995-03-27",
+    "1996-04-01",
+    "AFRICA|1997-01-01",
+    "1996-01-01|0.03|25",
+    "JAPAN|PERU",
+    "INDIA|ASIA|LARGE PLATED TIN",
+    "salmon",
+    "1994-07-01",
+    "KENYA|0.0001",
+    "RAIL|FOB|1997-01-01",
+    "pending|deposits",
+    "1993-03-01",
+    "1994-07-01",
+    "Brand#21|SMALL BURNISHED|5|11|17|28|31|40|44|50",
+    "Brand#42|LG CAN",
+    "313",
+    "Brand#51|Brand#14|Brand#33|7|18|26",
+    "ivory|1996-01-01|ROMANIA",
+    "VIETNAM",
+    "10|14|19|22|25|27|33",
+];
+
 /// The text of queries 1 to 22.
 pub fn queries() -> Result<Vec<String>> {
+    with_parameters(PARAMETERS)
+}
+
+/// The same with other parameters.
+pub fn other_queries() -> Result<Vec<String>> {
+    with_parameters(OTHER_PARAMETERS)
+}
+
+fn with_parameters(parameters: [&str; 22]) -> Result<Vec<String>> {
     let query = |(number, parameters): (i32, &str)| {
         let template = tpchgen::q_and_a::queries::query(number);
         let template = template.with_context(|| format!("tpchgen has no query {number}"))?;
@@ -42,7 +77,7 @@ pub fn queries() -> Result<Vec<String>> {
         }
         Ok(sql)
     };
-    (1..).zip(PARAMETERS).map(query).collect()
+    (1..).zip(parameters).map(query).collect()
 }
 
 /// Query 15 creates a view, reads it and drops it. `WITH` says the same in one statement.

@@ -1,0 +1,9 @@
+-- The paper's example: what each of a few customers has spent.
+SELECT cust, spent
+FROM (SELECT o_custkey AS cust, sum(o_totalprice) AS spent FROM orders GROUP BY o_custkey) AS spending
+WHERE EXISTS (SELECT 1 FROM customer WHERE c_custkey = cust AND c_acctbal < -900);
+
+-- A top-n over a left join.
+SELECT o_orderkey, o_totalprice, c_name, c_address
+FROM orders LEFT JOIN customer ON o_custkey = c_custkey
+ORDER BY o_totalprice DESC, o_orderkey LIMIT 10;

@@ -1,0 +1,9 @@
+//! Times whole queries on stock DataFusion, and with the library and the search added.
+
+mod race;
+mod storage;
+mod workload;
+
+pub use race::{Race, Timing};
+pub use storage::{Storage, open};
+pub use workload::{Dataset, Workload, chain_join};

@@ -1,0 +1,54 @@
+-- include: schema.sql
+
+-- fires: ReduceRightInput[Join]
+SELECT a.v, t.total FROM a JOIN (SELECT k, sum(v) AS total FROM b GROUP BY k) AS t ON a.k = t.k;
+
+-- fires: ReduceRightInput[LeftJoin]
+SELECT a.v, t.total FROM a LEFT JOIN (SELECT k, sum(v) AS total FROM b GROUP BY k) AS t ON a.k = t.k;
+
+-- fires: ReduceRightInput[SemiJoin]
+SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND b.v > a.v);
+
+-- fires: ReduceRightInput[AntiJoin]
+SELECT k, v FROM a WHERE NOT EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND b.v > a.v);
+
+-- The unmatched rows of b stay.
+-- never: ReduceRightInput
+SELECT a.v, b.v FROM a FULL JOIN b ON a.k = b.k;
+
+-- fires: ReduceRightInputByPart[Join]
+SELECT a.v, b.v, c.v FROM a JOIN b ON a.k = b.k JOIN c ON b.v = c.v;
+
+-- fires: ReduceRightInputByPart[LeftJoin]
+SELECT a.v, b.v, c.v FROM a JOIN b ON a.k = b.k LEFT JOIN c ON b.v = c.v;
+
+-- fires: ReduceRightInputByPart[SemiJoin]
+SELECT a.v, b.v FROM a JOIN b ON a.k = b.k WHERE EXISTS (SELECT 1 FROM c WHERE c.v = b.v AND c.k >= a.k);
+
+-- Here b is padded.
+-- never: ReduceRightInputByPart
+SELECT a.v, b.v, c.v FROM a LEFT JOIN b ON a.k = b.k LEFT JOIN c ON b.v IS NOT DISTINCT FROM c.v;
+
+-- fires: ReduceGroups[Join]
+SELECT a.v, t.k FROM a JOIN (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t ON a.k = t.k AND a.v = t.least_v;
+
+-- fires: ReduceGroups[SemiJoin]
+SELECT k, v FROM a
+WHERE EXISTS (SELECT 1 FROM (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t WHERE t.k = a.k AND t.least_v = a.v);
+
+-- The join reads no key of the aggregate.
+-- never: ReduceGroups
+SELECT a.v, t.k FROM a JOIN (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t ON a.v = t.least_v;
+
+-- fires: JoinRightExchange
+SELECT a.v, b.v, c.v FROM a JOIN (b JOIN c ON b.k = c.k) ON a.v = c.v;
+
+-- never: JoinRightExchange
+SELECT a.v, b.v, c.v FROM a JOIN (b LEFT JOIN c ON b.k = c.k) ON a.v IS NOT DISTINCT FROM c.v;
+
+-- fires: GroupJoinToWindow
+SELECT a.k, a.v, t.most FROM a JOIN (SELECT k, max(v) AS most FROM a GROUP BY k) AS t ON a.k = t.k AND a.v < t.most;
+
+-- The groups are of other rows.
+-- never: GroupJoinToWindow
+SELECT a.k, a.v, t.most FROM a JOIN (SELECT k, max(v) AS most FROM a WHERE v < 30 GROUP BY k) AS t ON a.k = t.k;

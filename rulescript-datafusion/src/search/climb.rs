@@ -1,0 +1,339 @@
+//! Improves a plan from its leaves upwards.
+//!
+//! A rule's result can replace the node that it matched, so two plans are compared where they
+//! differ. Before that, the new nodes inside a result are improved in turn. That is how a join
+//! sinks through five others, or a semi join is added and pushed down, though no one step pays.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use datafusion_expr::{Distinct, JoinType, LogicalPlan};
+use datafusion_optimizer::OptimizerConfig;
+use recursive::recursive;
+
+use super::estimate::{Estimate, Estimator};
+use crate::matching::{Environment, Match, selected_input};
+use crate::{LOG_TARGET, Rule, RuleSet};
+
+/// A result that costs more than this many times its input is not worth improving.
+const MAX_DETOUR: f64 = 2.0;
+/// The share of the whole plan's cost that a change must save.
+const LEAST_STEP: f64 = 0.005;
+
+/// A plan, and the rules that led to it.
+struct Found<'a> {
+    plan: Arc<LogicalPlan>,
+    steps: Vec<&'a dyn Rule>,
+}
+
+/// What a node that drops rows could save, if it did so before an input does its work.
+struct Promise {
+    saving: f64,
+    /// The number of nodes in that input.
+    distance: usize,
+}
+
+/// A node is sunk further only if it has less far to go than before, so that sinking ends.
+#[derive(Clone, Copy)]
+struct Reach {
+    /// The bound on the distance of the result's top node, under any projections.
+    top: usize,
+    /// That for the nodes further down.
+    lower: usize,
+}
+
+impl Reach {
+    fn below(self, plan: &LogicalPlan) -> Reach {
+        match plan {
+            LogicalPlan::Projection(_) => self,
+            _ => Reach {
+                top: self.lower,
+                ..self
+            },
+        }
+    }
+}
+
+/// One pass of the search.
+pub struct Climb<'a> {
+    rules: &'a RuleSet,
+    environment: Environment<'a>,
+    estimator: Estimator<'a>,
+    /// How many more plans it may build.
+    budget: usize,
+    least_step: f64,
+    /// Subplans that no rule improves. Holding them keeps their addresses unique.
+    settled: HashMap<*const LogicalPlan, Arc<LogicalPlan>>,
+    steps: Vec<&'a dyn Rule>,
+}
+
+impl<'a> Climb<'a> {
+    pub fn new(
+        rules: &'a RuleSet,
+        config: &'a dyn OptimizerConfig,
+        estimator: Estimator<'a>,
+        budget: usize,
+    ) -> Climb<'a> {
+        let hooks = &rules.hooks;
+        Climb {
+            rules,
+            environment: Environment { hooks, config },
+            estimator,
+            budget,
+            least_step: 0.0,
+            settled: HashMap::new(),
+            steps: Vec::new(),
+        }
+    }
+
+    pub fn config(&self) -> &dyn OptimizerConfig {
+        self.environment.config
+    }
+
+    pub fn cost(&mut self, plan: &LogicalPlan) -> Option<f64> {
+        Some(self.estimator.node(plan)?.cost())
+    }
+
+    /// The rules behind the plans that [`Climb::improve`] returned.
+    pub fn into_steps(self) -> Vec<&'a dyn Rule> {
+        self.steps
+    }
+
+    /// A plan that saves at least this share of the cost.
+    pub fn improve(&mut self, plan: &LogicalPlan, least_saving: f64) -> Option<LogicalPlan> {
+        let (plan, budget) = (Arc::new(plan.clone()), self.budget);
+        let before = self.estimator.estimate(&plan)?.cost();
+        self.least_step = LEAST_STEP * before;
+        let found = self.settle(&plan);
+        let after = self.estimator.estimate(&found.plan)?.cost();
+        let tried = budget - self.budget;
+        log::debug!(target: LOG_TARGET, "the search tried {tried} plans, and took the cost from {before:.0} to {after:.0}");
+        if found.steps.is_empty() || after > before * (1.0 - least_saving) {
+            return None;
+        }
+        self.steps.extend(found.steps);
+        Some(Arc::unwrap_or_clone(found.plan))
+    }
+
+    fn is_settled(&self, plan: &Arc<LogicalPlan>) -> bool {
+        self.settled.contains_key(&Arc::as_ptr(plan))
+    }
+
+    /// Improves the inputs of a plan and then its top node, for as long as a rule does.
+    #[recursive]
+    fn settle(&mut self, plan: &Arc<LogicalPlan>) -> Found<'a> {
+        let mut found = Found::as_is(plan);
+        while self.budget > 0 && !self.is_settled(&found.plan) {
+            found.extend(self.map_inputs(&found.plan, Climb::settle));
+            match self.best_step(&found.plan, false) {
+                Some(better) => found.extend(better),
+                None => {
+                    drop((self.settled).insert(Arc::as_ptr(&found.plan), Arc::clone(&found.plan)))
+                }
+            }
+        }
+        found
+    }
+
+    fn map_inputs(
+        &mut self,
+        plan: &Arc<LogicalPlan>,
+        mut improve: impl FnMut(&mut Self, &Arc<LogicalPlan>) -> Found<'a>,
+    ) -> Found<'a> {
+        let (mut results, mut steps) = (Vec::new(), Vec::new());
+        for input in inputs(plan) {
+            let found = improve(self, input);
+            results.push(found.plan);
+            steps.extend(found.steps);
+        }
+        if steps.is_empty() {
+            return Found::as_is(plan);
+        }
+        let plan = Arc::new(with_inputs(plan, results));
+        Found { plan, steps }
+    }
+
+    /// What is to be had from sinking this node into an input, if it drops rows.
+    fn promise(&mut self, plan: &Arc<LogicalPlan>) -> Option<Promise> {
+        let own = self.estimator.estimate(plan)?;
+        let estimates = thinned_inputs(plan)
+            .into_iter()
+            .filter_map(|input| self.estimator.estimate(input));
+        let promises = estimates.map(|input| Promise {
+            saving: (1.0 - own.rows / input.rows) * input.avoidable_cost(),
+            distance: input.nodes,
+        });
+        let best = promises.max_by(|a, b| a.saving.total_cmp(&b.saving));
+        best.filter(|promise| promise.saving > self.least_step)
+    }
+
+    /// The most that could be saved by sinking the nodes that a rule has just built.
+    #[recursive]
+    fn promised_saving(&mut self, plan: &Arc<LogicalPlan>, reach: Reach) -> f64 {
+        if self.is_settled(plan) {
+            return 0.0;
+        }
+        let own = self
+            .promise(plan)
+            .filter(|promise| promise.distance < reach.top);
+        let below = inputs(plan)
+            .into_iter()
+            .map(|input| self.promised_saving(input, reach.below(plan)));
+        below.sum::<f64>() + own.map_or(0.0, |promise| promise.saving)
+    }
+
+    /// Sinks each promising node that a rule has just built, the lowest first.
+    #[recursive]
+    fn sink(&mut self, plan: &Arc<LogicalPlan>, reach: Reach) -> Found<'a> {
+        if self.is_settled(plan) {
+            return Found::as_is(plan);
+        }
+        let mut found = self.map_inputs(plan, |climb, input| climb.sink(input, reach.below(plan)));
+        if self
+            .promise(&found.plan)
+            .is_some_and(|promise| promise.distance < reach.top)
+            && let Some(better) = self.best_step(&found.plan, true)
+        {
+            found.extend(better);
+        }
+        found
+    }
+
+    /// The cheapest of the rules' results at this node, if it is an improvement.
+    fn best_step(&mut self, plan: &Arc<LogicalPlan>, is_sinking: bool) -> Option<Found<'a>> {
+        let current = self.estimator.estimate(plan)?;
+        // Estimates already take unread columns to be pruned.
+        if current.avoidable_cost() <= self.least_step || selected_input(plan).is_some() {
+            return None;
+        }
+        let top = self.promise(plan).map_or(0, |promise| promise.distance);
+        let lower = if is_sinking { top } else { usize::MAX };
+        let reach = Reach { top, lower };
+        let mut results = self.results(plan, is_sinking);
+        // The budget may run out, so the cheapest go first.
+        results.sort_by(|a, b| a.2.cost().total_cmp(&b.2.cost()));
+        let (mut best, mut to_beat) = (None, current.cost() - self.least_step);
+        for (rule, result, estimate) in results {
+            let is_promising = estimate.cost() <= MAX_DETOUR * current.cost()
+                && estimate.cost() - self.promised_saving(&result, reach) < to_beat;
+            let mut found = match is_promising {
+                true => self.sink(&result, reach),
+                false => Found::as_is(&result),
+            };
+            found.steps.insert(0, rule);
+            let Some(estimate) = self.estimator.estimate(&found.plan) else {
+                continue;
+            };
+            let saving = current.cost() - estimate.cost();
+            log::trace!(target: LOG_TARGET, "{}{} saves {:.1} of {:.1} ms", if is_sinking { "  " } else { "" }, rule.name(), saving / 1e6, current.cost() / 1e6);
+            let is_plainer = estimate.mirrored_joins < current.mirrored_joins && saving > -1.0;
+            if estimate.cost() < to_beat || (is_plainer && best.is_none()) {
+                (best, to_beat) = (Some(found), to_beat.min(estimate.cost()));
+            }
+        }
+        best
+    }
+
+    /// What each rule makes of this node. Only one that looks into an input can sink it.
+    #[inline(never)] // A `Match` is large, and must stay out of the recursion's frames.
+    fn results(
+        &mut self,
+        plan: &LogicalPlan,
+        is_sinking: bool,
+    ) -> Vec<(&'a dyn Rule, Arc<LogicalPlan>, Rc<Estimate>)> {
+        let (mut cx, mut results) = (Match::new(plan, self.environment), Vec::new());
+        let rules = self.rules.candidates(plan);
+        for rule in rules.filter(|rule| !is_sinking || rule.inputs() != [None, None]) {
+            if self.budget == 0 {
+                break;
+            }
+            // Moving DataFusion's own projections about would gain nothing.
+            if let Ok(result) = cx.attempt(rule, false) {
+                self.budget -= 1;
+                let result = Arc::new(result);
+                let estimate = self.estimator.estimate(&result);
+                results.extend(estimate.map(|estimate| (rule, result, estimate)));
+            }
+        }
+        results
+    }
+}
+
+/// The inputs whose rows a node may drop, and so may sink into.
+fn thinned_inputs(plan: &LogicalPlan) -> Vec<&Arc<LogicalPlan>> {
+    match plan {
+        LogicalPlan::Join(join) => match join.join_type {
+            JoinType::Inner => vec![&join.left, &join.right],
+            JoinType::LeftSemi | JoinType::LeftAnti => vec![&join.left],
+            JoinType::RightSemi | JoinType::RightAnti => vec![&join.right],
+            _ => vec![],
+        },
+        _ => inputs(plan),
+    }
+}
+
+impl Found<'_> {
+    fn extend(&mut self, next: Self) {
+        self.plan = next.plan;
+        self.steps.extend(next.steps);
+    }
+
+    fn as_is(plan: &Arc<LogicalPlan>) -> Self {
+        Found {
+            plan: Arc::clone(plan),
+            steps: Vec::new(),
+        }
+    }
+}
+
+/// The inputs that the search may improve.
+fn inputs(plan: &LogicalPlan) -> Vec<&Arc<LogicalPlan>> {
+    match plan {
+        LogicalPlan::Limit(node) if node.fetch.is_some() && !reads_all_first(&node.input) => vec![],
+        LogicalPlan::Limit(node) => vec![&node.input],
+        LogicalPlan::Projection(node) => vec![&node.input],
+        LogicalPlan::Filter(node) => vec![&node.input],
+        LogicalPlan::Aggregate(node) => vec![&node.input],
+        LogicalPlan::Window(node) => vec![&node.input],
+        LogicalPlan::Sort(node) => vec![&node.input],
+        LogicalPlan::SubqueryAlias(node) => vec![&node.input],
+        LogicalPlan::Distinct(Distinct::All(input)) => vec![input],
+        LogicalPlan::Join(node) => vec![&node.left, &node.right],
+        LogicalPlan::Union(node) => node.inputs.iter().collect(),
+        _ => vec![],
+    }
+}
+
+/// Whether the plan does all its work before its first row. Otherwise a limit stops it early, and
+/// its estimate says little.
+fn reads_all_first(mut plan: &LogicalPlan) -> bool {
+    loop {
+        plan = match plan {
+            LogicalPlan::Projection(node) => &node.input,
+            LogicalPlan::Filter(node) => &node.input,
+            LogicalPlan::SubqueryAlias(node) => &node.input,
+            _ => return matches!(plan, LogicalPlan::Sort(_) | LogicalPlan::Aggregate(_)),
+        }
+    }
+}
+
+/// A rule keeps names and types and adds no NULLs, so the node's own schema stays valid.
+fn with_inputs(plan: &LogicalPlan, inputs: Vec<Arc<LogicalPlan>>) -> LogicalPlan {
+    let mut plan = plan.clone();
+    let places = match &mut plan {
+        LogicalPlan::Limit(node) => vec![&mut node.input],
+        LogicalPlan::Projection(node) => vec![&mut node.input],
+        LogicalPlan::Filter(node) => vec![&mut node.input],
+        LogicalPlan::Aggregate(node) => vec![&mut node.input],
+        LogicalPlan::Window(node) => vec![&mut node.input],
+        LogicalPlan::Sort(node) => vec![&mut node.input],
+        LogicalPlan::SubqueryAlias(node) => vec![&mut node.input],
+        LogicalPlan::Distinct(Distinct::All(input)) => vec![input],
+        LogicalPlan::Join(node) => vec![&mut node.left, &mut node.right],
+        LogicalPlan::Union(node) => node.inputs.iter_mut().collect(),
+        _ => vec![],
+    };
+    (places.into_iter().zip(inputs)).for_each(|(place, input)| *place = input);
+    plan
+}
