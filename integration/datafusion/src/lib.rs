@@ -16,8 +16,8 @@ pub mod large_plans;
 pub mod oversample;
 mod pipeline;
 mod script;
-mod ties;
 pub mod speed;
+mod ties;
 pub mod tpch;
 
 pub use answer::Answer;

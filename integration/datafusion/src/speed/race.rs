@@ -12,7 +12,7 @@ use datafusion::optimizer::{OptimizerConfig, OptimizerRule};
 use datafusion::prelude::SessionContext;
 use rulescript_datafusion::{Analyzed, RuleSet, Search};
 
-use crate::Answer;
+use crate::answer::{Answer, rows};
 
 /// Two sessions over the same tables.
 pub struct Race {
@@ -87,7 +87,7 @@ impl Race {
                 let schema = Arc::clone(frame.schema().inner());
                 let batches = frame.collect().await?;
                 least[index] = least[index].min(start.elapsed());
-                answers[index] = Some(Answer::new(&schema, &batches, &[])?);
+                answers[index] = Some(Answer::new(&schema, rows(&batches)?, false));
             }
             if let [Some(stock), Some(ours), _] = &answers
                 && let Some(difference) = ours.difference(stock)
