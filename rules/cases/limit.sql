@@ -79,7 +79,12 @@ SELECT COUNT(*) AS n FROM (SELECT a.v AS av, b.v AS bv FROM a CROSS JOIN b LIMIT
 SELECT COUNT(*) AS n FROM (SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.v < b.v LIMIT 3) AS s;
 
 -- fires: RemoveLimitInSemiJoin
+-- engines: datafusion, calcite
 SELECT k, v FROM a WHERE EXISTS (SELECT * FROM b LIMIT 1);
+
+-- fires: RemoveLimitInSemiJoin
+-- engines: cockroach
+SELECT k, v FROM a WHERE EXISTS (SELECT * FROM (SELECT * FROM b LIMIT 1) AS s WHERE a.k > 1);
 
 -- never: RemoveLimitInSemiJoin
 SELECT k, v FROM a WHERE k IN (SELECT id FROM dept ORDER BY id LIMIT 1);

@@ -30,7 +30,13 @@ SELECT dept, SUM(pay) OVER (PARTITION BY dept) AS total FROM emp;
 
 -- Every column is read.
 -- never: ProjectWindowTranspose
+-- engines: datafusion, calcite
 SELECT k, SUM(v) OVER (PARTITION BY k) AS total FROM a;
+
+-- The numbers depend on the order of the rows.
+-- never: ProjectWindowTranspose
+-- engines: cockroach
+SELECT k, ROW_NUMBER() OVER (PARTITION BY k) AS n FROM a;
 
 -- fires: WindowToJoin[sum]
 SELECT k, v, SUM(v) OVER (PARTITION BY k) AS total FROM a;

@@ -21,6 +21,7 @@ import (
 var (
 	tpch   = flag.String("tpch", "../xform/testdata/external/tpch", "the file with the TPC-H schema and queries")
 	rounds = flag.Int("planning-rounds", 1, "how often to time the planning of each TPC-H query")
+	saving = flag.Float64("min-saving", rulescript.DefaultMinSaving, "the share of a TPC-H query's rows that an alternative must save")
 )
 
 // eachQuery visits the queries in one of the optimizer's own test files.
@@ -79,6 +80,8 @@ func TestTPCH(t *testing.T) {
 	if _, err := os.Stat(*tpch); err != nil {
 		t.Skipf("the optimizer's test data is out of reach: %v", err)
 	}
+	rulescript.SetMinSaving(*saving)
+	defer rulescript.SetMinSaving(rulescript.DefaultMinSaving)
 	var report strings.Builder
 	var total [2]time.Duration
 	queries := 0

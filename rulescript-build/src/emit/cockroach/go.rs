@@ -42,12 +42,16 @@ pub fn custom_functions(rules: &[Rule]) -> String {
         text += &format!("\tswitch name {{\n\tcase {names}:\n\t\treturn true\n\t}}\n");
     }
     text += "\treturn false\n}\n";
-    for Rule { name, .. } in rules {
+    for Rule { name, phase, .. } in rules {
+        let run = match phase {
+            Phase::Normalize => "Run",
+            Phase::Explore | Phase::Demoted(_) => "Explore",
+        };
         text += &format!(
             "
 // RuleScriptMatch{name} returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatch{name}(nodes ...rulescript.Node) *rulescript.Replacement {{
-\treturn rulescript.Run(ruleScriptFactory{{c.f}}, rulescript.Rule{name}, nodes)
+\treturn rulescript.{run}(ruleScriptFactory{{c.f}}, rulescript.Rule{name}, nodes)
 }}
 "
         );

@@ -59,16 +59,15 @@ pub fn rule(rule: &Rule, operators: &Operators) -> String {
     let nodes = group(&format!("RuleScriptMatch{name}"), &printer.nodes);
     let replacement = format!("$replacement:{nodes}");
     // Custom functions hang off a field, and only the last has all the others in scope.
-    let (tags, guard, result) = if explores {
-        let promising = group("RuleScriptIsPromising", &[replacement]);
-        let guard = format!("(RuleScriptIsOriginal (Root)) &\n{promising}");
-        ("Explore", guard, "RuleScriptOffer")
+    let mut guard = group("RuleScriptApplies", &[replacement]);
+    let (tags, result) = if explores {
+        guard.insert_str(0, "(RuleScriptIsOriginal (Root)) &\n");
+        ("Explore", "RuleScriptOffer")
     } else {
-        let mut guard = group("RuleScriptApplies", &[replacement]);
         if printer.program.root() == Some(Kind::Join) {
             guard.insert_str(0, "(RuleScriptIsBuilding) &\n");
         }
-        ("Normalize, LowPriority", guard, "RuleScriptConstruct")
+        ("Normalize, LowPriority", "RuleScriptConstruct")
     };
     if let Some(last) = fields.last_mut() {
         *last += &format!(" &\n{}", indented(&guard));

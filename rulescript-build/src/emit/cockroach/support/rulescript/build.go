@@ -40,6 +40,8 @@ func (m *Match) Unit() *Plan {
 	return m.build(Plan{kind: KindValues})
 }
 
+func (p *Plan) isUnit() bool { return p.kind == KindValues && p.node == nil && len(p.row) == 0 }
+
 func (m *Match) conjuncts(predicate Exprs) Exprs {
 	all := m.flatten(predicate, opt.AndOp)
 	return m.keep(all, func(i int, e *Expr) bool { return e.op != opt.TrueOp && all[:i].find(e) < 0 })
@@ -64,7 +66,7 @@ func (m *Match) definitionsOf(columns Exprs) Exprs {
 // Project builds a projection of defined columns.
 func (m *Match) Project(input *Plan, columns Exprs) *Plan {
 	p := Plan{kind: KindProject, row: columns, definitions: m.definitionsOf(columns)}
-	if input.kind == KindValues && input.node == nil && len(input.row) == 0 {
+	if input.isUnit() {
 		p.kind = KindValues
 		return m.build(p)
 	}
@@ -105,6 +107,8 @@ func (m *Match) grouping(kind Kind, input *Plan, keys, values Exprs) *Plan {
 
 // Join builds a join of any kind.
 func (m *Match) Join(kind Kind, left, right *Plan, predicate Exprs) *Plan {
+	// The engine would remove a join with one row of no columns.
+	m.require(kind != KindJoin || !left.isUnit() && !right.isUnit())
 	row := left.row
 	if !kind.yieldsLeft() {
 		row = m.Concat(left.row, right.row)

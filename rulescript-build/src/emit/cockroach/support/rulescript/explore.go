@@ -3,6 +3,7 @@ package rulescript
 import (
 	"math"
 	"sync"
+	"sync/atomic"
 
 	"github.com/cockroachdb/cockroach/pkg/sql/opt"
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/memo"
@@ -22,6 +23,8 @@ type survey struct {
 	originals map[memo.RelExpr]bool
 	// isSelective says that an alternative must look cheaper to be offered.
 	isSelective bool
+	// work estimates how many rows the whole query handles.
+	work float64
 }
 
 // surveys caches the last survey, since the optimizer has no field to keep it in.
@@ -36,6 +39,7 @@ func takeSurvey(mem *memo.Memo) *survey {
 	scans := 0
 	eachRelation(s.root, func(e memo.RelExpr) {
 		s.originals[e] = true
+		s.work += rowCount(e)
 		if scan, ok := e.(*memo.ScanExpr); ok {
 			scans++
 			hasStatistics := mem.Metadata().Table(scan.Table).StatisticCount() > 0
@@ -58,32 +62,73 @@ func IsOriginal(mem *memo.Memo, e memo.RelExpr) bool {
 	return isOriginal
 }
 
-// IsPromising says whether the replacement should be offered to the search.
-// Costing it would take as long as costing the original, so it is left out if
-// it handles more rows even at best. It must not be used after that.
-func (r *Replacement) IsPromising() bool {
-	s := takeSurvey(r.m.f.Memo())
-	r.isSelective = s.isSelective
+// DefaultMinSaving keeps the time to plan TPC-H within a fifth of the engine's own.
+const DefaultMinSaving = 0.1
+
+// reorderingFactor raises the bar for a rule that matches only joins, several of
+// them. The engine orders joins itself, and explores each new order in full.
+const reorderingFactor = 5
+
+var minSaving = math.Float64bits(DefaultMinSaving)
+
+// SetMinSaving sets the share of a query's rows that an alternative must save to
+// be offered, for the whole process. A lower one finds more plans, and takes longer.
+func SetMinSaving(share float64) { atomic.StoreUint64(&minSaving, math.Float64bits(share)) }
+
+// mayPay says whether several tested nodes handle enough rows to be worth a rewrite.
+// Such a pattern is tried on many members of the groups below, so this comes before
+// any expression is read.
+func (m *Match) mayPay() bool {
+	s := takeSurvey(m.f.Memo())
+	m.isSelective, m.wanted = s.isSelective, s.work*math.Float64frombits(atomic.LoadUint64(&minSaving))
 	surveys.Put(s)
-	if r.looksCheaper() {
+	if !m.isSelective {
 		return true
 	}
-	r.release()
-	return false
+	joins, others := m.root.countNodes()
+	if joins > 1 && others == 0 {
+		m.wanted *= reorderingFactor
+	}
+	m.rootWork = m.root.work()
+	return joins+others == 1 || m.rootWork >= m.wanted
 }
 
+func (p *Plan) countNodes() (joins, others int) {
+	if p.kind.isJoin() {
+		joins++
+	} else if p.kind != KindAny {
+		others++
+	}
+	for _, input := range p.inputs {
+		moreJoins, moreOthers := input.countNodes()
+		joins, others = joins+moreJoins, others+moreOthers
+	}
+	return joins, others
+}
+
+// looksCheaper says whether the replacement should be offered to the search.
+// Costing new groups takes as long as costing the old ones, so they must promise
+// a saving. A lone new node need only be no worse.
 func (r *Replacement) looksCheaper() bool {
-	return !r.isSelective || r.m.work(r.plan) <= r.m.work(r.m.root)
+	if !r.m.isSelective {
+		return true
+	}
+	saving := r.m.rootWork - r.plan.work()
+	for _, input := range r.plan.inputs {
+		if input = input.unsorted(); input.source == nil || input.isCopy {
+			return saving >= r.m.wanted
+		}
+	}
+	return saving >= 0
 }
 
 // work estimates how many rows the plan's own nodes handle.
-func (m *Match) work(p *Plan) (total float64) {
+func (p *Plan) work() (total float64) {
 	if p = p.unsorted(); p.isCopy {
 		return p.rowCount()
 	}
-	m.read(p)
 	for _, input := range p.inputs {
-		total += m.work(input) + input.rowCount()
+		total += input.work() + input.rowCount()
 	}
 	if p.kind.isJoin() && !p.hasEquality() {
 		total += p.inputs[0].rowCount() * p.inputs[1].rowCount()
@@ -109,8 +154,17 @@ func (p *Plan) rowCount() float64 {
 }
 
 func (p *Plan) hasEquality() bool {
+	if p.node != nil {
+		for i := range p.node.Filters {
+			equality, ok := p.node.Filters[i].Condition.(*memo.EqExpr)
+			if ok && !opt.IsConstValueOp(equality.Left) && !opt.IsConstValueOp(equality.Right) {
+				return true
+			}
+		}
+		return false
+	}
 	for _, e := range p.condition {
-		if e != nil && e.op == opt.EqOp && e.args[0].reads && e.args[1].reads {
+		if e.op == opt.EqOp && e.args[0].reads && e.args[1].reads {
 			return true
 		}
 	}

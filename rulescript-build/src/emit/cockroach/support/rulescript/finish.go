@@ -18,8 +18,6 @@ type Replacement struct {
 	later int
 	// isIdle is set while a node just like the root is being constructed.
 	isIdle bool
-	// isSelective says that an alternative must look cheaper to be offered.
-	isSelective bool
 }
 
 // Finish returns the plan with the root's columns. The row says which of the
@@ -50,12 +48,14 @@ func (m *Match) Finish(p *Plan, row, matched Exprs) *Replacement {
 		r.row[i] = m.convert(r.row[i], m.root.row[i].typ)
 	}
 
+	m.require(!m.declined && r.looksCheaper())
+
 	// A plan that writes, locks or draws random numbers must run as it would have.
 	m.root.eachSource(func(source memo.RelExpr) { m.require(!m.declined && !hasEffects(source)) })
 	if m.declined {
 		return nil
 	}
-	if r.chooseCopies(); m.declined {
+	if r.chooseCopies(); !m.require(!m.declined && r.looksCheaper()) {
 		return nil
 	}
 	return r
