@@ -24,6 +24,12 @@ SELECT a.v AS av, b.v AS bv, c.v AS cv FROM a JOIN b ON a.k = b.k JOIN c ON a.v 
 -- never: JoinAssociate, JoinExchange
 SELECT a.v AS av, b.v AS bv, c.v AS cv FROM a JOIN b ON a.k = b.k LEFT JOIN c ON b.v = c.v;
 
+-- fires: JoinRightExchange
+SELECT a.v, b.v, c.v FROM a JOIN (b JOIN c ON b.k = c.k) ON a.v = c.v;
+
+-- never: JoinRightExchange
+SELECT a.v, b.v, c.v FROM a JOIN (b LEFT JOIN c ON b.k = c.k) ON a.v IS NOT DISTINCT FROM c.v;
+
 -- fires: LeftJoinCommute
 SELECT a.k AS ak, a.v AS av, b.v AS bv FROM a LEFT JOIN b ON a.k = b.k AND a.v < b.v;
 

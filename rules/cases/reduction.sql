@@ -40,12 +40,6 @@ WHERE EXISTS (SELECT 1 FROM (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t
 -- never: ReduceGroups
 SELECT a.v, t.k FROM a JOIN (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t ON a.v = t.least_v;
 
--- fires: JoinRightExchange
-SELECT a.v, b.v, c.v FROM a JOIN (b JOIN c ON b.k = c.k) ON a.v = c.v;
-
--- never: JoinRightExchange
-SELECT a.v, b.v, c.v FROM a JOIN (b LEFT JOIN c ON b.k = c.k) ON a.v IS NOT DISTINCT FROM c.v;
-
 -- fires: GroupJoinToWindow
 SELECT a.k, a.v, t.most FROM a JOIN (SELECT k, max(v) AS most FROM a GROUP BY k) AS t ON a.k = t.k AND a.v < t.most;
 
