@@ -19,8 +19,9 @@ const SOUND: &[&str] = &[
     "corpus/sound/aggregates.rules",
     "corpus/sound/calcite.rules",
     "corpus/sound/joins.rules",
+    "corpus/sound/order.rules",
 ];
-const UNSOUND: &[&str] = &["corpus/unsound/mistakes.rules"];
+const UNSOUND: &[&str] = &["corpus/unsound"];
 const HARDER: &[&str] = &["rules"];
 
 /// Each figure is the least of this many runs, which discounts other load on the machine.

@@ -8,7 +8,7 @@ use crate::ir::{
     Constraint, Expr, ExprKind, Lambda, Pattern, Plan, PlanKind, Rule, Signature, SymbolId, Test,
     Type, Variable,
 };
-use crate::refute::{Effort, refute};
+use crate::refute::{self, Effort};
 
 /// The most candidates that the refuter tries for one rule, and that the solver does.
 const MAX_CANDIDATES: usize = 120;
@@ -30,7 +30,7 @@ pub fn unneeded_constraints(rule: &Rule, solver: &mut Solver, budget: u32) -> Ve
         }
         infer_widths(&mut weaker);
         solver.refill(budget / BUDGET_DIVISOR);
-        if refute(&weaker, Effort::Quick).is_some() || prove(&weaker, solver).is_err() {
+        if is_refuted(&weaker) || prove(&weaker, solver).is_err() {
             unneeded.remove(0);
         }
     }
@@ -43,13 +43,23 @@ pub fn suggest_constraint(rule: &Rule, solver: &mut Solver, budget: u32) -> Opti
         .into_iter()
         .take(MAX_CANDIDATES)
         .map(|constraint| constrained(rule, constraint))
-        .filter(|stronger| refute(stronger, Effort::Quick).is_none())
+        .filter(|stronger| !is_refuted(stronger))
         .take(MAX_ATTEMPTS);
     let mended = plausible.find(|stronger| {
         solver.refill(budget / BUDGET_DIVISOR);
         prove(stronger, solver).is_ok() && !is_vacuous(stronger, solver)
     })?;
     Some(mended.show(mended.written.constraints.last()?).to_string())
+}
+
+/// A search that spares a proof which would fail. With a slice, both take longer.
+fn is_refuted(rule: &Rule) -> bool {
+    let effort = if rule.expanded.has_slice() {
+        Effort::Steps(100_000)
+    } else {
+        Effort::Quick
+    };
+    refute::is_refuted(rule, &[], effort)
 }
 
 /// The rule as the checker would make it with the constraint added.

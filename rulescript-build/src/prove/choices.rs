@@ -6,10 +6,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::axiom::Axiom;
-use super::limits::{Result, Work};
+use super::limits::Result;
 use super::sequence::Sequence;
-use super::slice::{Detail, Slice};
+use super::slice::Slice;
 use super::term::{Function, Op, Term, Var};
 use crate::ir::{Part, Plan, Rule, SymbolId};
 
@@ -162,14 +161,9 @@ impl Choices {
         Ok((result, uses))
     }
 
-    /// What holds of the slices in these terms, and of those that they choose from.
-    pub fn facts<'t>(
-        &self,
-        terms: impl Iterator<Item = &'t Term>,
-        detail: Detail,
-        work: &Work,
-    ) -> Result<Vec<Axiom>> {
-        let (slices, mut facts) = (self.slices.borrow(), Vec::new());
+    /// The slices in these terms, and those that they choose from.
+    pub fn slices_in<'t>(&self, terms: impl Iterator<Item = &'t Term>) -> Vec<Rc<Slice>> {
+        let (slices, mut found) = (self.slices.borrow(), Vec::new());
         let mut pending = if slices.is_empty() {
             BTreeSet::new()
         } else {
@@ -178,11 +172,11 @@ impl Choices {
         // A slice chooses only from older ones.
         while let Some(symbol) = pending.pop_last() {
             if let Some(slice) = slices.get(&symbol) {
-                facts.extend(slice.facts(detail, work)?);
                 pending.extend(inputs_in(slice.source.rows.terms()));
+                found.push(Rc::clone(slice));
             }
         }
-        Ok(facts)
+        found
     }
 }
 

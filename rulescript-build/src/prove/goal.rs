@@ -81,6 +81,10 @@ fn rule_out(proof: &mut Proof, flaw: &Flaw, asking: Asking) -> Result<()> {
         let Some(purpose) = asking(strategy) else {
             continue;
         };
+        // Simplification alone may still settle the first.
+        if strategy != Strategy::Direct && !proof.has_budget() {
+            return Err(GaveUp::OverBudget);
+        }
         let query = match pose(proof, flaw, strategy) {
             Ok(query) => query,
             Err(why) => {
@@ -103,6 +107,10 @@ fn rule_out(proof: &mut Proof, flaw: &Flaw, asking: Asking) -> Result<()> {
 
 fn pose<'a>(proof: &mut Proof<'a>, flaw: &Flaw, strategy: Strategy) -> Result<Query<'a>> {
     let mut query = proof.query(strategy)?;
+    proof
+        .costly_assumptions
+        .iter()
+        .try_for_each(|axiom| query.assume(axiom))?;
     let formula = match flaw {
         Flaw::Multiplicities(sides) => proof.differ(sides, strategy, &mut query.witnesses, &[])?,
         Flaw::Case(formula) => formula.clone(),

@@ -43,12 +43,16 @@ impl<'s> Judge<'s> {
         scope: &'t Scope<'p>,
         about: impl Iterator<Item = &'t Term>,
     ) -> Result<Proof<'p>> {
-        let mut facts =
-            scope
-                .choices
-                .facts(about.chain([&scope.known]), self.detail, scope.work)?;
-        facts.push(Axiom::ground(scope.known.clone()));
-        Proof::new(scope, self.solver, facts)
+        let (mut facts, mut sizes) = (vec![Axiom::ground(scope.known.clone())], Vec::new());
+        for slice in scope.choices.slices_in(about.chain([&scope.known])) {
+            facts.extend(slice.facts(Detail::Rows, scope.work)?);
+            if self.detail == Detail::Sizes {
+                sizes.extend(slice.facts(Detail::Sizes, scope.work)?);
+            }
+        }
+        let mut proof = Proof::new(scope, self.solver, facts)?;
+        proof.costly_assumptions = sizes;
+        Ok(proof)
     }
 
     /// Many of these questions fail, so each leaves out the costly strategy that it needs less.

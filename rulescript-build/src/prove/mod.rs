@@ -47,7 +47,7 @@ use std::{env, fs, io, thread};
 use self::cache::{Entry, Record};
 use self::solver::Solver;
 use crate::ir::{Rule, SymbolId};
-use crate::refute::{Counterexample, Effort, refute, refute_sorted};
+use crate::refute::{Counterexample, Effort, is_refuted, refute};
 
 const DEFAULT_BUDGET: u32 = 3_000_000;
 
@@ -191,7 +191,7 @@ pub fn proves(rule: &Rule) -> bool {
 }
 
 /// As [`proves`] for many rules on one thread, which spares each the start of Z3. What is found
-/// within the budget may then depend on the rules before it.
+/// within the budget may then depend on the rules before it. No clock stops a query.
 ///
 /// Terms are walked by recursion, so a large rule needs a thread with a large stack.
 pub struct Prover {
@@ -203,7 +203,7 @@ impl Prover {
     /// The budget is for each proof, as [`Options::budget`] is.
     pub fn new(budget: u32) -> Prover {
         Prover {
-            solver: Solver::new(budget),
+            solver: Solver::without_clock(budget),
             budget,
         }
     }
@@ -278,9 +278,8 @@ fn decide_and_record(rule: &Rule, options: &Options) -> (Decision, Option<String
     // The queries behind advice are about other rules.
     let transcript = solver.transcript.take();
     // Without a slice, the proof is as quick to fail as the search.
-    let is_refuted = |sorted: &[SymbolId]| {
-        rule.expanded.has_slice() && refute_sorted(rule, sorted, Effort::Quick).is_some()
-    };
+    let is_refuted =
+        |sorted: &[SymbolId]| rule.expanded.has_slice() && is_refuted(rule, sorted, Effort::Quick);
     let decision = match examination {
         Ok(()) => Ok(Record {
             sorted: order::sortable_inputs(rule, &mut solver, options.budget, is_refuted)

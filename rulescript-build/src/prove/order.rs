@@ -13,7 +13,7 @@ use super::pairing::pair_choices;
 use super::prune::{drop_covered_limits, drop_idle_cuts};
 use super::scope::Scope;
 use super::solver::Solver;
-use crate::ir::{Part, Plan, PlanKind, Rule, Signature, SymbolId};
+use crate::ir::{Part, Plan, PlanKind, Rewrite, Rule, Signature, SymbolId};
 
 /// The proof must hold for every choice of `To`, and for some choice of `From`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,13 +115,22 @@ fn prove_sorted(rule: &Rule, sorted: &[SymbolId], solver: &mut Solver) -> Result
     if has_idle_cuts && attempt(judge).is_ok() {
         return Ok(());
     }
-    let ((from, to), _) = scope
-        .exactly(|scope| Ok((scope.sequence(from)?, scope.plan(to)?)))
-        .map_err(|_| why)?;
-    judge
-        .counting()
-        .may_pick(scope, &from, &to)
-        .map_err(|_| why)
+    // Sizes are costly, and seldom help where each side ends in a cut of its own.
+    let is_cut = |side| scope.sequence(side).is_ok_and(|side| side.cut.is_some());
+    if !rule.expanded.has_slice() || is_cut(from) && is_cut(to) {
+        return Err(why);
+    }
+    by_sizes(&mut judge.counting(), scope).map_err(|_| why)
+}
+
+/// The last resort, for a rule that depends on how many rows a slice has.
+fn by_sizes(judge: &mut Judge, scope: &Scope) -> Result<()> {
+    let Rewrite { from, to, .. } = &scope.rule.expanded;
+    compare(judge, [(scope, from), (scope, to)], Comparing::Sides).or_else(|_| {
+        let ((from, to), _) =
+            scope.exactly(|scope| Ok((scope.sequence(from)?, scope.plan(to)?)))?;
+        judge.may_pick(scope, &from, &to)
+    })
 }
 
 /// Shows that every result of the second plan is a result of the first.
@@ -133,7 +142,7 @@ pub fn compare<'a>(
     let [(from_scope, from_plan), (scope, to_plan)] = plans;
     scope.choices.tentatively(|| {
         pair_choices(judge, plans);
-        let (from, from_uses) = match comparing {
+        let (from, _) = match comparing {
             // Nothing else is settled after this, so a slice in a function may choose as it likes.
             Comparing::Sides => scope.choices.observe(|| from_scope.settled(from_plan))?,
             Comparing::InnerPlans => {
@@ -157,13 +166,6 @@ pub fn compare<'a>(
                         .is_some_and(|inner| is_additive(to_plan, inner, &[], scope.choices)) => {}
             _ => return Err(GaveUp::Repeated),
         }
-        let has_slices =
-            !from_uses.is_empty() || !to_uses.is_empty() || Part::Plan(to_plan).has_slice();
-        judge
-            .refines(scope, &from, &to)
-            .or_else(|why| match has_slices {
-                true => judge.counting().refines(scope, &from, &to),
-                false => Err(why),
-            })
+        judge.refines(scope, &from, &to)
     })
 }

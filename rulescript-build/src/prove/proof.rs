@@ -19,6 +19,8 @@ pub struct Proof<'a> {
     solver: &'a mut Solver,
     /// They have no free variable.
     assumptions: Vec<Axiom>,
+    /// More of them, which cost too much to bring into the many questions about uniqueness.
+    pub costly_assumptions: Vec<Axiom>,
     /// The answers of [`Proof::is_impossible`], by the formula with its variables bound.
     impossible: FxHashMap<Term, bool>,
 }
@@ -36,6 +38,7 @@ impl<'a> Proof<'a> {
             work,
             solver,
             assumptions,
+            costly_assumptions: vec![],
             impossible: FxHashMap::default(),
         })
     }
@@ -47,6 +50,10 @@ impl<'a> Proof<'a> {
             .iter()
             .try_for_each(|axiom| query.assume(axiom))?;
         Ok(query)
+    }
+
+    pub fn has_budget(&self) -> bool {
+        self.solver.has_budget()
     }
 
     pub fn check(&mut self, query: &Query, purpose: Purpose) -> Answer {

@@ -10,10 +10,11 @@ use super::order::Side;
 use super::scope::Scope;
 use super::sequence::{Cut, Sequence, sorts_before};
 use super::slice::Slice;
-use super::term::Term;
+use super::summand::Summand;
+use super::term::{Function, Op, Term};
 use super::translate::apply_symbol;
 use super::values::only;
-use crate::ir::{Part, Plan, PlanKind, RowFunction};
+use crate::ir::{Constraint, Part, Plan, PlanKind, RowFunction, Rule};
 
 /// Drops each cut that has nothing to remove, and says whether there was one.
 pub fn drop_idle_cuts<'a>(judge: &mut Judge, scope: &Scope<'a>, plan: &'a Plan) -> bool {
@@ -36,6 +37,13 @@ fn is_idle<'a>(judge: &mut Judge, scope: &Scope<'a>, plan: &'a Plan) -> Result<(
         ),
         PlanKind::Limit(count, input) => {
             let (rows, _) = scope.exactly(|scope| scope.plan(input))?;
+            if rows
+                .0
+                .iter()
+                .any(|summand| is_unbounded(scope.rule, summand))
+            {
+                return Err(GaveUp::NoProof);
+            }
             let overflows = less(number(count)?, rows.count(scope.work)?);
             judge
                 .counting()
@@ -43,6 +51,21 @@ fn is_idle<'a>(judge: &mut Judge, scope: &Scope<'a>, plan: &'a Plan) -> Result<(
         }
         _ => Err(GaveUp::NoProof),
     }
+}
+
+/// Whether it has a row for each of an input that no constraint is about, so that asking the solver
+/// for a bound is a waste.
+fn is_unbounded(rule: &Rule, summand: &Summand) -> bool {
+    let constrained = rule
+        .expanded
+        .constraints
+        .iter()
+        .flat_map(Constraint::parts)
+        .flat_map(Part::descendants);
+    let constrained = Vec::from_iter(constrained.filter_map(Part::symbol));
+    summand.memberships().any(|member| {
+        matches!(member.op(), Op::Apply(Function::Member(input)) if input.0 < rule.symbols.len() && !constrained.contains(input))
+    })
 }
 
 /// Drops each limit that an outer one covers, and says whether there was one. The left side gains

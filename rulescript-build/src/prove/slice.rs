@@ -23,7 +23,7 @@ pub struct Slice {
 pub enum Detail {
     /// Which rows they may have.
     Rows,
-    /// Also how many, which brings in sums and costs far more.
+    /// How many, which brings in sums and costs far more.
     Sizes,
 }
 
@@ -59,6 +59,7 @@ impl Slice {
         self.source.cut.clone().unwrap_or_else(Cut::nothing)
     }
 
+    /// What holds of any choice, at just this level of detail.
     pub fn facts(&self, detail: Detail, work: &Work) -> Result<Vec<Axiom>> {
         let (arguments, cut) = (terms(&self.params), self.cut());
         let (chosen, candidates) = (self.chosen(&arguments).rows, &self.source.rows);
@@ -66,44 +67,49 @@ impl Slice {
             .0
             .remove(0);
 
-        let mut of_each = vec![candidates.has(&member.row)];
+        let mut of_each = Vec::new();
         let copies = candidates.at(&member.row).count(work)?;
-        if detail == Detail::Sizes || !holds_sum(&copies) {
+        if holds_sum(&copies) == (detail == Detail::Sizes) {
             of_each.push(at_most(member.weight.clone(), copies));
         }
-        if let Some(kept) = &cut.kept {
-            let leaves = member.row.iter().enumerate();
-            let only_row: Vec<_> = leaves
-                .map(|(leaf, like)| {
+        let (of_all, trigger) = match detail {
+            Detail::Rows => {
+                let leaves = member.row.iter().enumerate();
+                let only_row = leaves.map(|(leaf, like)| {
                     apply(
                         Function::Symbol(self.symbol, leaf),
                         like.sort(),
                         arguments.clone(),
                     )
-                })
-                .collect();
-            of_each.push(at_most(member.weight.clone(), kept.clone()));
-            of_each.push(or([
-                cut.keeps_more_than(real(1)),
-                all_equal(&member.row, &only_row),
-            ]));
-        }
+                });
+                of_each.push(candidates.has(&member.row));
+                of_each.extend(
+                    cut.kept
+                        .clone()
+                        .map(|kept| at_most(member.weight.clone(), kept)),
+                );
+                of_each.push(or([
+                    cut.keeps_more_than(real(1)),
+                    all_equal(&member.row, &Vec::from_iter(only_row)),
+                ]));
+                let must_choose = and([
+                    cut.skips_nothing(),
+                    cut.keeps_more_than(real(0)),
+                    candidates.is_inhabited(),
+                ]);
+                (
+                    implies(must_choose, chosen.is_inhabited()),
+                    chosen.is_inhabited(),
+                )
+            }
+            Detail::Sizes => {
+                let size = chosen.count(work)?;
+                (cut.leaves(size.clone(), candidates.count(work)?), size)
+            }
+        };
         let vars = [&self.params[..], &member.vars].concat();
-        let mut facts = Axiom::for_each(&vars, member.guard.clone(), and(of_each));
-        let mut add_fact =
-            |fact, trigger| facts.push(Axiom::ground(fact).generalize(&self.params, &[trigger]));
-
-        let has_room = and([cut.skips_nothing(), cut.keeps_more_than(real(0))]);
-        let must_choose = and([has_room, candidates.is_inhabited()]);
-        add_fact(
-            implies(must_choose, chosen.is_inhabited()),
-            chosen.is_inhabited(),
-        );
-
-        if detail == Detail::Sizes {
-            let (size, available) = (chosen.count(work)?, candidates.count(work)?);
-            add_fact(cut.leaves(size.clone(), available), size);
-        }
+        let mut facts = Axiom::for_each(&vars, member.guard, and(of_each));
+        facts.push(Axiom::ground(of_all).generalize(&self.params, &[trigger]));
         Ok(facts)
     }
 }

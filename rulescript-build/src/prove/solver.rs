@@ -71,7 +71,7 @@ pub enum Answer {
 }
 
 /// The value of one of Z3's options.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Setting {
     Flag(bool),
     Count(u32),
@@ -85,6 +85,9 @@ pub struct Solver {
     remaining: u32,
     /// Z3's count of its steps after the last query.
     steps: u32,
+    has_clock: bool,
+    /// The options that Z3 has now. Setting them takes as long as a small query.
+    settings: Option<Settings>,
     /// The queries so far in SMT-LIB, if they are wanted.
     pub transcript: Option<String>,
 }
@@ -96,13 +99,27 @@ impl Solver {
             budget,
             remaining: budget,
             steps: 0,
+            has_clock: true,
+            settings: None,
             transcript: None,
+        }
+    }
+
+    /// With a clock, each query waits for a timer's thread, which is slow on a busy machine.
+    pub fn without_clock(budget: u32) -> Solver {
+        Solver {
+            has_clock: false,
+            ..Solver::new(budget)
         }
     }
 
     /// Starts on another question with this budget.
     pub fn refill(&mut self, budget: u32) {
         (self.budget, self.remaining) = (budget, budget);
+    }
+
+    pub fn has_budget(&self) -> bool {
+        self.remaining > 0
     }
 
     pub fn check(&mut self, rule: &Rule, axioms: &[Axiom], purpose: Purpose) -> Answer {
@@ -122,8 +139,10 @@ impl Solver {
         let (solver, datatypes) = self
             .z3
             .get_or_insert_with(|| (z3::Solver::new(), Datatypes::new()));
-        let settings = settings(purpose, limit);
-        solver.set_params(&params(&settings));
+        let settings = settings(purpose, limit, self.has_clock);
+        if self.settings.replace(settings) != Some(settings) {
+            solver.set_params(&params(&settings));
+        }
         solver.push();
         let mut encoder = Encoder::new(rule, datatypes);
         for axiom in axioms {
@@ -162,7 +181,13 @@ impl Solver {
     }
 }
 
-fn settings(purpose: Purpose, limit: u32) -> [(&'static str, Setting); 7] {
+type Settings = [(&'static str, Setting); 7];
+
+fn settings(purpose: Purpose, limit: u32, has_clock: bool) -> Settings {
+    let timeout = match has_clock {
+        true => LAST_RESORT_MILLIS.max(limit / STEPS_PER_SLOW_MILLI),
+        false => u32::MAX,
+    };
     [
         ("rlimit", Setting::Count(limit)),
         // Matching axioms against terms takes time that `rlimit` does not count.
@@ -170,10 +195,7 @@ fn settings(purpose: Purpose, limit: u32) -> [(&'static str, Setting); 7] {
             "smt.qi.max_instances",
             Setting::Count(limit / STEPS_PER_INSTANCE),
         ),
-        (
-            "timeout",
-            Setting::Count(LAST_RESORT_MILLIS.max(limit / STEPS_PER_SLOW_MILLI)),
-        ),
+        ("timeout", Setting::Count(timeout)),
         ("smt.auto_config", Setting::Flag(false)),
         // A proof's axioms say when to use them. Constraints alone give the solver no term to start
         // from, so there it must search for models.

@@ -27,7 +27,6 @@ use serde::Serialize;
 
 use crate::ir::{Rule, SymbolId};
 pub use example::Example;
-use sampler::Sampler;
 use shrink::{Size, shrink};
 use survey::Survey;
 use trial::{Bench, Trial};
@@ -62,7 +61,7 @@ const SECOND_LOOK_FUEL: usize = 30_000;
 /// An [`Example`] on which the two sides of a rule differ.
 #[derive(Clone, Debug, Serialize)]
 #[serde(transparent)]
-pub struct Counterexample(Example);
+pub struct Counterexample(Box<Example>);
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -80,11 +79,7 @@ pub fn refute(rule: &Rule, effort: Effort) -> Option<Counterexample> {
 /// As [`refute`], where these plan symbols are sorted by keys that their rows need not show.
 pub fn refute_sorted(rule: &Rule, sorted: &[SymbolId], effort: Effort) -> Option<Counterexample> {
     let survey = Survey::of(rule, sorted)?;
-    let mut bench = Bench {
-        survey: &survey,
-        sampler: Sampler::new(&survey, 0),
-        fuel: effort.fuel(),
-    };
+    let mut bench = Bench::new(&survey, 0, effort.fuel());
     let found = search(&mut bench, usize::MAX)?;
 
     bench.fuel = SHRINK_FUEL;
@@ -97,7 +92,14 @@ pub fn refute_sorted(rule: &Rule, sorted: &[SymbolId], effort: Effort) -> Option
     }
 
     let replayed = Trial::replay(&survey, best.instance).filter(Trial::refutes)?;
-    Some(Counterexample(Example::new(rule, &replayed)))
+    Some(Counterexample(Box::new(Example::new(rule, &replayed))))
+}
+
+/// Whether [`refute_sorted`] would find a counterexample. Most of its time goes into shrinking one.
+pub fn is_refuted(rule: &Rule, sorted: &[SymbolId], effort: Effort) -> bool {
+    Survey::of(rule, sorted).is_some_and(|survey| {
+        search(&mut Bench::new(&survey, 0, effort.fuel()), usize::MAX).is_some()
+    })
 }
 
 /// Runs both sides on a random instance that meets the constraints, whether or not they differ.
@@ -106,11 +108,7 @@ pub fn refute_sorted(rule: &Rule, sorted: &[SymbolId], effort: Effort) -> Option
 /// such instance.
 pub fn sample(rule: &Rule, seed: u64) -> Option<Example> {
     let survey = Survey::of(rule, &[])?;
-    let mut bench = Bench {
-        survey: &survey,
-        sampler: Sampler::new(&survey, seed),
-        fuel: Effort::Full.fuel(),
-    };
+    let mut bench = Bench::new(&survey, seed, Effort::Full.fuel());
     let rows = bench.sampler.rng.usize(2..=5);
     Some(Example::new(rule, &bench.random_trial(rows)?))
 }

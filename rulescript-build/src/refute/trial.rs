@@ -84,6 +84,14 @@ impl Trial {
 }
 
 impl<'a> Bench<'a> {
+    pub fn new(survey: &'a Survey<'a>, seed: u64, fuel: usize) -> Bench<'a> {
+        Bench {
+            survey,
+            sampler: Sampler::new(survey, seed),
+            fuel,
+        }
+    }
+
     pub fn spend(&mut self, steps: usize) {
         self.fuel = self.fuel.saturating_sub(steps * self.survey.step_cost);
     }

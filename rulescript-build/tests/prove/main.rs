@@ -3,6 +3,7 @@
 mod advice;
 mod cache;
 mod limits;
+mod order;
 mod smt;
 
 use std::path::Path;

@@ -91,6 +91,11 @@ fn counterexamples_print_as_tables() {
         ("wrong", "FilterBelowWindow"),
         ("wrong", "RejectsTheWrongSide"),
         ("wrong", "NoHundredRows"),
+        ("corpus/unsound", "FilterBelowTop"),
+        ("corpus/unsound", "LimitIntoFullJoin"),
+        ("wrong", "PullForgetsFinerSort"),
+        ("wrong", "SortsAscend"),
+        ("wrong", "CorrelateLimit"),
     ] {
         insta::assert_snapshot!(name, counterexample(path, name));
     }

@@ -11,7 +11,7 @@ use crate::setting;
 use crate::verdict::{Tally, Verdict, judge, testable, with_prover};
 
 /// How many rules share a Z3 context, which only grows.
-const SHARD: u64 = 1000;
+const SHARD: u64 = 500;
 
 #[derive(Default)]
 struct Run {
@@ -33,12 +33,7 @@ fn no_rule_is_both_proved_and_refuted() {
             for _ in start..count.min(start + SHARD) {
                 let (family, source, rule) = run.draw(rng, &seeds);
                 let start = Instant::now();
-                let verdict = match judge(prover, &rule) {
-                    Verdict::Refuted(example) if is_known_right(family, &rule) => Verdict::Faulty(
-                        format!("REFUTED, THOUGH A CASE OF A RIGHT RULE\n{example}"),
-                    ),
-                    verdict => verdict,
-                };
+                let verdict = judge(prover, &rule, is_known_right(family, &rule));
                 if verbose && start.elapsed().as_secs() >= 1 {
                     println!("// slow: {:.1?}\n{source}\n", start.elapsed());
                 }

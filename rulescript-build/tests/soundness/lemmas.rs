@@ -326,7 +326,7 @@ impl Lemma {
                 .filter(|source| seen.insert(source.clone()));
             let rules = new.filter_map(|source| Some((testable(&source, |_| true)?, source)));
             for (rule, source) in rules.take(count as usize) {
-                let verdict = judge(prover, &rule);
+                let verdict = judge(prover, &rule, false);
                 match &verdict {
                     Verdict::Faulty(why) => panic!("{source}\n{why}"),
                     Verdict::Unknown => println!("// unknown: {self:?}\n{source}\n"),

@@ -3,9 +3,9 @@
 use std::fmt::{self, Display, Formatter};
 use std::thread;
 
-use rulescript_build::ir::Rule;
+use rulescript_build::ir::{Rule, SymbolId};
 use rulescript_build::prove::{Options, Prover};
-use rulescript_build::refute::{Counterexample, Effort, refute, refute_sorted, sample};
+use rulescript_build::refute::{Effort, is_refuted, refute_sorted, sample};
 
 use crate::setting;
 
@@ -14,7 +14,7 @@ const STEPS: usize = 100_000;
 
 pub enum Verdict {
     Proved,
-    Refuted(Box<Counterexample>),
+    Refuted,
     Unknown,
     /// The prover or the evaluator is wrong.
     Faulty(String),
@@ -42,18 +42,27 @@ pub fn testable(source: &str, is_wanted: impl FnOnce(&Rule) -> bool) -> Option<R
     is_testable.then_some(rule)
 }
 
-pub fn judge(prover: &mut Prover, rule: &Rule) -> Verdict {
-    match (prover.prove(rule), refute(rule, Effort::Steps(STEPS))) {
-        (None, None) => Verdict::Unknown,
-        (None, Some(example)) => Verdict::Refuted(Box::new(example)),
-        (Some(_), Some(example)) => Verdict::Faulty(format!("PROVED AND REFUTED\n{example}")),
-        (Some(sorted), None) if sorted.is_empty() => Verdict::Proved,
-        (Some(sorted), None) => match refute_sorted(rule, &sorted, Effort::Steps(STEPS / 4)) {
-            Some(example) => {
-                Verdict::Faulty(format!("PROVED AND REFUTED, OVER SORTED INPUTS\n{example}"))
-            }
-            None => Verdict::Proved,
-        },
+/// A rule that is known to be right must not be refuted either.
+pub fn judge(prover: &mut Prover, rule: &Rule, is_right: bool) -> Verdict {
+    let steps = setting("RULESCRIPT_FUZZ_STEPS").map_or(STEPS, |steps| steps as usize);
+    let search = |sorted: &[SymbolId], steps| is_refuted(rule, sorted, Effort::Steps(steps));
+    let fault = |why: &str, sorted: &[SymbolId]| {
+        let example = refute_sorted(rule, sorted, Effort::Steps(steps));
+        Verdict::Faulty(format!(
+            "{why}\n{}",
+            example.map_or("which does not replay".into(), |example| example
+                .to_string())
+        ))
+    };
+    match (prover.prove(rule), search(&[], steps)) {
+        (None, false) => Verdict::Unknown,
+        (None, true) if is_right => fault("REFUTED, THOUGH A CASE OF A RIGHT RULE", &[]),
+        (None, true) => Verdict::Refuted,
+        (Some(_), true) => fault("PROVED AND REFUTED", &[]),
+        (Some(sorted), false) if !sorted.is_empty() && search(&sorted, steps / 4) => {
+            fault("PROVED AND REFUTED, OVER SORTED INPUTS", &sorted)
+        }
+        (Some(_), false) => Verdict::Proved,
     }
 }
 
@@ -71,7 +80,7 @@ impl Tally {
     pub fn add(&mut self, verdict: &Verdict) {
         *match verdict {
             Verdict::Proved => &mut self.proved,
-            Verdict::Refuted(_) => &mut self.refuted,
+            Verdict::Refuted => &mut self.refuted,
             Verdict::Unknown => &mut self.unknown,
             Verdict::Faulty(_) => &mut self.faulty,
         } += 1;
