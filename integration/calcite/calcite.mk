@@ -57,8 +57,9 @@ compare-calcite: $(if $(RULES),setup) build-calcite
 plans-calcite: $(if $(RULES),setup) build-calcite
 	@$(CALCITE_HARNESS) plans "$(SQL)" $(ONLY)
 
+# With -Xbatch, how far the code is compiled does not depend on the load.
 bench-calcite: build-calcite
-	cd $(CALCITE) && java -XX:+UseSerialGC -cp "target/test-classes:target/classes:$$(cat target/classpath)" \
+	cd $(CALCITE) && java -XX:+UseSerialGC -Xbatch -cp "target/test-classes:target/classes:$$(cat target/classpath)" \
 		org.rulescript.calcite.Benchmark
 
 test-calcite-oldest: setup-java

@@ -12,7 +12,7 @@ SELECT k + v AS total FROM a WHERE FALSE;
 -- never: PruneEmptyFilter, PruneEmptyProject
 -- after: FilterReduceFalse
 -- rows: 1
-SELECT n + 1 AS m FROM (SELECT MAX(v) AS n FROM a WHERE FALSE) AS s WHERE n IS NULL;
+SELECT n + 1 AS m FROM (SELECT COUNT(*) AS n FROM a WHERE FALSE) AS s WHERE n = 0;
 
 -- fires: PruneEmptyUnion
 -- after: FilterReduceFalse, PruneEmptyProject

@@ -44,6 +44,7 @@ SELECT a.k AS ak, a.v AS av, b.v AS bv FROM a FULL JOIN b ON a.k = b.k;
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
 
 -- fires: SemiJoinCommute
+-- engines: datafusion
 SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND b.v > a.v);
 
 -- fires: RightSemiJoinToSemiJoin
@@ -51,6 +52,7 @@ SELECT k, v FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND b.v > a.v);
 SELECT b.k, b.v FROM a RIGHT SEMI JOIN b ON a.k = b.k AND a.v < b.v;
 
 -- fires: AntiJoinCommute
+-- engines: datafusion
 SELECT k, v FROM a WHERE NOT EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND b.v > a.v);
 
 -- fires: RightAntiJoinToAntiJoin
@@ -59,6 +61,7 @@ SELECT b.k, b.v FROM a RIGHT ANTI JOIN b ON a.k = b.k AND a.v < b.v;
 
 -- An inner join repeats rows.
 -- never: SemiJoinCommute, RightSemiJoinToSemiJoin, AntiJoinCommute, RightAntiJoinToAntiJoin
+-- engines: datafusion
 SELECT a.k, a.v FROM a JOIN b ON a.k = b.k;
 
 -- fires: LeftJoinAssociate

@@ -65,7 +65,9 @@ SELECT * FROM dept ORDER BY code, budget;
 -- engines: datafusion, calcite
 SELECT id, pay * 2 AS twice FROM emp ORDER BY id DESC;
 
+-- Calcite puts a projection on the union.
 -- never: SortProjectTranspose
+-- engines: datafusion, cockroach
 SELECT dept, SUM(pay) AS total FROM emp WHERE dept > 0 GROUP BY dept UNION SELECT id, budget FROM dept ORDER BY 1, 2;
 
 -- fires: TopProjectTranspose

@@ -28,6 +28,7 @@ final class Edge {
 
   private int[] numbers = {};
   private @Nullable List<RexNode> row;
+  private @Nullable Node absorbed;
   private int rank;
 
   Edge(RelNode rel, @Nullable Kind parentKind) {
@@ -64,6 +65,7 @@ final class Edge {
     this.numbers = numbers;
     this.rank = match.nextRank();
     if (node == null) {
+      absorb(match, outer);
       return;
     }
     int[] above = numbers;
@@ -78,8 +80,26 @@ final class Edge {
     node.number(above, outer);
   }
 
+  /** Where the pattern has only a plan below an aggregate, tries it first with the projection
+   * that computes the keys and arguments, and then without. */
+  private void absorb(Match match, Map<CorrelationId, List<RexNode>> outer) {
+    if (!absorbsProjections() || match.search != null) {
+      return;
+    }
+    final RelNode below = Plans.strip(rel);
+    if (Kind.PROJECT.test(below) && !Kind.WINDOW.test(below) && !Plans.onlySelects(below)
+        && match.choices.pick(ImmutableList.of(false, true))) {
+      final Node project = new Node(match, below, Kind.PROJECT, below.getInputs(), null);
+      project.number(numbers, outer);
+      absorbed = project;
+    }
+  }
+
   /** Returns what each field of the input stands for. */
   List<RexNode> fields(Columns columns) {
+    if (absorbed != null) {
+      return absorbed.definitions(absorbed.outputs());
+    }
     if (node == null || skipped.isEmpty() || !absorbsProjections()) {
       return row(columns);
     }
@@ -91,7 +111,7 @@ final class Edge {
   }
 
   Plan plan(Match match) {
-    return Plan.of(match.columns, row(match.columns), rank, rel);
+    return absorbed != null ? absorbed.plan(0) : Plan.of(match.columns, row(match.columns), rank, rel);
   }
 
   private List<RexNode> row(Columns columns) {

@@ -9,90 +9,52 @@ import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.rules.AggregateExtractProjectRule;
 import org.apache.calcite.rel.rules.AggregateProjectConstantToDummyJoinRule;
 import org.apache.calcite.rel.rules.CoreRules;
-import org.apache.calcite.rel.rules.PruneEmptyRules;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Sets;
 
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One of Calcite's rules, and the library's rules that do its work. */
 final class Counterpart {
-  static final List<Counterpart> ALL =
-      Arrays.asList(
-          of(CoreRules.AGGREGATE_PROJECT_MERGE, "AggregateProjectMerge"),
-          of(AggregateExtractProjectRule.SCAN, "AggregateExtractProject"),
-          of(CoreRules.AGGREGATE_FILTER_TRANSPOSE, "AggregateFilterTranspose"),
-          of(CoreRules.AGGREGATE_JOIN_REMOVE, "AggregateJoinRemove"),
-          of(CoreRules.AGGREGATE_JOIN_JOIN_REMOVE, "AggregateJoinJoinRemove"),
-          of(AggregateProjectConstantToDummyJoinRule.Config.DEFAULT.toRule(),
-              "AggregateProjectConstantToDummyJoin"),
-          of(CoreRules.AGGREGATE_REMOVE, "RemoveAggregateOnKey", "RemoveDistinctOnKey"),
-          of(CoreRules.AGGREGATE_MERGE, "MergeSums", "MergeScalarCount"),
-          of(CoreRules.AGGREGATE_UNION_TRANSPOSE, "CountUnionTranspose"),
-          of(CoreRules.AGGREGATE_JOIN_TRANSPOSE_EXTENDED, "EagerSum",
-              "AggregateJoinTransposeOnKey"),
-          of(CoreRules.AGGREGATE_VALUES, "CountEmpty"),
-          of(PruneEmptyRules.FILTER_INSTANCE, "PruneEmptyFilter"),
-          of(PruneEmptyRules.PROJECT_INSTANCE, "PruneEmptyProject"),
-          of(PruneEmptyRules.UNION_INSTANCE, "PruneEmptyUnion"),
-          of(PruneEmptyRules.INTERSECT_INSTANCE, "PruneEmptyIntersect"),
-          of(PruneEmptyRules.MINUS_INSTANCE, "PruneEmptyMinus"),
-          of(PruneEmptyRules.JOIN_RIGHT_INSTANCE, "PruneEmptyLeftJoinRight",
-              "PruneEmptyAntiJoinRight"),
-          of(CoreRules.FILTER_REDUCE_EXPRESSIONS, "FilterReduceFalse", "FilterReduceTrue"),
-          of(CoreRules.FILTER_MERGE, "FilterMerge"),
-          of(CoreRules.FILTER_PROJECT_TRANSPOSE, "FilterProjectTranspose"),
-          of(CoreRules.FILTER_AGGREGATE_TRANSPOSE, "FilterAggregateTranspose"),
-          of(CoreRules.FILTER_INTO_JOIN, "FilterIntoJoin", "PushFilterIntoLeftJoinLeft",
-              "LeftJoinToInner", "FullJoinToLeft"),
-          of(CoreRules.FILTER_SET_OP_TRANSPOSE, "FilterSetOpTranspose"),
-          of(CoreRules.JOIN_REDUCE_EXPRESSIONS, "JoinReduceFalse", "JoinReduceTrue"),
-          of(CoreRules.JOIN_CONDITION_PUSH, "JoinConditionPush", "PushConditionIntoRight"),
-          of(CoreRules.JOIN_PUSH_TRANSITIVE_PREDICATES, "JoinPushTransitivePredicates"),
-          of(CoreRules.JOIN_ON_UNIQUE_TO_SEMI_JOIN, "JoinOnUniqueToSemiJoin"),
-          of(CoreRules.JOIN_COMMUTE, "JoinCommute"),
-          of(CoreRules.JOIN_ASSOCIATE, "JoinAssociate"),
-          of(CoreRules.JOIN_EXTRACT_FILTER, "JoinExtractFilter"),
-          of(CoreRules.JOIN_ADD_REDUNDANT_SEMI_JOIN, "JoinAddRedundantSemiJoin"),
-          of(CoreRules.JOIN_EXPAND_OR_TO_UNION_RULE, "ExpandOrToUnion"),
-          of(CoreRules.PROJECT_JOIN_REMOVE, "RemoveUnusedLeftJoin"),
-          of(CoreRules.PROJECT_MERGE, "ProjectMerge"),
-          of(CoreRules.PROJECT_AGGREGATE_MERGE, "ProjectAggregateMerge"),
-          of(CoreRules.PROJECT_FILTER_TRANSPOSE_WHOLE_PROJECT_EXPRESSIONS,
-              "ProjectFilterTranspose"),
-          of(CoreRules.MARK_TO_SEMI_OR_ANTI_JOIN_RULE, "MarkJoinToSemiJoin"),
-          of(CoreRules.SEMI_JOIN_PROJECT_TRANSPOSE, "SemiJoinProjectTranspose"),
-          of(CoreRules.SEMI_JOIN_FILTER_TRANSPOSE, "SemiJoinFilterTranspose"),
-          of(CoreRules.SEMI_JOIN_JOIN_TRANSPOSE, "SemiJoinJoinTranspose"),
-          of(CoreRules.UNION_MERGE, "UnionMerge"),
-          of(CoreRules.INTERSECT_MERGE, "IntersectMerge"),
-          of(CoreRules.MINUS_MERGE, "MinusMerge"),
-          of(CoreRules.UNION_PULL_UP_CONSTANTS, "UnionPullUpConstants"),
-          of(CoreRules.MINUS_FILTER_TO_FILTER, "ExceptToFilter"),
-          of(CoreRules.UNION_TO_DISTINCT, "UnionToDistinct"),
-          of(CoreRules.INTERSECT_TO_DISTINCT, "IntersectToCount"));
+  /** The pairs of the table of coverage, and two rules that {@code CoreRules} lacks. */
+  static final List<Counterpart> ALL = new ArrayList<>();
 
-  /** The first of ours. */
+  static {
+    final Set<RelOptRule> seen = Sets.newIdentityHashSet();
+    for (Coverage row : Coverage.rows()) {
+      final RelOptRule rule = Coverage.constants().get(row.constant);
+      if (row.coversMainCase() && rule != null && seen.add(rule)) {
+        ALL.add(new Counterpart(row.constant, rule, row.rules, !row.isFull()));
+      }
+    }
+    ALL.add(
+        new Counterpart("AggregateExtractProjectRule", AggregateExtractProjectRule.SCAN,
+            ImmutableList.of("AggregateExtractProject"), true));
+    ALL.add(
+        new Counterpart("AggregateProjectConstantToDummyJoinRule",
+            AggregateProjectConstantToDummyJoinRule.Config.DEFAULT.toRule(),
+            ImmutableList.of("AggregateProjectConstantToDummyJoin"), true));
+  }
+
+  /** The name of Calcite's. */
   final String name;
   final List<RelOptRule> theirs;
   final List<RelOptRule> ours = new ArrayList<>();
+  /** Whether the documentation says what ours leave out. */
+  final boolean isNarrower;
 
-  private Counterpart(RelOptRule theirs, String name) {
-    this.theirs = ImmutableList.of(theirs);
+  private Counterpart(String name, RelOptRule theirs, List<String> ours, boolean isNarrower) {
     this.name = name;
-  }
-
-  private static Counterpart of(RelOptRule theirs, String... names) {
-    final Counterpart counterpart = new Counterpart(theirs, names[0]);
-    for (String name : names) {
-      counterpart.ours.addAll(Rules.named(name));
-    }
-    return counterpart;
+    this.theirs = ImmutableList.of(theirs);
+    this.isNarrower = isNarrower;
+    ours.forEach(rule -> this.ours.addAll(Rules.named(rule)));
   }
 
   /** Returns every subtree of the corpus, before and after its projections are merged away, which
@@ -108,8 +70,21 @@ final class Counterpart {
     for (RelNode plan : Corpus.plans()) {
       collect(plan, found);
       collect(run(new HepPlanner(merge), plan), found);
+      if (RelOptUtil.toString(plan).contains(" OVER ")) {
+        collect(withWindowNodes(plan), found);
+      }
     }
     return new ArrayList<>(found.values());
+  }
+
+  /** Returns the plan with a {@code LogicalWindow} for each {@code OVER}. */
+  static RelNode withWindowNodes(RelNode plan) {
+    final HepProgram program =
+        HepProgram.builder()
+            .addRuleInstance(CoreRules.PROJECT_TO_LOGICAL_PROJECT_AND_WINDOW)
+            .addRuleInstance(CoreRules.PROJECT_REMOVE)
+            .build();
+    return run(new HepPlanner(program), plan);
   }
 
   private static void collect(RelNode rel, Map<String, RelNode> found) {
@@ -143,8 +118,8 @@ final class Counterpart {
     try {
       final RelNode result = run(planner, rel);
       return atRoot.get() && !RelOptUtil.toString(result).equals(RelOptUtil.toString(rel));
-    } catch (AssertionError e) {
-      // A few of Calcite's rules change a row type.
+    } catch (RuntimeException | AssertionError e) {
+      // A few of Calcite's rules change a row type, or fail.
       if (Rules.isOurs(rules.get(0))) {
         throw e;
       }

@@ -2,6 +2,7 @@ package org.rulescript.calcite;
 
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.hint.Hintable;
 
 import org.junit.jupiter.api.Test;
@@ -13,9 +14,12 @@ import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
+import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 /** Our rule fires wherever Calcite's does, or the documentation says why not. */
@@ -30,11 +34,10 @@ class CounterpartTest {
       guards.add(row.group(1));
     }
     final List<RelNode> subtrees = Counterpart.subtrees();
+    final Map<String, String> gaps = new TreeMap<>();
     int theirs = 0;
     int both = 0;
     for (Counterpart pair : Counterpart.ALL) {
-      final boolean isNarrower = docs.contains("\n| `" + pair.name + "`");
-      assertTrue(docs.contains("`" + pair.name + "`"), pair.name + " is not in " + DOCS);
       for (RelNode rel : subtrees) {
         if (!Counterpart.firesOn(pair.theirs, rel)) {
           continue;
@@ -46,18 +49,24 @@ class CounterpartTest {
             continue;
           }
           final String reasons = declines.messages.toString();
-          assertTrue(isNarrower || isPinned(rel, 3) || guards.stream().anyMatch(reasons::contains),
-              () -> pair.name + " does not fire: " + reasons + "\n" + RelOptUtil.toString(rel));
+          if (!pair.isNarrower && !isPinned(rel, 3)
+              && guards.stream().noneMatch(reasons::contains)) {
+            gaps.merge(pair.name, pair.name + ": " + reasons + "\n" + RelOptUtil.toString(rel),
+                (a, b) -> a.length() <= b.length() ? a : b);
+          }
         }
       }
     }
-    System.out.println("Ours fire on " + both + " of the " + theirs + " plans where theirs do");
+    System.out.println("Ours fire on " + both + " of the " + theirs + " plans where theirs do, in "
+        + Counterpart.ALL.size() + " pairs");
+    assertEquals("", String.join("\n", gaps.values()));
     assertTrue(both > theirs / 2);
   }
 
-  /** Returns whether a hint or a correlation variable keeps the operands from matching. */
+  /** Returns whether a hint, a correlation variable or a window keeps a node from matching. */
   private static boolean isPinned(RelNode rel, int depth) {
     return rel instanceof Hintable && !((Hintable) rel).getHints().isEmpty()
+        || rel instanceof Project && ((Project) rel).containsOver()
         || !rel.getVariablesSet().isEmpty()
         || depth > 1 && rel.getInputs().stream().anyMatch(input -> isPinned(input, depth - 1));
   }

@@ -21,6 +21,7 @@ import org.junit.jupiter.api.Test;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -38,12 +39,9 @@ class PlanShapeTest {
 
   @Test void aUnionKeepsItsBranchesInOrder() {
     assertEquals("LogicalUnion(all=[true])\n"
-        + "  LogicalProject(k=[$0], v=[$1])\n"
-        + "    LogicalTableScan(table=[[a]])\n"
-        + "  LogicalProject(k=[$0], v=[$1])\n"
-        + "    LogicalTableScan(table=[[b]])\n"
-        + "  LogicalProject(k=[$0], v=[$1])\n"
-        + "    LogicalTableScan(table=[[c]])\n",
+        + "  LogicalTableScan(table=[[a]])\n"
+        + "  LogicalTableScan(table=[[b]])\n"
+        + "  LogicalTableScan(table=[[c]])\n",
         normalize(written("SELECT * FROM a UNION ALL SELECT * FROM b UNION ALL SELECT * FROM c")));
   }
 
@@ -77,19 +75,54 @@ class PlanShapeTest {
     final RelNode plan =
         written("SELECT * FROM a /*+ on_scan */ JOIN b ON a.k = b.k WHERE a.v > 10");
     final RelNode result = new Rewriter(Judgement.NORMALIZING, Mode.ALONE).apply(plan);
-    final RelNode filter = result.getInput(0).getInput(0);
+    final RelNode filter = result.getInput(0);
     assertEquals("[on_scan]",
         Util.transform(((TableScan) filter.getInput(0)).getHints(), h -> h.hintName).toString());
   }
 
   @Test void aParameterMovesLikeAConstant() {
     final String plan = normalize(written("SELECT * FROM a JOIN b ON a.k = b.k WHERE b.v > ?"));
-    assertTrue(plan.contains("    LogicalFilter(condition=[>($1, ?0)])"), plan);
+    assertTrue(plan.contains("  LogicalFilter(condition=[>($1, ?0)])"), plan);
+  }
+
+  @Test void aParameterIsNoLimitButStaysOnItsSort() {
+    final String union = "SELECT * FROM a UNION ALL SELECT * FROM b ORDER BY k LIMIT ?";
+    assertEquals(2, normalize(written(union)).split("fetch=").length);
+    final String plan = normalize(written("SELECT * FROM emp ORDER BY id DESC, pay LIMIT ?"));
+    assertTrue(plan.contains("LogicalSort(sort0=[$0], dir0=[DESC], fetch=[?0])"), plan);
+  }
+
+  @Test void aPushedLimitKeepsItsOrderAndIsPushedOnce() {
+    final String sort = "LogicalSort(sort0=[$1], dir0=[DESC-nulls-last], fetch=[2])\n";
+    assertEquals(sort
+        + "  LogicalUnion(all=[true])\n"
+        + "    " + sort
+        + "      LogicalTableScan(table=[[a]])\n"
+        + "    " + sort
+        + "      LogicalTableScan(table=[[b]])\n",
+        normalize(
+            written("SELECT * FROM a UNION ALL SELECT * FROM b"
+                + " ORDER BY v DESC NULLS LAST LIMIT 2")));
+  }
+
+  @Test void aWindowNodeStaysOne() {
+    final Query query =
+        Corpus.query("SELECT * FROM (SELECT dept, pay, MAX(id) OVER (PARTITION BY pay) AS m,"
+            + " SUM(boss) OVER (PARTITION BY dept ORDER BY pay DESC RANGE 45 PRECEDING) AS s,"
+            + " MIN(7) OVER (PARTITION BY dept) AS n FROM emp) t WHERE dept < 3 AND pay > 20");
+    final RelNode plan = Counterpart.withWindowNodes(query.asWritten().rel);
+    final Rewriter rewriter = new Rewriter(Judgement.NORMALIZING, Mode.ALONE);
+    final RelNode result = rewriter.apply(plan);
+    final String text = RelOptUtil.toString(result);
+    assertTrue(rewriter.fired.contains("FilterWindowTranspose"), text);
+    assertFalse(text.contains(" OVER "), text);
+    final Answer expected = query.execute(Mode.ALONE, plan);
+    assertNull(query.execute(Mode.ALONE, result).difference(expected, false));
   }
 
   /** Calcite's mark is NULL where its condition is unknown. */
   @Test void aThreeValuedMarkIsNoMarkJoin() {
-    final RelNode input = written("SELECT * FROM a");
+    final RelNode input = written("SELECT * FROM a").getInput(0);
     final RelBuilder b = RelFactories.LOGICAL_BUILDER.create(input.getCluster(), null);
     b.push(input).push(input);
     final RelNode join =
