@@ -63,13 +63,13 @@ public final class Match {
   /** Runs a rule's steps, and registers their result unless they decline. */
   public static void attempt(RelOptRuleCall call, RuleConfig config,
       Function<Match, RelNode> steps) {
+    if (!config.couldMatch(call.rel(0))) {
+      return;
+    }
     final Search search =
         config.isExploring() && call instanceof VolcanoRuleCall
             ? new Search((VolcanoPlanner) call.getPlanner(), call.rel(0))
             : null;
-    if (!config.couldMatch(call.rel(0)) || search != null && !search.isOpen()) {
-      return;
-    }
     final Choices choices = new Choices();
     do {
       try {

@@ -10,6 +10,7 @@ import org.apache.calcite.rel.core.Join;
 import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rex.RexNode;
 
+import java.util.BitSet;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -19,11 +20,11 @@ import java.util.Set;
 /**
  * Keeps exploring rules from feeding each other in Volcano.
  *
- * <p>The members of a set are equivalent, so one that is larger than the plan that the set was
- * made for holds an <em>addition</em>, such as a redundant semi join. A rule that adds fires only
- * in plans without one, and no rule puts two together. The plans that are explored are then
- * bounded in size, and so in number, whatever the rules are. Volcano still combines additions that
- * were made in different sets.
+ * <p>The members of a set are equivalent, so one that is larger than another holds an
+ * <em>addition</em>, such as a redundant semi join, unless it is the one that the set was made for.
+ * A rule that adds fires only in plans without one, and no rule puts two together. The plans that
+ * are explored are then bounded in size, whatever the rules are. Volcano still combines additions
+ * that were made in different sets.
  */
 final class Search {
   private static final int MAX_ADDITIONS = 1;
@@ -32,35 +33,35 @@ final class Search {
   private final VolcanoPlanner planner;
   /** The size of each set, by the node that it was made for. */
   private final Map<RelNode, Integer> sizes = new IdentityHashMap<>();
+  /** The size of the smallest member of each set. */
+  private final Map<RelNode, Integer> least = new IdentityHashMap<>();
   /** For each set, the most additions that it was allowed on the way up. */
   private final Map<RelNode, Integer> climbed = new IdentityHashMap<>();
   private final RelNode root;
   /** How many additions the plans above the root leave room for. Negative if they hold too many. */
   private int room = MAX_ADDITIONS;
+  private boolean hasClimbed;
   private int additions;
   private int matchedSize;
 
   Search(VolcanoPlanner planner, RelNode root) {
     this.planner = planner;
     this.root = root;
-    while (room >= 0 && !reachesTop(root, MAX_ADDITIONS - room)) {
-      room--;
-    }
-  }
-
-  /** Returns whether any rule may fire at the root. */
-  boolean isOpen() {
-    return room >= (excess(root) > 0 ? 1 : 0);
   }
 
   /** Declines unless these nodes of a match hold few enough additions. */
   void admitMatch(List<RelNode> matched) {
+    while (!hasClimbed && room >= 0 && !reachesTop(root, MAX_ADDITIONS - room)) {
+      room--;
+    }
+    hasClimbed = true;
+    Declined.unless(room >= 0, FULL);
     additions = 0;
     matchedSize = size(root);
     for (RelNode rel : matched) {
-      final int excess = excess(rel);
-      additions += excess > 0 ? 1 : 0;
-      matchedSize += rel == root ? 0 : excess;
+      final RelSubset subset = planner.getSubset(rel);
+      additions += isAddition(rel) ? 1 : 0;
+      matchedSize += rel == root || subset == null ? 0 : size(rel) - size(subset);
     }
     Declined.unless(additions <= room, FULL);
   }
@@ -86,7 +87,7 @@ final class Search {
       return true;
     }
     for (RelNode parent : parents(subset)) {
-      if (reachesTop(parent, excess(parent) > 0 ? allowed - 1 : allowed)) {
+      if (reachesTop(parent, isAddition(parent) ? allowed - 1 : allowed)) {
         return true;
       }
     }
@@ -106,13 +107,28 @@ final class Search {
     return subset == null ? rel : Plans.strip(subset);
   }
 
-  private int excess(RelNode rel) {
+  private boolean isAddition(RelNode rel) {
     final RelSubset subset = planner.getSubset(rel);
-    return subset == null ? 0 : size(rel) - size(subset);
+    if (subset == null || Plans.strip(subset) == rel) {
+      return false;
+    }
+    final int size = size(rel);
+    return size > size(subset)
+        || size > least.computeIfAbsent(Plans.strip(subset), unused -> leastSize(subset));
   }
 
-  /** Counts operators and conjuncts. To move a conjunct or to reorder columns adds nothing, but
-   * to make a cross product or to push a projection down does. */
+  private int leastSize(RelSubset subset) {
+    int size = size(subset);
+    for (RelNode member : subset.getRels()) {
+      if (member.getConvention() == Convention.NONE) {
+        size = Math.min(size, size(member));
+      }
+    }
+    return size;
+  }
+
+  /** Counts operators, conjuncts and new columns. To move a conjunct or to reorder columns adds
+   * nothing, but to make a cross product or to push a projection down does. */
   private int size(RelNode rel) {
     if (rel instanceof RelSubset) {
       final RelNode original = Plans.strip(rel);
@@ -123,7 +139,9 @@ final class Search {
       return sizes.getOrDefault(original, 0);
     }
     int size = rel instanceof Filter || Plans.permutes(rel) ? 0 : 1;
-    if (rel instanceof Filter || rel instanceof Join) {
+    if (rel instanceof Project) {
+      size += newColumns((Project) rel);
+    } else if (rel instanceof Filter || rel instanceof Join) {
       final RexNode condition =
           rel instanceof Filter ? ((Filter) rel).getCondition() : ((Join) rel).getCondition();
       size += RelOptUtil.conjunctions(condition).size();
@@ -133,6 +151,17 @@ final class Search {
       size += size(input) + (!(rel instanceof Project) && isProjection(Plans.strip(input)) ? 1 : 0);
     }
     return size;
+  }
+
+  /** Returns how many columns a projection computes or repeats. */
+  private static int newColumns(Project project) {
+    final BitSet passedOn = new BitSet();
+    for (RexNode e : project.getProjects()) {
+      if (Expressions.column(e) >= 0) {
+        passedOn.set(Expressions.column(e));
+      }
+    }
+    return project.getProjects().size() - passedOn.cardinality();
   }
 
   private static boolean isProjection(RelNode rel) {

@@ -50,7 +50,7 @@ class PlannersTest {
     final List<RelNode> plans = Corpus.plans();
     for (RelNode plan : plans) {
       // Whatever its settings, a builder drops the arguments of COUNT that cannot be NULL.
-      if (RelOptUtil.toString(plan).contains("COUNT($")) {
+      if (RelOptUtil.toString(plan).matches("(?s).*COUNT\\([^)].*")) {
         continue;
       }
       assertEquals(
