@@ -12,7 +12,7 @@
 //!
 //! ```text
 //! source ─ syntax ─ check ─ ir ─ prove ─ lower ─ emit
-//!                                  └ refute
+//!                                  └ refute  └ loops
 //! ```
 
 mod check;

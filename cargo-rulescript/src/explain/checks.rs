@@ -40,6 +40,9 @@ impl Reader<'_> {
                 property: Property::NotEmpty,
                 ..
             } if heading.contains("to move") => ("the rewrite".to_owned(), "has something to move"),
+            Op::Require { list, .. } if matches!(self.op(*list), Op::Unenforced { .. }) => {
+                return None;
+            }
             Op::Require { list, property } => (it(list), meaning(*property)),
             Op::Bind { body, arguments } if body != arguments => match self.op(*arguments) {
                 Op::Concat { lists } if lists.is_empty() => (it(body), "constant"),

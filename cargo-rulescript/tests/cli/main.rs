@@ -286,6 +286,10 @@ fn generate_writes_checks_and_spares_other_files() {
             && code.contains("OptimizerRule for Merge")
     );
 
+    project.write("out/datafusion/rules.rs", &code.replace('\n', "\r\n"));
+    assert_eq!(generate(" --check"), 0);
+    project.write("out/datafusion/rules.rs", &code);
+
     project.write("a.rules", &format!("{RIGHT}{WRONG}"));
     assert_eq!(generate(""), 1);
     assert_eq!(project.read("out/datafusion/rules.rs"), code);

@@ -38,6 +38,11 @@ fn is_ours(contents: &[u8]) -> bool {
     String::from_utf8_lossy(contents).lines().any(is_marker)
 }
 
+/// Git may check a file out with CRLF, which is no reason to call it stale.
+fn with_lf(contents: &[u8]) -> String {
+    String::from_utf8_lossy(contents).replace("\r\n", "\n")
+}
+
 impl Output {
     /// The engine that the files are for.
     pub fn engine(&self) -> Engine {
@@ -89,7 +94,7 @@ impl Output {
         for file in &self.files {
             let path = self.directory.join(&file.path);
             match fs::read(&path) {
-                Ok(contents) if contents == file.text.as_bytes() => {}
+                Ok(contents) if with_lf(&contents) == file.text => {}
                 Ok(contents) => outdated.push((path, file, !is_ours(&contents))),
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
                     outdated.push((path, file, false))
