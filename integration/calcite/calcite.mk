@@ -45,9 +45,11 @@ test-calcite: setup build-calcite
 	java -ea $(JAVA_QUICK) -cp "$(CALCITE_BUILD)/steps:$(CALCITE_CLASSPATH)" $(CALCITE_MAIN) cases $(CALCITE)/rules/*.sql
 	@$(MAKE) --no-print-directory fuzz-calcite QUERIES=150
 
-# The report of each query that is right goes only to the file.
+# The report of each query that is right goes only to the file. The generator keeps queries with
+# ties for DataFusion, but this harness can judge them too.
 fuzz-calcite: setup build-calcite
-	$(HARNESS) fuzz --script --queries $(QUERIES) --seed $(SEED) >$(CALCITE_BUILD)/fuzz.sql
+	$(HARNESS) fuzz --script --queries $(QUERIES) --seed $(SEED) >$(CALCITE_BUILD)/fuzz.all
+	grep -v '^-- engines: datafusion' $(CALCITE_BUILD)/fuzz.all >$(CALCITE_BUILD)/fuzz.sql
 	@$(CALCITE_HARNESS) compare $(CALCITE_BUILD)/fuzz.sql >$(CALCITE_BUILD)/fuzz.log; \
 		status=$$?; grep -v -e ': ok$$' -e '^    fired' $(CALCITE_BUILD)/fuzz.log; exit $$status
 

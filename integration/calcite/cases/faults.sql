@@ -11,3 +11,8 @@ WHERE v > 1 AND v <= k GROUP BY k, v;
 SELECT id, COUNT(*)
 FROM (SELECT emp.id, b.k, b.v, SUM(pay) AS total FROM emp JOIN b ON emp.id = b.k GROUP BY emp.id, b.k, b.v) s
 WHERE k IS NULL GROUP BY id;
+
+-- RelOptPredicateList refuses a comparison with NULL, which padding would put into the filter.
+SELECT DISTINCT e.id
+FROM emp e JOIN (SELECT id FROM dept WHERE FALSE) d ON e.id = d.id RIGHT JOIN a ON d.id = a.k
+WHERE e.id = (SELECT MAX(k) FROM b);

@@ -78,7 +78,15 @@ public final class PlanBuilder {
   private List<RexNode> conjuncts(List<RexNode> predicate, Plan... inputs) {
     final List<RexNode> conjuncts = Selection.split(columns.localize(predicate, inputs), Form.AND);
     conjuncts.replaceAll(Types::stripNullabilityCast);
+    conjuncts.replaceAll(e -> comparesWithNull(e) ? columns.rexBuilder.makeLiteral(false) : e);
     return conjuncts;
+  }
+
+  /** Calcite's metadata throws on such a conjunct, which is never true. */
+  private static boolean comparesWithNull(RexNode e) {
+    return Expressions.isComparison(e) && Expressions.TOTAL.contains(e.getKind())
+        && (Form.NULL.describes(Expressions.operand(e, 0))
+            || Form.NULL.describes(Expressions.operand(e, 1)));
   }
 
   private RexNode conjunction(List<RexNode> conjuncts) {
