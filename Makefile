@@ -77,6 +77,9 @@ test-tutorial: setup
 bench-datafusion: setup
 	cargo bench $(CARGO_FLAGS) $(DATAFUSION) --bench optimizer
 
+bench-tpch: setup
+	@cargo bench $(CARGO_FLAGS) $(OPTIMIZED) --bench queries -- $(ARGS)
+
 compare-datafusion: setup
 	@$(HARNESS) compare "$(SQL)" $(if $(RULES),--rules "$(RULES)")
 

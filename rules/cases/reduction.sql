@@ -34,7 +34,7 @@ SELECT a.v, t.k FROM a JOIN (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t
 
 -- fires: ReduceGroups[SemiJoin]
 SELECT k, v FROM a
-WHERE EXISTS (SELECT 1 FROM (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t WHERE t.k = a.k AND t.least_v = a.v);
+WHERE EXISTS (SELECT t.k FROM (SELECT k, min(v) AS least_v FROM b GROUP BY k) AS t WHERE t.k = a.k AND t.least_v = a.v);
 
 -- The join reads no key of the aggregate.
 -- never: ReduceGroups
@@ -46,3 +46,38 @@ SELECT a.k, a.v, t.most FROM a JOIN (SELECT k, max(v) AS most FROM a GROUP BY k)
 -- The groups are of other rows.
 -- never: GroupJoinToWindow
 SELECT a.k, a.v, t.most FROM a JOIN (SELECT k, max(v) AS most FROM a WHERE v < 30 GROUP BY k) AS t ON a.k = t.k;
+
+-- fires: ReduceFirstOfThree, ReduceSecondOfThree
+SELECT a.v, b.v, c.v FROM a JOIN b ON a.k = b.k JOIN c ON a.v = c.v AND b.k = c.k;
+
+-- The rows that match nothing in c stay.
+-- never: ReduceFirstOfThree, ReduceSecondOfThree
+SELECT a.v, b.v, c.v FROM a JOIN b ON a.k = b.k LEFT JOIN c ON a.v = c.v AND b.k = c.k;
+
+-- fires: CorrelatedGroupsToWindow
+-- after: ProjectMerge
+SELECT a.v, c.v FROM a JOIN c ON a.k = c.k
+WHERE EXISTS (
+    SELECT t.k FROM (SELECT k, max(v) - 1 AS bound FROM a GROUP BY k) AS t WHERE t.k = c.k AND a.v < t.bound
+);
+
+-- The join reads more of a than the key.
+-- never: CorrelatedGroupsToWindow
+SELECT a.v, c.v FROM a JOIN c ON a.v = c.k
+WHERE EXISTS (
+    SELECT t.k FROM (SELECT k, max(v) - 1 AS bound FROM a GROUP BY k) AS t WHERE t.k = c.k AND a.v < t.bound
+);
+
+-- fires: ScalarJoinToWindow
+SELECT a.k, a.v, t.most FROM a JOIN (SELECT max(v) AS most FROM a) AS t ON a.v < t.most;
+
+-- never: ScalarJoinToWindow
+SELECT a.k, a.v, t.most FROM a JOIN (SELECT max(v) AS most FROM a WHERE k = 1) AS t ON a.v < t.most;
+
+-- fires: GrandTotalToWindow
+SELECT g.k, g.part FROM (SELECT k, sum(v) AS part FROM a GROUP BY k) AS g
+JOIN (SELECT sum(v) AS total FROM a) AS t ON g.part > t.total - 90;
+
+-- never: GrandTotalToWindow
+SELECT g.k, g.part FROM (SELECT k, sum(DISTINCT v) AS part FROM a GROUP BY k) AS g
+JOIN (SELECT sum(DISTINCT v) AS total FROM a) AS t ON g.part > t.total - 90;

@@ -248,7 +248,7 @@ impl Pass<'_, '_> {
     }
 }
 
-fn changed(plan: Cow<LogicalPlan>) -> Option<LogicalPlan> {
+pub fn changed(plan: Cow<LogicalPlan>) -> Option<LogicalPlan> {
     match plan {
         Cow::Borrowed(_) => None,
         Cow::Owned(plan) => Some(plan),

@@ -20,6 +20,11 @@ use crate::{LOG_TARGET, Rule, RuleSet};
 const MAX_DETOUR: f64 = 2.0;
 /// The share of the whole plan's cost that a change must save.
 const LEAST_STEP: f64 = 0.005;
+/// A plan earns one try for each so much of the cost that could be saved. That is ten times what a
+/// try takes, so a quick query gets a quick search.
+const COST_PER_TRY: f64 = 300_000.0;
+/// The tries that any plan gets.
+const LEAST_TRIES: usize = 40;
 
 /// A plan, and the rules that led to it.
 struct Found<'a> {
@@ -100,20 +105,36 @@ impl<'a> Climb<'a> {
         self.steps
     }
 
-    /// A plan that saves at least this share of the cost.
+    /// A plan that saves this share of the cost, not counting that of reading the tables.
     pub fn improve(&mut self, plan: &LogicalPlan, least_saving: f64) -> Option<LogicalPlan> {
-        let (plan, budget) = (Arc::new(plan.clone()), self.budget);
-        let before = self.estimator.estimate(&plan)?.cost();
+        let plan = Arc::new(plan.clone());
+        let current = self.estimator.estimate(&plan)?;
+let before = current.cost();
         self.least_step = LEAST_STEP * before;
+        let earned = LEAST_TRIES.max((current.avoidable_cost() / COST_PER_TRY) as usize);
+        let (total, allowed) = (self.budget, self.budget.min(earned));
+        self.budget = allowed;
         let found = self.settle(&plan);
+        let tried = allowed - self.budget;
+        self.budget = total - tried;
         let after = self.estimator.estimate(&found.plan)?.cost();
-        let tried = budget - self.budget;
+        
         log::debug!(target: LOG_TARGET, "the search tried {tried} plans, and took the cost from {before:.0} to {after:.0}");
-        if found.steps.is_empty() || after > before * (1.0 - least_saving) {
+        if found.steps.is_empty() || before - after <= least_saving * current.avoidable_cost() {
             return None;
         }
         self.steps.extend(found.steps);
         Some(Arc::unwrap_or_clone(found.plan))
+    }
+
+        /// The cheapest result of one rule that has fewer nodes, if it saves this share of the cost.
+    pub fn shorten(&mut self, plan: LogicalPlan, least_saving: f64) -> Option<Arc<LogicalPlan>> {
+        let current = self.estimator.node(&plan)?;
+        let mut results = self.results(&plan, true);
+        results.retain(|(_, _, own)| own.nodes < current.nodes && own.cost() < current.cost() * (1.0 - least_saving));
+        let (rule, result, _) = results.into_iter().min_by(|a, b| a.2.cost().total_cmp(&b.2.cost()))?;
+        self.steps.push(rule);
+        Some(result)
     }
 
     fn is_settled(&self, plan: &Arc<LogicalPlan>) -> bool {

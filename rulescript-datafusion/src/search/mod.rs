@@ -3,6 +3,7 @@
 mod analyze;
 mod climb;
 mod estimate;
+mod repeats;
 mod sketch;
 mod statistics;
 
@@ -24,7 +25,7 @@ use recursive::recursive;
 pub use analyze::Analyzed;
 pub use statistics::{ProviderStatistics, Statistics, TableStatistics};
 
-use crate::driver::{Rewritten, rewrite_below};
+use crate::driver::{Rewritten, changed, rewrite_below};
 use crate::facts::{any_node, later_fault};
 use crate::{LOG_TARGET, RuleSet};
 use climb::Climb;
@@ -62,7 +63,7 @@ impl Search {
         Search {
             rules: rules.enable(|rule, was_on| was_on || rule.explores()),
             statistics: Box::new(statistics),
-            budget: 400,
+            budget: 250,
             least_saving: 0.15,
             recent: Mutex::default(),
         }
@@ -74,17 +75,30 @@ impl Search {
         Ok(self)
     }
 
-    /// Sets how many other plans one pass may build, whatever the query's size. The default is 200.
+    /// Sets how many other plans one pass may build, whatever the query's size. The default is 250.
     pub fn with_budget(mut self, plans: usize) -> Search {
         self.budget = plans;
         self
     }
 
-    /// Sets the share of a plan's estimated cost that another must save to replace it. The default
-    /// is 0.15.
+    /// Sets the share of a plan's estimated cost, apart from that of reading its tables, that
+    /// another must save to replace it. The default is 0.15.
     pub fn with_least_saving(mut self, share: f64) -> Search {
         self.least_saving = share;
         self
+    }
+
+        /// Lets rules do once what both inputs of a join do. This goes first, and from the top down,
+    /// since improving the inputs would make them differ.
+    #[recursive]
+    fn share(&self, plan: &LogicalPlan, climb: &mut Climb) -> Option<LogicalPlan> {
+        let join = repeats::join_over_one_table(plan);
+        let mut plan = match join.and_then(|join| climb.shorten(join, self.least_saving)) {
+            Some(shorter) => Cow::Owned(repeats::narrowed(shorter, plan)),
+            None => Cow::Borrowed(plan),
+        };
+        rewrite_below(&mut plan, &mut |below| self.share(below, climb));
+        changed(plan)
     }
 
     /// Searches each largest part of the plan that has an estimate. A subquery is a part of its own.
@@ -94,9 +108,9 @@ impl Search {
         let is_part = !is_covered && climb.cost(plan).is_some();
         let mut plan = Cow::Borrowed(plan);
         let below = &mut |below: &LogicalPlan| self.walk(below, is_covered || is_part, climb);
-        let has_changed = rewrite_below(&mut plan, below);
+        rewrite_below(&mut plan, below);
         let improved = is_part.then(|| self.improve(&plan, climb));
-        (improved.flatten()).or_else(|| has_changed.then(|| plan.into_owned()))
+        improved.flatten().or_else(|| changed(plan))
     }
 
     fn improve(&self, plan: &LogicalPlan, climb: &mut Climb) -> Option<LogicalPlan> {
@@ -124,7 +138,8 @@ impl Search {
         let options = config.options();
         let estimator = estimate::Estimator::new(&*self.statistics, &options);
         let mut climb = Climb::new(&self.rules, config, estimator, self.budget);
-        let found = self.walk(plan, false, &mut climb)?;
+        let shared = self.share(plan, &mut climb);
+        let found = (self.walk(shared.as_ref().unwrap_or(plan), false, &mut climb)).or(shared)?;
         let steps = climb.into_steps();
         // Rules drop the projections that they look through, and no stock pass may follow this one.
         let pruned = OptimizeProjections::new().rewrite(found, config);

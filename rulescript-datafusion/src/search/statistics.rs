@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use datafusion_catalog::default_table_source::source_as_provider;
-use datafusion_common::arrow::array::RecordBatch;
+use datafusion_common::arrow::array::{AsArray, RecordBatch};
+use datafusion_common::arrow::compute::{cast, max, min};
+use datafusion_common::arrow::datatypes::{DataType, Int64Type};
 use datafusion_common::{ColumnStatistics, ScalarValue};
 use datafusion_expr::TableScan;
 
@@ -68,6 +70,17 @@ impl TableStatistics {
         let is_discrete = ty.is_integer() || ty.is_temporal();
         let span = position(greatest)? - position(least)? + 1.0;
         is_discrete.then_some(span.max(1.0))
+    }
+
+    /// The same for a column of integers, from the sample if it has no bounds.
+    pub(super) fn extent(&self, column: usize) -> Option<f64> {
+        self.span(column).or_else(|| {
+            let values = self.sample.as_ref()?.columns().get(column)?;
+            let values = Some(values).filter(|values| values.data_type().is_integer())?;
+            let values = cast(values, &DataType::Int64).ok()?;
+            let values = values.as_primitive::<Int64Type>();
+            Some(max(values)? as f64 - min(values)? as f64 + 1.0)
+        })
     }
 }
 

@@ -7,9 +7,7 @@ use datafusion_expr::Expr;
 /// Planning and starting an operator, whatever its input.
 pub const NODE: f64 = 20_000.0;
 /// Hashing a row and sending it to a partition, apart from copying its columns.
-pub const REPARTITION: f64 = 8.0;
-/// Noting a pair of rows that match.
-pub const MATCH: f64 = 4.0;
+pub const REPARTITION: f64 = 3.0;
 /// Trying a pair of rows in a join without keys.
 pub const PAIR: f64 = 2.0;
 /// Adding a row to one aggregate.
@@ -35,15 +33,48 @@ pub fn read(width: f64, in_memory: bool) -> f64 {
     if in_memory { 0.0 } else { 4.0 * width }
 }
 
-/// Finding a key in a hash table. The larger that is, the less of it is in a cache.
-pub fn lookup(entries: f64, keys: usize) -> f64 {
-    let misses = (entries / 4096.0).log2().max(0.0);
-    (3.0 + 3.0 * keys as f64) * (1.0 + 0.25 * misses)
+/// How often a table of this many entries has doubled since it fitted the nearest cache.
+fn misses(entries: f64) -> f64 {
+    (entries / 2048.0).log2().max(0.0)
 }
 
-/// Putting a row into a join's hash table.
-pub fn insert(entries: f64, keys: usize) -> f64 {
-    2.5 * lookup(entries, keys)
+/// What each row costs a join, by how the join finds its matches.
+pub struct Lookup {
+    /// Putting in a row of the hashed input.
+    pub insert: f64,
+    /// Looking up a row of the other.
+    pub probe: f64,
+    /// Passing on a pair with equal keys.
+    pub pair: f64,
+}
+
+impl Lookup {
+    /// A join without keys tries every pair.
+    pub const LOOP: Lookup = Lookup { insert: 0.0, probe: 0.0, pair: PAIR };
+
+    pub fn in_hash_table(entries: f64, keys: usize) -> Lookup {
+        let (misses, keys) = (misses(entries), keys as f64);
+        Lookup {
+            insert: 15.0 + 7.0 * misses,
+            probe: 5.0 + 3.0 * keys + 1.5 * misses,
+            pair: 4.0 + (4.0 + 2.0 * misses) * keys,
+        }
+    }
+
+    /// Integers that lie close together are looked up in an array.
+    pub fn in_array(entries: f64) -> Lookup {
+        let misses = misses(entries);
+        Lookup {
+            insert: 10.0 + 6.0 * misses,
+            probe: 2.5 + 0.5 * misses,
+            pair: 3.0 + misses,
+        }
+    }
+}
+
+/// Finding a row's group among this many.
+pub fn find_group(groups: f64, keys: usize) -> f64 {
+    4.0 + 5.0 * keys as f64 + 7.0 * misses(groups).min(7.0)
 }
 
 /// Evaluating an expression on one row.

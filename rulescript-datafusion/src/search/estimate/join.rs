@@ -3,6 +3,7 @@
 use datafusion_expr::utils::split_conjunction;
 use datafusion_expr::{Expr, Join, JoinType};
 
+use super::cost::Lookup;
 use super::selectivity::guess;
 use super::{Column, Estimate, Estimator, cost, each_column};
 
@@ -62,21 +63,37 @@ impl Estimator<'_> {
         }
     }
 
-    /// Charges the inputs for being hashed and probed.
-    fn hash(&self, inputs: &mut [Estimate; 2], keys: &[Vec<Column>; 2]) {
+    /// Charges the inputs for being hashed and probed, and says what a pair then costs.
+    fn hash(&mut self, inputs: &mut [Estimate; 2], keys: &[Vec<Column>; 2]) -> Lookup {
         let method = self.method(&inputs[0], &inputs[1]);
         let hashed = usize::from(!method.hashes_left);
-        let (rows, width) = (inputs[hashed].rows, keys[0].len());
-        let entries = self
-            .combinations(&keys[hashed], |key| key.distinct)
-            .min(rows);
-        inputs[hashed].work += rows * cost::insert(entries, width);
-        inputs[hashed].copy(rows);
-        inputs[1 - hashed].work += inputs[1 - hashed].rows * cost::lookup(entries, width);
+        let execution = &self.options.execution;
+        let parts = if method.partitions { execution.target_partitions as f64 } else { 1.0 };
+        let rows = inputs[hashed].rows;
+        let entries = self.combinations(&keys[hashed], |key| key.distinct).min(rows) / parts;
+        let is_dense = |extent: f64| {
+            extent < execution.perfect_hash_join_small_build_threshold as f64
+                || rows / parts / extent > execution.perfect_hash_join_min_key_density
+        };
+        let lookup = match &keys[hashed][..] {
+            [key] if self.extent(key).is_some_and(is_dense) => Lookup::in_array(entries),
+            keys => Lookup::in_hash_table(entries, keys.len()),
+        };
+        inputs[hashed].work += rows * lookup.insert;
+        inputs[hashed].copy(2.0 * rows);
+        inputs[1 - hashed].work += inputs[1 - hashed].rows * lookup.probe;
         for input in inputs.iter_mut().filter(|_| method.partitions) {
             input.work += input.rows * cost::REPARTITION;
-            input.copy(2.0 * input.rows);
+            input.copy(input.rows);
         }
+        lookup
+    }
+
+    /// How far apart the least and the greatest value of a column of integers lie.
+    fn extent(&mut self, key: &Column) -> Option<f64> {
+        let (table, position) = key.source?;
+        let known = self.extents.entry((table, position));
+        *known.or_insert_with(|| self.tables[table].extent(position))
     }
 
     pub(super) fn join(&mut self, join: &Join) -> Option<Estimate> {
@@ -103,14 +120,8 @@ impl Estimator<'_> {
         let overlap = self.overlap(&inputs, &keys, passing);
         let believed_rows = self.believed_join(join.join_type, [&inputs[0], &inputs[1]], &keys);
 
-        if !join.on.is_empty() {
-            self.hash(&mut inputs, &keys);
-        }
-        let mut per_candidate = if join.on.is_empty() {
-            cost::PAIR
-        } else {
-            cost::MATCH
-        };
+        let lookup = if join.on.is_empty() { Lookup::LOOP } else { self.hash(&mut inputs, &keys) };
+let mut per_candidate = lookup.pair;
         for side in 0..2 {
             for expr in key(side).chain(residual.iter().copied()) {
                 inputs[side].read(expr, schemas[side]);
@@ -186,7 +197,7 @@ fn combine(
     for column in &mut output.columns {
         column.distinct = column.distinct.min(output.rows);
     }
-    output.copy(2.0 * output.rows);
+    output.copy(output.rows);
     output.work += other.work;
     output.reading += other.reading;
     output.nodes += other.nodes;

@@ -102,7 +102,7 @@ impl Estimator<'_> {
         let groups = self.combinations(&columns, |key| key.distinct).min(rows);
         let mut per_row: f64 = keys.iter().map(cost::evaluate).sum();
         if !keys.is_empty() {
-            per_row += 2.0 * cost::lookup(groups, keys.len());
+            per_row += cost::find_group(groups, keys.len());
         }
         let key_width: f64 = columns.iter().map(|key| key.width).sum();
         output.work += cost::NODE + rows * per_row + groups * (cost::GROUP + 10.0 * key_width);

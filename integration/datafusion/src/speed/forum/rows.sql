@@ -8,7 +8,7 @@ SELECT value AS n,
     (value * value % 999979 * 9001 + value * 59) % 10000 AS d
 FROM range(0, :users * 20);
 
-INSERT INTO countries SELECT n, 'country ' || n, 'continent ' || n % 6 FROM numbers WHERE n < 60;
+INSERT INTO countries SELECT n, 'country ' || n, 'continent ' || (n % 6) FROM numbers WHERE n < 60;
 INSERT INTO topics SELECT n, 'topic ' || n, n % 20 FROM numbers WHERE n < 500;
 INSERT INTO users
 SELECT n, 'user number ' || n, CASE WHEN a >= 1000 THEN b * c * 60 / 100000000 END,
