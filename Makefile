@@ -11,10 +11,12 @@ RULESCRIPT = cargo run $(CARGO_FLAGS) -p cargo-rulescript -- rulescript
 # Cargo unifies features over the packages selected. Selecting the harness, and never the plugin
 # beside it, lets `run`, `test` and `compare` share one build of DataFusion.
 DATAFUSION := -p rulescript-datafusion-harness
+# The optimized builds share one too.
+OPTIMIZED := $(DATAFUSION) --features parquet
 HARNESS = cargo run $(CARGO_FLAGS) $(DATAFUSION) --
 
 .NOTPARALLEL:
-.PHONY: help setup run test test-compiler test-tutorial lint bench bench-compiler compare fuzz \
+.PHONY: help setup run test test-compiler test-tutorial lint bench bench-compiler bench-tpch compare fuzz \
 	$(foreach engine,$(ENGINES),test-$(engine) bench-$(engine) compare-$(engine))
 
 help:
@@ -22,6 +24,7 @@ help:
 	@echo 'make test      run every test'
 	@echo 'make lint      check formatting, lints and the checked-in generated code'
 	@echo 'make bench     time the prover and the generated rules'
+		@echo 'make bench-tpch [ARGS=...]: time TPC-H with and without the rules and the search'
 	@echo 'make compare   ENGINE=datafusion|calcite SQL=FILE [RULES=DIR]: run a script with and without the rules'
 	@echo 'make fuzz      [QUERIES=N] [SEED=N] [RULES=DIR]: the same with random queries, in a release build'
 
@@ -75,7 +78,7 @@ test-tutorial: setup
 	cargo test $(CARGO_FLAGS) $(COMPILER) --test cli -- --ignored
 
 bench-datafusion: setup
-	cargo bench $(CARGO_FLAGS) $(DATAFUSION) --bench optimizer
+	cargo bench $(CARGO_FLAGS) $(OPTIMIZED) --bench optimizer
 
 bench-tpch: setup
 	@cargo bench $(CARGO_FLAGS) $(OPTIMIZED) --bench queries -- $(ARGS)
@@ -84,7 +87,7 @@ compare-datafusion: setup
 	@$(HARNESS) compare "$(SQL)" $(if $(RULES),--rules "$(RULES)")
 
 fuzz: setup
-	@cargo run --release $(CARGO_FLAGS) $(DATAFUSION) -- \
+	@cargo run --release $(CARGO_FLAGS) $(OPTIMIZED) -- \
 		fuzz --queries $(QUERIES) --seed $(SEED) $(if $(RULES),--rules "$(RULES)")
 
 # Calcite

@@ -11,8 +11,8 @@ use tokio::runtime::Runtime;
 
 #[derive(Parser)]
 struct Options {
-    /// The workloads to run, in place of all.
-    #[arg(long, value_delimiter = ',')]
+    /// The workloads to run.
+    #[arg(long, value_delimiter = ',', default_value = "examples,tpch")]
     workload: Vec<Workload>,
     /// Runs only with the tables there.
     #[arg(long)]
@@ -38,15 +38,12 @@ fn main() -> Result<()> {
     let options = Options::parse();
     let runtime = Runtime::new()?;
     let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("datasets");
-    let workloads = match &options.workload[..] {
-        [] => Workload::value_variants(),
-        chosen => chosen,
-    };
+
     let storages = Storage::value_variants().iter().copied();
     let storages =
         Vec::from_iter(storages.filter(|own| options.storage.is_none_or(|only| only == *own)));
     let mut summaries = Vec::new();
-    for &workload in workloads {
+    for &workload in &options.workload {
         let mut means = Vec::new();
         for &storage in &storages {
             let tables = (workload.dataset(), options.scale);

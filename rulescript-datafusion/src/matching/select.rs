@@ -213,7 +213,10 @@ impl Match<'_> {
         let (from, to) = (self.terms.type_of(number)?, self.terms.type_of(like)?);
         // DataFusion gives a sum of sums ten more digits than its value needs.
         let converted = match (types::decimal(&from), types::decimal(&to)) {
-            (Some((digits, scale)), Some(wanted)) if (digits - 10, scale) == wanted => {
+            (Some((digits, scale)), Some(wanted))
+                if (digits, scale) == (38.min(wanted.0 + 10), wanted.1)
+                    || (digits - 10, scale) == wanted =>
+            {
                 self.terms.cast(number, &to)?
             }
             _ => self.terms.widen(number, &to)?,

@@ -109,7 +109,7 @@ impl<'a> Climb<'a> {
     pub fn improve(&mut self, plan: &LogicalPlan, least_saving: f64) -> Option<LogicalPlan> {
         let plan = Arc::new(plan.clone());
         let current = self.estimator.estimate(&plan)?;
-let before = current.cost();
+        let before = current.cost();
         self.least_step = LEAST_STEP * before;
         let earned = LEAST_TRIES.max((current.avoidable_cost() / COST_PER_TRY) as usize);
         let (total, allowed) = (self.budget, self.budget.min(earned));
@@ -118,7 +118,7 @@ let before = current.cost();
         let tried = allowed - self.budget;
         self.budget = total - tried;
         let after = self.estimator.estimate(&found.plan)?.cost();
-        
+
         log::debug!(target: LOG_TARGET, "the search tried {tried} plans, and took the cost from {before:.0} to {after:.0}");
         if found.steps.is_empty() || before - after <= least_saving * current.avoidable_cost() {
             return None;
@@ -127,12 +127,16 @@ let before = current.cost();
         Some(Arc::unwrap_or_clone(found.plan))
     }
 
-        /// The cheapest result of one rule that has fewer nodes, if it saves this share of the cost.
+    /// The cheapest result of one rule that has fewer nodes, if it saves this share of the cost.
     pub fn shorten(&mut self, plan: LogicalPlan, least_saving: f64) -> Option<Arc<LogicalPlan>> {
         let current = self.estimator.node(&plan)?;
         let mut results = self.results(&plan, true);
-        results.retain(|(_, _, own)| own.nodes < current.nodes && own.cost() < current.cost() * (1.0 - least_saving));
-        let (rule, result, _) = results.into_iter().min_by(|a, b| a.2.cost().total_cmp(&b.2.cost()))?;
+        results.retain(|(_, _, own)| {
+            own.nodes < current.nodes && own.cost() < current.cost() * (1.0 - least_saving)
+        });
+        let (rule, result, _) = results
+            .into_iter()
+            .min_by(|a, b| a.2.cost().total_cmp(&b.2.cost()))?;
         self.steps.push(rule);
         Some(result)
     }

@@ -88,7 +88,7 @@ impl Search {
         self
     }
 
-        /// Lets rules do once what both inputs of a join do. This goes first, and from the top down,
+    /// Lets rules do once what both inputs of a join do. This goes first, and from the top down,
     /// since improving the inputs would make them differ.
     #[recursive]
     fn share(&self, plan: &LogicalPlan, climb: &mut Climb) -> Option<LogicalPlan> {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use datafusion_common::tree_node::{Transformed, TreeNode};
 use datafusion_common::NullEquality;
+use datafusion_common::tree_node::{Transformed, TreeNode};
 use datafusion_expr::{
     Expr, Filter, Join, JoinConstraint, JoinType, LogicalPlan, Projection, SubqueryAlias,
 };
@@ -18,7 +18,9 @@ const ALIAS: &str = "__subquery_row";
 pub fn join_over_one_table(plan: &LogicalPlan) -> Option<LogicalPlan> {
     match plan {
         LogicalPlan::Join(join) => share_a_table(&join.left, &join.right).then(|| plan.clone()),
-        LogicalPlan::Filter(filter) if filter.predicate.contains_scalar_subquery() => as_join(filter),
+        LogicalPlan::Filter(filter) if filter.predicate.contains_scalar_subquery() => {
+            as_join(filter)
+        }
         _ => None,
     }
 }
@@ -42,7 +44,9 @@ fn share_a_table(left: &LogicalPlan, right: &LogicalPlan) -> bool {
         tables.extend(table(node));
         false
     });
-    any_node(left, |node| table(node).is_some_and(|own| tables.contains(&own)))
+    any_node(left, |node| {
+        table(node).is_some_and(|own| tables.contains(&own))
+    })
 }
 
 /// A filter that reads an uncorrelated aggregate in a subquery is DataFusion's form of a join with
@@ -91,10 +95,21 @@ fn over_one_row(plan: &Arc<LogicalPlan>) -> Option<(Arc<LogicalPlan>, Vec<Expr>)
         LogicalPlan::Projection(node) => {
             let (row, values) = over_one_row(&node.input)?;
             let inline = |part: Expr| match &part {
-                Expr::Column(column) => Ok(Transformed::yes(values[node.input.schema().index_of_column(column)?].clone())),
+                Expr::Column(column) => Ok(Transformed::yes(
+                    values[node.input.schema().index_of_column(column)?].clone(),
+                )),
                 _ => Ok(Transformed::no(part)),
             };
-            let inlined = |expr: &Expr| Some(expr.clone().unalias_nested().data.transform_up(inline).ok()?.data);
+            let inlined = |expr: &Expr| {
+                Some(
+                    expr.clone()
+                        .unalias_nested()
+                        .data
+                        .transform_up(inline)
+                        .ok()?
+                        .data,
+                )
+            };
             let exprs = node.expr.iter().map(inlined).collect::<Option<_>>()?;
             Some((row, exprs))
         }

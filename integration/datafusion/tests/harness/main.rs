@@ -7,5 +7,6 @@ mod judging;
 mod library;
 mod operators;
 mod scripts;
+mod search;
 mod stability;
 mod support;

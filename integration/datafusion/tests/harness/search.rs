@@ -105,10 +105,18 @@ fn a_plan_stays_without_statistics_budget_or_saving() {
     let informed = |rules| Search::new(rules, Arc::clone(&statistics));
     let of_other_tables = analyzed(&tpch::schema().unwrap());
     for (plan, steps) in [
-        searched(&database, &query, "", |rules| Search::new(rules, ProviderStatistics)),
-        searched(&database, &query, "", |rules| Search::new(rules, of_other_tables)),
-        searched(&database, &query, "", |rules| informed(rules).with_budget(0)),
-        searched(&database, &query, "", |rules| informed(rules).with_least_saving(1.0)),
+        searched(&database, &query, "", |rules| {
+            Search::new(rules, ProviderStatistics)
+        }),
+        searched(&database, &query, "", |rules| {
+            Search::new(rules, of_other_tables)
+        }),
+        searched(&database, &query, "", |rules| {
+            informed(rules).with_budget(0)
+        }),
+        searched(&database, &query, "", |rules| {
+            informed(rules).with_least_saving(1.0)
+        }),
     ] {
         assert_eq!((&plan, steps), (&stock, vec![]));
     }
@@ -121,8 +129,14 @@ fn a_rule_can_be_left_out() {
     let query = database.query(&tpch::queries().unwrap()[14]).unwrap();
     let search = |rules| Search::new(rules, Enlarged(analyzed(&database)));
     let without = |rules| search(rules).without(["ScalarJoinToWindow"]).unwrap();
-    assert_eq!(scans(&searched(&database, &query, "", search).0, "lineitem"), 1);
-    assert_eq!(scans(&searched(&database, &query, "", without).0, "lineitem"), 2);
+    assert_eq!(
+        scans(&searched(&database, &query, "", search).0, "lineitem"),
+        1
+    );
+    assert_eq!(
+        scans(&searched(&database, &query, "", without).0, "lineitem"),
+        2
+    );
     assert!(search(rule_set()).without(["NoSuchRule"]).is_err());
 }
 
@@ -153,8 +167,11 @@ fn the_budget_bounds_the_steps_of_a_thirty_way_join() {
 #[test]
 fn analysis_counts_rows_and_values_and_can_be_repeated() {
     let database = Database::new().unwrap();
-    (database.execute("CREATE TABLE t AS SELECT value AS k, value % 7 AS v FROM range(100)")).unwrap();
-    database.execute("CREATE VIEW broken AS SELECT k / 0 FROM t").unwrap();
+    (database.execute("CREATE TABLE t AS SELECT value AS k, value % 7 AS v FROM range(100)"))
+        .unwrap();
+    database
+        .execute("CREATE VIEW broken AS SELECT k / 0 FROM t")
+        .unwrap();
     let mut plan = database.query("SELECT * FROM t").unwrap().plan;
     let scan = loop {
         match plan {
@@ -164,7 +181,10 @@ fn analysis_counts_rows_and_values_and_can_be_repeated() {
     };
     let statistics = analyzed(&database);
     let table = statistics.table(&scan).unwrap();
-    let counts = table.columns.iter().map(|column| column.distinct_count.get_value());
+    let counts = table
+        .columns
+        .iter()
+        .map(|column| column.distinct_count.get_value());
     assert_eq!(Vec::from_iter(counts), [Some(&100), Some(&7)]);
     assert_eq!((table.rows, table.in_memory), (100, true));
     assert_eq!(table.sample.as_ref().unwrap().num_rows(), 100);

@@ -50,7 +50,11 @@ pub struct Lookup {
 
 impl Lookup {
     /// A join without keys tries every pair.
-    pub const LOOP: Lookup = Lookup { insert: 0.0, probe: 0.0, pair: PAIR };
+    pub const LOOP: Lookup = Lookup {
+        insert: 0.0,
+        probe: 0.0,
+        pair: PAIR,
+    };
 
     pub fn in_hash_table(entries: f64, keys: usize) -> Lookup {
         let (misses, keys) = (misses(entries), keys as f64);

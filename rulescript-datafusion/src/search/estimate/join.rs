@@ -68,9 +68,16 @@ impl Estimator<'_> {
         let method = self.method(&inputs[0], &inputs[1]);
         let hashed = usize::from(!method.hashes_left);
         let execution = &self.options.execution;
-        let parts = if method.partitions { execution.target_partitions as f64 } else { 1.0 };
+        let parts = if method.partitions {
+            execution.target_partitions as f64
+        } else {
+            1.0
+        };
         let rows = inputs[hashed].rows;
-        let entries = self.combinations(&keys[hashed], |key| key.distinct).min(rows) / parts;
+        let entries = self
+            .combinations(&keys[hashed], |key| key.distinct)
+            .min(rows)
+            / parts;
         let is_dense = |extent: f64| {
             extent < execution.perfect_hash_join_small_build_threshold as f64
                 || rows / parts / extent > execution.perfect_hash_join_min_key_density
@@ -120,8 +127,12 @@ impl Estimator<'_> {
         let overlap = self.overlap(&inputs, &keys, passing);
         let believed_rows = self.believed_join(join.join_type, [&inputs[0], &inputs[1]], &keys);
 
-        let lookup = if join.on.is_empty() { Lookup::LOOP } else { self.hash(&mut inputs, &keys) };
-let mut per_candidate = lookup.pair;
+        let lookup = if join.on.is_empty() {
+            Lookup::LOOP
+        } else {
+            self.hash(&mut inputs, &keys)
+        };
+        let mut per_candidate = lookup.pair;
         for side in 0..2 {
             for expr in key(side).chain(residual.iter().copied()) {
                 inputs[side].read(expr, schemas[side]);

@@ -161,7 +161,7 @@ pub struct Estimator<'a> {
     /// The table of each scan met.
     tables: Vec<Arc<TableStatistics>>,
     known: HashMap<*const LogicalPlan, Known>,
-        sampled: selectivity::Sampled,
+    sampled: selectivity::Sampled,
     /// By scan and position.
     extents: HashMap<(usize, usize), Option<f64>>,
 }
@@ -173,7 +173,8 @@ impl<'a> Estimator<'a> {
             options,
             tables: Vec::new(),
             known: HashMap::new(),
-            sampled: selectivity::Sampled::default(), extents: HashMap::new(),
+            sampled: selectivity::Sampled::default(),
+            extents: HashMap::new(),
         }
     }
 

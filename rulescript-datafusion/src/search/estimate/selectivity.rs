@@ -43,7 +43,9 @@ pub fn guess(test: &Expr, distinct: &dyn Fn(&Expr) -> Option<f64>) -> f64 {
                 Operator::Eq | Operator::IsNotDistinctFrom => equal(&operands),
                 Operator::NotEq | Operator::IsDistinctFrom => 1.0 - equal(&operands),
                 // A threshold on a computed value, as in `HAVING`, mostly picks out the extremes.
-                _ if binary.right.as_literal().is_some() && distinct(&binary.left).is_none() => RARE,
+                _ if binary.right.as_literal().is_some() && distinct(&binary.left).is_none() => {
+                    RARE
+                }
                 _ => UNKNOWN,
             }
         }
