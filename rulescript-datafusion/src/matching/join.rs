@@ -125,7 +125,7 @@ pub fn apart_from(others: &[Arc<LogicalPlan>], plan: Arc<LogicalPlan>) -> Step<A
 }
 
 /// A mark is named after the qualifier of the right input's columns, which must therefore be the
-/// same whichever of them pruning keeps.
+/// same whichever of them pruning keeps, and not that of an earlier mark.
 fn with_one_qualifier(plan: Arc<LogicalPlan>, left: &DFSchema) -> Step<Arc<LogicalPlan>> {
     ensure(
         !plan.schema().fields().is_empty(),
@@ -133,6 +133,7 @@ fn with_one_qualifier(plan: Arc<LogicalPlan>, left: &DFSchema) -> Step<Arc<Logic
     )?;
     let (first, _) = plan.schema().qualified_field(0);
     if first.is_some()
+        && left.index_of_column_by_name(first, "mark").is_none()
         && plan
             .schema()
             .iter()
