@@ -15,7 +15,7 @@ use crate::facts::{is_null_equal_join, later_fault};
 use crate::matching::{Environment, Kinds, Match};
 use crate::rule::Decline;
 use crate::rule_set::{Hooks, missing_handler};
-use crate::{LOG_TARGET, Rule};
+use crate::{LOG_TARGET, Rule, subqueries};
 
 /// How often rules may fire for each node of a plan before they are taken to loop.
 const FIRINGS_PER_NODE: usize = 16;
@@ -31,7 +31,7 @@ pub struct Active {
     inputs: Inputs,
     needs_metadata: bool,
     /// Whether it fires at most once at a node, instead of until nothing changes.
-    once: bool,
+    pub once: bool,
 }
 
 impl Active {
@@ -304,6 +304,9 @@ pub fn rewrite_below(plan: &mut Cow<LogicalPlan>, rewrite: &mut Rewrite) -> bool
     if index == 0 {
         let results = plan.inputs().into_iter().map(&mut *rewrite).collect();
         has_changed |= replace(plan, results, |plan, next| plan.map_children(next));
+    }
+    if subqueries::has_none(plan) {
+        return has_changed;
     }
     let mut results = Vec::new();
     let visit = |subquery: &LogicalPlan| {

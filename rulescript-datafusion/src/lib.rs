@@ -18,6 +18,7 @@ mod facts;
 mod handler;
 #[cfg(feature = "interpreter")]
 pub mod interpreter;
+mod last_plan;
 #[allow(
     missing_docs,
     reason = "`rulescript_build::lower::Op` specifies the steps"
@@ -27,6 +28,7 @@ mod metadata;
 mod rule;
 mod rule_set;
 mod search;
+mod subqueries;
 mod terms;
 mod types;
 

@@ -4,14 +4,18 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::{Arc, Once};
 
+use datafusion_common::tree_node::Transformed;
 use datafusion_common::{Result, plan_err};
 use datafusion_expr::LogicalPlan;
 use datafusion_optimizer::{OptimizerConfig, OptimizerRule};
 
 use crate::dispatch::Inputs;
 use crate::driver::{self, Active, Rewritten};
+use crate::last_plan::{Fingerprint, LastPlan};
 use crate::matching::Kinds;
 use crate::{LOG_TARGET, Metadata, OperatorHandler, Rule};
+
+const MANY_RULES: usize = 16;
 
 type Observer = dyn Fn(&str) + Send + Sync;
 
@@ -33,6 +37,7 @@ pub struct RuleSet {
     enabled: Vec<Active>,
     pub(crate) hooks: Hooks,
     warned: Arc<Once>,
+    last_plan: LastPlan,
 }
 
 /// Whether `name` is this instance, such as `UnionMerge[Union]`, or its rule.
@@ -58,6 +63,7 @@ impl RuleSet {
             enabled: Vec::new(),
             hooks: Hooks::default(),
             warned: Arc::new(Once::new()),
+            last_plan: LastPlan::default(),
         };
         set.enable(|rule, _| !rule.explores())
     }
@@ -120,6 +126,7 @@ impl RuleSet {
             .map(|(index, rule)| Active::new(index, &**rule))
             .collect();
         self.warned = Arc::new(Once::new());
+        self.last_plan = LastPlan::default();
         self
     }
 
@@ -194,13 +201,21 @@ impl OptimizerRule for RuleSet {
                     .for_each(|message| log::warn!(target: LOG_TARGET, "{message}"))
             });
         }
-        Ok(driver::run(
-            &|index| &*self.rules[index],
-            &self.enabled,
-            &self.hooks,
-            plan,
-            config,
-        ))
+        // With few rules a traversal costs less than a hash, and `#[explore]` ones never settle.
+        let remembers = self.enabled.len() >= MANY_RULES && !self.enabled.iter().any(|on| on.once);
+        let before = remembers.then(|| Fingerprint::of(&plan, config));
+        if before.is_some_and(|plan| self.last_plan.take_if(plan)) {
+            return Ok(Transformed::no(plan));
+        }
+        let rule = |index: usize| &*self.rules[index];
+        let result = driver::run(&rule, &self.enabled, &self.hooks, plan, config);
+        if let Some(before) = before {
+            self.last_plan.set(match result.transformed {
+                true => Fingerprint::of(&result.data, config),
+                false => before,
+            });
+        }
+        Ok(result)
     }
 }
 

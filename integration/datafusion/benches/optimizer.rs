@@ -67,7 +67,7 @@ fn whole_optimizer() -> Result<()> {
 }
 
 fn single_rewrites() -> Result<()> {
-    let rewrites: [(Pass, &str, &str); 8] = [
+    let rewrites: [(Pass, &str, &str); 13] = [
         (
             Arc::new(rulescript_rules::FilterMerge),
             "push_down_filter",
@@ -110,6 +110,32 @@ fn single_rewrites() -> Result<()> {
             "optimize_unions",
             "select o_custkey from orders union all \
              (select c_custkey from customer union all select s_suppkey from supplier)",
+        ),
+        (
+            Arc::new(rulescript_rules::FilterIntoJoin),
+            "push_down_filter",
+            "select c_name from customer, orders where c_custkey < o_custkey",
+        ),
+        (
+            Arc::new(rulescript_rules::FilterWindowTranspose),
+            "push_down_filter",
+            "select * from (select o_custkey, sum(o_totalprice) over (partition by o_custkey) \
+             from orders) where o_custkey > 7",
+        ),
+        (
+            Arc::new(rulescript_rules::RemoveUnusedWindow),
+            "optimize_projections",
+            "select k from (select o_custkey as k, rank() over (order by o_orderkey) from orders)",
+        ),
+        (
+            Arc::new(rulescript_rules::LimitUnionTranspose),
+            "push_down_limit",
+            "select o_custkey from orders union all select c_custkey from customer limit 7",
+        ),
+        (
+            Arc::new(rulescript_rules::FilterReduceFalse),
+            "eliminate_filter",
+            "select o_custkey from orders where false",
         ),
     ];
     heading("One rewrite (target: at most 1.0)", "by hand", "generated");

@@ -116,6 +116,7 @@ pub(crate) fn report(
         ("added", &judgement.added),
         ("alone", &judgement.alone),
         ("by itself", &judgement.singly),
+        ("in the search", &judgement.searched),
     ] {
         if !names.is_empty() {
             writeln!(out, "    fired {how}: {}", list(names))?;

@@ -24,9 +24,15 @@ pub struct Judge {
 
 struct Trial {
     label: String,
-    /// Whether it runs the default set, and not one rule by itself.
-    whole_set: bool,
+    runs: Runs,
     pipeline: Pipeline,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Runs {
+    DefaultSet,
+    OneRule,
+    Search,
 }
 
 /// What a [`Judge`] found on one query.
@@ -38,6 +44,8 @@ pub struct Judgement {
     pub alone: BTreeSet<String>,
     /// The rules that fired when tried by themselves.
     pub singly: BTreeSet<String>,
+    /// The rules by which the cost-based search reached another plan.
+    pub searched: BTreeSet<String>,
     /// Each run that the rules made wrong or made fail.
     pub differences: Vec<String>,
     /// What stock DataFusion gets wrong by itself.
@@ -53,14 +61,16 @@ impl Judgement {
     /// Every rule that fired in some run.
     pub fn fired(&self) -> BTreeSet<&str> {
         let names = self.added.iter().chain(&self.alone).chain(&self.singly);
-        names.map(String::as_str).collect()
+        names.chain(&self.searched).map(String::as_str).collect()
     }
 }
 
 impl Judge {
-    /// Tries the default set, and each `#[explore]` rule by itself, both added and alone.
+    /// Tries the default set and each `#[explore]` rule by itself, both added and alone, and the
+    /// search.
     pub fn new(rules: &RuleSet) -> Result<Judge> {
         let mut judge = Judge::of_default_set(rules);
+        judge.add_search(rules, 0);
         for rule in rules.all().filter(|rule| rule.explores()) {
             judge.add_single(rules, rule.name(), Mode::Added)?;
             judge.add_single(rules, rule.name(), Mode::Alone)?;
@@ -72,7 +82,7 @@ impl Judge {
     pub fn of_default_set(rules: &RuleSet) -> Judge {
         let trial = |mode| Trial {
             label: format!("with the rules {mode}"),
-            whole_set: true,
+            runs: Runs::DefaultSet,
             pipeline: Pipeline::new(mode, [rules.clone()]),
         };
         Judge {
@@ -80,6 +90,15 @@ impl Judge {
             unoptimized: Pipeline::unoptimized(),
             trials: vec![trial(Mode::Added), trial(Mode::Alone)],
         }
+    }
+
+    /// Also tries the cost-based search, with statistics drawn from `seed`.
+    pub fn add_search(&mut self, rules: &RuleSet, seed: u64) {
+        self.trials.push(Trial {
+            label: "with the search".to_owned(),
+            runs: Runs::Search,
+            pipeline: Pipeline::searching(rules, seed),
+        });
     }
 
     /// Also tries the rule `name` by itself.
@@ -99,7 +118,7 @@ impl Judge {
         let sets = first.into_iter().chain([rules.clone().only([name])]);
         self.trials.push(Trial {
             label: format!("with {name} {mode}"),
-            whole_set: false,
+            runs: Runs::OneRule,
             pipeline: Pipeline::new(mode, sets.collect::<Result<Vec<_>, _>>()?),
         });
         Ok(())
@@ -169,15 +188,16 @@ impl Judge {
             let mode = trial.pipeline.mode();
             let optimized = trial.pipeline.optimize(query);
             // The rules alone answer for a `-- rows` comment even when none of them fires.
-            let always = trial.whole_set && mode == Mode::Alone;
+            let always = trial.runs == Runs::DefaultSet && mode == Mode::Alone;
             if always || !optimized.fired.is_empty() || optimized.plan.is_err() {
                 let answer = optimized.plan.and_then(|plan| query.execute(mode, &plan));
                 runs.push((trial, answer.map_err(one_line)));
             }
-            let fired = match (trial.whole_set, mode) {
-                (true, Mode::Added) => &mut judgement.added,
-                (true, Mode::Alone) => &mut judgement.alone,
-                (false, _) => &mut judgement.singly,
+            let fired = match (trial.runs, mode) {
+                (Runs::DefaultSet, Mode::Added) => &mut judgement.added,
+                (Runs::DefaultSet, Mode::Alone) => &mut judgement.alone,
+                (Runs::OneRule, _) => &mut judgement.singly,
+                (Runs::Search, _) => &mut judgement.searched,
             };
             fired.extend(optimized.fired);
         }

@@ -11,9 +11,10 @@ use datafusion::error::Result;
 use datafusion::execution::{FunctionRegistry, SessionState};
 use datafusion::logical_expr::LogicalPlan;
 use datafusion::optimizer::{ApplyOrder, Optimizer, OptimizerConfig, OptimizerRule};
-use rulescript_datafusion::RuleSet;
+use rulescript_datafusion::{RuleSet, Search};
 
 use crate::guard::guarded;
+use crate::speed::Imagined;
 use crate::{Answer, Query};
 
 /// The stock passes without which some query does not execute. `simplify_expressions` is one
@@ -97,6 +98,17 @@ impl Pipeline {
             optimizer: Optimizer::with_rules(passes),
             activity,
         }
+    }
+
+    /// Stock, the default set and then a search that believes random statistics and takes any
+    /// saving. Only the search is recorded.
+    pub fn searching(rules: &RuleSet, seed: u64) -> Pipeline {
+        let mut pipeline = Pipeline::stock();
+        let watched = Watched::new(rules.clone(), &pipeline.activity).rules;
+        let search = Search::new(watched, Imagined(seed)).with_least_saving(0.0);
+        pipeline.optimizer.rules.push(Arc::new(rules.clone()));
+        pipeline.optimizer.rules.push(Arc::new(search));
+        pipeline
     }
 
     /// Where it runs our rules.

@@ -28,11 +28,21 @@ fn finds(
 
 /// Whether the plan hands on all the columns of a lateral join, to which decorrelation adds some.
 pub fn may_gain_columns(plan: &LogicalPlan) -> bool {
+    finds_lateral(plan, false)
+}
+
+/// Whether the plan may hand on any column of a lateral join, which decorrelation may make nullable.
+pub fn may_gain_nulls(plan: &LogicalPlan) -> bool {
+    finds_lateral(plan, true)
+}
+
+fn finds_lateral(plan: &LogicalPlan, passes_projections: bool) -> bool {
     let (mut pending, mut visits) = (SmallVec::<[_; 8]>::from_slice(&[plan]), 0);
     while let Some(node) = pending.pop().filter(|_| visits < MAX_VISITS) {
         visits += 1;
         match node {
             LogicalPlan::Subquery(_) => return true,
+            LogicalPlan::Projection(node) if passes_projections => pending.push(&node.input),
             LogicalPlan::Projection(_)
             | LogicalPlan::Aggregate(_)
             | LogicalPlan::Union(_)

@@ -17,7 +17,7 @@ mod sorted_unions;
 use datafusion_common::DFSchema;
 use datafusion_expr::{Expr, ExprSchemable, JoinType, LogicalPlan, Operator};
 
-pub use decorrelation::{hides_nullable_mark, may_gain_columns};
+pub use decorrelation::{hides_nullable_mark, may_gain_columns, may_gain_nulls};
 pub use determinism::{
     any_node, depends_on_order, has_outer_reference, is_deterministic, same_rows,
 };
@@ -34,17 +34,17 @@ const MAX_VISITS: usize = 256;
 
 /// What one of DataFusion's later passes would get wrong in a rewritten plan, which is then not used.
 pub fn later_fault(original: &LogicalPlan, result: &LogicalPlan) -> Option<&'static str> {
-    let is_new = |fault: fn(&LogicalPlan) -> bool| fault(result) && !fault(original);
     if mixes_null_modes(result) {
         return Some("DataFusion's passes would mix the NULL modes of its joins");
     }
     if sorted_unions::sorts_union_by_repeated_key(result) {
         return Some("DataFusion's physical planner may lose the order of a union's branches");
     }
-    if is_new(guards::loses_guard) {
+    if guards::loses_guard(result) && !guards::loses_guard(original) {
         return Some("DataFusion's passes would move a predicate that can fail past its guard");
     }
-    is_new(nullability::groups_disputed_column)
+    let disputed = nullability::disputed_columns(result);
+    (disputed > 0 && disputed > nullability::disputed_columns(original))
         .then_some("DataFusion's planners would disagree on whether a CASE can be NULL")
 }
 

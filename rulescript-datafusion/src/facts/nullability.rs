@@ -6,7 +6,7 @@
 
 use datafusion_common::DFSchema;
 use datafusion_common::tree_node::TreeNode;
-use datafusion_expr::{Distinct, Expr, ExprSchemable, LogicalPlan};
+use datafusion_expr::{Aggregate, Distinct, Expr, ExprSchemable, LogicalPlan};
 use recursive::recursive;
 
 use super::determinism::any_node;
@@ -67,20 +67,25 @@ fn is_disputed(plan: &LogicalPlan, position: usize) -> bool {
     }
 }
 
-/// Whether some aggregate's input has a column on whose nullability the planners may disagree.
-pub fn groups_disputed_column(plan: &LogicalPlan) -> bool {
+/// How many columns of aggregates' inputs the planners may disagree on.
+pub fn disputed_columns(plan: &LogicalPlan) -> usize {
     let computes_one = |node: &LogicalPlan| {
         outputs(node).is_some_and(|(exprs, input)| {
             (exprs.iter()).any(|expr| has_disputed_case(expr, input.schema()))
         })
     };
-    any_node(plan, computes_one)
-        && any_node(plan, |node| {
-            let input = match node {
-                LogicalPlan::Aggregate(node) => &node.input,
-                LogicalPlan::Distinct(Distinct::All(input)) => input,
-                _ => return false,
-            };
-            (0..input.schema().fields().len()).any(|position| is_disputed(input, position))
-        })
+    let mut count = 0;
+    let count_inputs = |node: &LogicalPlan| {
+        if let LogicalPlan::Aggregate(Aggregate { input, .. })
+        | LogicalPlan::Distinct(Distinct::All(input)) = node
+        {
+            let columns = 0..input.schema().fields().len();
+            count += columns.filter(|at| is_disputed(input, *at)).count();
+        }
+        false
+    };
+    if any_node(plan, computes_one) {
+        any_node(plan, count_inputs);
+    }
+    count
 }

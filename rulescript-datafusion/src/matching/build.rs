@@ -69,7 +69,7 @@ impl Names {
 /// DataFusion takes each input to have those names too, as it has in the planner's unions.
 fn union(inputs: Vec<Arc<LogicalPlan>>) -> Step<Arc<LogicalPlan>> {
     ensure(
-        !inputs.iter().any(|input| facts::may_gain_columns(input)),
+        !inputs.iter().any(|input| facts::may_gain_nulls(input)),
         "decorrelation would change the schema of a union's input",
     )?;
     let mut union = Union::try_new(inputs)?;
@@ -180,7 +180,7 @@ impl Match<'_> {
         Ok(self.add(PlanEntry {
             body,
             columns,
-            origin: self.entry(plan).origin.clone(),
+            origin: self.entry(plan).origin,
         }))
     }
 
@@ -192,7 +192,7 @@ impl Match<'_> {
         Ok(self.add(PlanEntry {
             body: Body::Built(SmallVec::from_buf([Arc::new(leaf)])),
             columns,
-            origin: SmallVec::new(),
+            origin: 0,
         }))
     }
 
@@ -228,7 +228,7 @@ impl Match<'_> {
         Ok(self.add(PlanEntry {
             body: Body::Built(branches),
             columns,
-            origin: self.entry(input).origin.clone(),
+            origin: self.entry(input).origin,
         }))
     }
 
@@ -237,7 +237,7 @@ impl Match<'_> {
         Ok(self.add(PlanEntry {
             body: Body::Projection(input),
             columns,
-            origin: self.entry(input).origin.clone(),
+            origin: self.entry(input).origin,
         }))
     }
 
@@ -353,7 +353,7 @@ impl Match<'_> {
         Ok(self.add(PlanEntry {
             body: Body::Built(SmallVec::from_buf([united])),
             columns,
-            origin: self.entry(inputs[first]).origin.clone(),
+            origin: self.entry(inputs[first]).origin,
         }))
     }
 
@@ -397,7 +397,7 @@ impl Match<'_> {
         Ok(self.add(PlanEntry {
             body: Body::Built(SmallVec::from_buf([Arc::new(node)])),
             columns,
-            origin: SmallVec::new(),
+            origin: 0,
         }))
     }
 }

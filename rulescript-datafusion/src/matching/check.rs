@@ -146,6 +146,16 @@ impl Match<'_> {
         plan: Plan,
         key: Exprs,
     ) -> Step<(Arc<LogicalPlan>, Vec<KeyColumn>)> {
+        const NO_KEY: &str = "the columns are not known to be a key";
+        let question = (
+            Arc::as_ptr(&self.built(plan)?),
+            self.entry(plan).columns,
+            key,
+        );
+        let is_asked = |(plan, columns, key): &(_, _, Exprs)| {
+            (*plan, *columns) == (question.0, question.1) && self.terms.same_lists(*key, question.2)
+        };
+        ensure(!self.non_keys.iter().any(is_asked), NO_KEY)?;
         let (built, key) = self.exported(plan, key)?;
         let positions = key
             .iter()
@@ -156,11 +166,14 @@ impl Match<'_> {
                 skips_nulls: true,
             })
             .collect();
-        ensure(
-            facts::is_key(&built, &key),
-            "the columns are not known to be a key",
-        )?;
-        Ok((built, key))
+        if facts::is_key(&built, &key) {
+            return Ok((built, key));
+        }
+        // The address of a plan that was built may be used again.
+        if self.matched.iter().any(|known| Arc::ptr_eq(known, &built)) {
+            self.non_keys.push(question);
+        }
+        Err(NO_KEY.into())
     }
 
     pub fn every(&mut self, plan: Plan, predicate: Exprs) -> Step<()> {

@@ -120,15 +120,14 @@ impl Match<'_> {
                 .iter()
                 .any(|field| !field.metadata().is_empty())
         };
-        if field.is_nullable() && field.metadata().is_empty() && !has_metadata() {
-            return Ok(expr);
+        // `to_field` works out a name too, which takes longer than the rest of a rewrite.
+        if !field.metadata().is_empty() || has_metadata() {
+            ensure(
+                expr.to_field(input.0)?.1.metadata() == field.metadata(),
+                "a column would change its metadata",
+            )?;
         }
-        let (_, actual) = expr.to_field(input.0)?;
-        ensure(
-            actual.metadata() == field.metadata(),
-            "a column would change its metadata",
-        )?;
-        if field.is_nullable() || !actual.is_nullable() {
+        if field.is_nullable() || !expr.nullable(input.0)? {
             return Ok(expr);
         }
         // The proof says that it has no NULL, but the nodes above need the schema to say so too.

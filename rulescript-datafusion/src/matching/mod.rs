@@ -59,8 +59,9 @@ enum Body {
 struct PlanEntry {
     body: Body,
     columns: Exprs,
-    /// Where its first input stood in the matched plan, so that a union can keep that order.
-    origin: SmallVec<[usize; 4]>,
+    /// Where its first input stood in the matched plan, so that a union can keep that order: the
+    /// position at each level in 16 bits, from the top down.
+    origin: u128,
 }
 
 /// The attempts to apply rules at one node. They share the columns' numbers and the expressions
@@ -75,7 +76,12 @@ pub struct Match<'a> {
     root_columns: Option<Exprs>,
     numberings: SmallVec<[nodes::Numbering<'a>; 8]>,
     terms: Terms<'a>,
-    functions: SmallVec<[(Exprs, Exprs); 8]>,
+    /// Each body and its arguments. Many rules bind the same ones.
+    functions: SmallVec<[(Exprs, Exprs); 32]>,
+    /// The definitions read so far, by numbering and columns.
+    definitions: SmallVec<[(usize, Exprs, Exprs); 16]>,
+    /// Matched plans, their columns, and expressions that have turned out not to be unique there.
+    non_keys: SmallVec<[(*const LogicalPlan, Exprs, Exprs); 4]>,
     plans: SmallVec<[PlanEntry; 4]>,
     matched: SmallVec<[&'a Arc<LogicalPlan>; 4]>,
     /// The most conjuncts that a matched node has.
@@ -104,6 +110,8 @@ impl<'a> Match<'a> {
             numberings: SmallVec::new(),
             terms: Terms::default(),
             functions: SmallVec::new(),
+            definitions: SmallVec::new(),
+            non_keys: SmallVec::new(),
             plans: SmallVec::new(),
             matched: SmallVec::new(),
             most_conjuncts: 0,
@@ -121,7 +129,6 @@ impl<'a> Match<'a> {
         self.choices.rewind();
         if std::mem::take(&mut self.is_numbered) {
             self.repeats.rewind();
-            self.functions.clear();
             self.plans.clear();
             self.matched.clear();
             self.residuals.clear();
@@ -170,7 +177,7 @@ impl<'a> Match<'a> {
         self.add(PlanEntry {
             body,
             columns,
-            origin: self.entry(input).origin.clone(),
+            origin: self.entry(input).origin,
         })
     }
 }

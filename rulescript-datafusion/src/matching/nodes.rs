@@ -71,8 +71,6 @@ pub(super) struct Numbering<'a> {
     columns: Exprs,
     inputs: [Exprs; 2],
     pub condition: Option<Exprs>,
-    /// The columns whose definitions were last read, and those definitions.
-    pub definitions: Option<(Exprs, Exprs)>,
 }
 
 fn inputs<'a>(plans: impl IntoIterator<Item = &'a Arc<LogicalPlan>>) -> SmallVec<[Input<'a>; 2]> {
@@ -326,7 +324,6 @@ impl<'a> Match<'a> {
             columns,
             inputs,
             condition: None,
-            definitions: None,
         });
         Ok(())
     }

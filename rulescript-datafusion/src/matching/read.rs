@@ -42,6 +42,7 @@ impl<'a> Match<'a> {
         }
         let branches: Branches = match self.layered(at) {
             Some(core) => SmallVec::from_buf([Arc::new(without_fetch(core))]),
+            None if plans.len() == 1 => SmallVec::from_buf([Arc::clone(input.plan)]),
             None => plans.iter().copied().cloned().collect(),
         };
         if self.outer(at).is_some() {
@@ -50,13 +51,14 @@ impl<'a> Match<'a> {
                 "a subplan refers to the outer row",
             )?;
         }
-        let mut origin = SmallVec::new();
+        let mut origin = 0;
         let mut place = at;
         while let Place::Input(node, index) = place {
-            origin.insert(0, self.input(node, index)?.position);
+            let position = u16::try_from(self.input(node, index)?.position + 1).unwrap_or(u16::MAX);
+            origin = origin >> u16::BITS | u128::from(position) << (u128::BITS - u16::BITS);
             place = self.nodes[node.0].at;
         }
-        self.matched.extend(plans);
+        plans.iter().for_each(|plan| self.matched.push(plan));
         let (branches, columns) = match self.shared_at((node.0, index), input.columns) {
             Some((shared, columns)) => (SmallVec::from_buf([shared]), columns),
             None => (branches, input.columns),
@@ -106,11 +108,13 @@ impl<'a> Match<'a> {
 
     pub fn definitions(&mut self, node: Node, columns: Exprs) -> Step<Exprs> {
         let numbering = self.nodes[node.0].numbering;
-        let definitions = match self.numberings[numbering].definitions {
-            Some((known, definitions)) if known == columns => definitions,
-            _ => self.read_definitions(node, columns)?,
-        };
-        self.numberings[numbering].definitions = Some((columns, definitions));
+        let is_own = |(own, ..): &&(usize, Exprs, Exprs)| *own == numbering;
+        let mut known = self.definitions.iter().filter(is_own);
+        if let Some((.., definitions)) = known.find(|(_, known, _)| *known == columns) {
+            return Ok(*definitions);
+        }
+        let definitions = self.read_definitions(node, columns)?;
+        self.definitions.push((numbering, columns, definitions));
         Ok(definitions)
     }
 
@@ -119,6 +123,7 @@ impl<'a> Match<'a> {
             core,
             columns: all,
             outer,
+            numbering,
             ref inputs,
             ..
         } = self.nodes[node.0];
@@ -130,6 +135,16 @@ impl<'a> Match<'a> {
             outer: outer.as_slice(),
         };
         self.terms.map(columns, |terms, column| {
+            let mut read = self
+                .definitions
+                .iter()
+                .filter(|(own, ..)| *own == numbering);
+            let known = read.find_map(|(_, columns, definitions)| {
+                Some(terms.get(*definitions)[terms.position(*columns, column)?])
+            });
+            if let Some(definition) = known {
+                return Ok(definition);
+            }
             let position = terms
                 .position(all, column)
                 .ok_or("two inputs of a set operation divide their columns differently")?;

@@ -19,11 +19,12 @@ pub struct Function(usize);
 
 impl Match<'_> {
     pub fn concat(&mut self, lists: &[Exprs]) -> Step<Exprs> {
-        let all: TermList = lists
-            .iter()
-            .flat_map(|list| self.terms.get(*list))
-            .copied()
-            .collect();
+        let adjoin = |all: Exprs, list: &Exprs| all.adjoin(*list);
+        if let Some(all) = lists.iter().try_fold(Exprs::default(), adjoin) {
+            return Ok(all);
+        }
+        let mut all = TermList::new();
+        (lists.iter()).for_each(|list| all.extend_from_slice(self.terms.get(*list)));
         Ok(self.terms.list(&all))
     }
 
@@ -116,6 +117,10 @@ impl Match<'_> {
     }
 
     pub fn without(&mut self, list: Exprs, taken: Exprs) -> Step<Exprs> {
+        let (prefix, rest) = list.split_at(taken.len());
+        if taken.is_empty() || self.terms.get(prefix) == self.terms.get(taken) {
+            return Ok(rest);
+        }
         let mut keeps: SmallVec<[bool; 64]> = (0..list.len()).map(|_| true).collect();
         self.locate(taken, list)?
             .into_iter()
@@ -126,6 +131,9 @@ impl Match<'_> {
 
     pub fn translate(&mut self, items: Exprs, from: Exprs, to: Exprs) -> Step<Exprs> {
         ensure(from.len() == to.len(), "two rows differ in width")?;
+        if self.terms.get(items) == self.terms.get(from) {
+            return Ok(to);
+        }
         let translated: TermList = self
             .locate(items, from)?
             .into_iter()
@@ -153,6 +161,9 @@ impl Match<'_> {
     }
 
     pub fn bind(&mut self, body: Exprs, arguments: Exprs) -> Step<Function> {
+        if let Some(known) = self.functions.iter().position(|f| *f == (body, arguments)) {
+            return Ok(Function(known));
+        }
         let is_function = self
             .terms
             .get(body)

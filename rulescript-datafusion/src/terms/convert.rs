@@ -145,6 +145,7 @@ impl<'a> Terms<'a> {
         match expr {
             Expr::Column(column) => self.resolve(column, scope.inputs),
             Expr::OuterReferenceColumn(_, column) => self.resolve(column, scope.outer),
+            Expr::Literal(..) => Ok(self.wrap(keep(expr), &[])),
             Expr::Alias(alias)
                 if alias
                     .metadata
@@ -167,11 +168,11 @@ impl<'a> Terms<'a> {
                     children.push(child);
                     Ok(TreeNodeRecursion::Continue)
                 })?;
-                let children = children
-                    .into_iter()
-                    .map(|child| self.read(child, scope, keep))
-                    .collect::<Step<TermList>>()?;
-                Ok(self.wrap(keep(expr), &children))
+                let mut terms = TermList::new();
+                for child in &children {
+                    terms.push(self.read(child, scope, keep)?);
+                }
+                Ok(self.wrap(keep(expr), &terms))
             }
         }
     }

@@ -70,8 +70,15 @@ pub fn may_fail(expr: &Expr, schema: &DFSchema) -> bool {
 }
 
 impl Terms<'_> {
-    #[recursive]
     pub fn can_fail(&mut self, term: Term) -> bool {
+        let known = self.entry(term).can_fail;
+        let can_fail = known.unwrap_or_else(|| self.has_partial_part(term));
+        self.entries[term.0 as usize].can_fail = Some(can_fail);
+        can_fail
+    }
+
+    #[recursive]
+    fn has_partial_part(&mut self, term: Term) -> bool {
         !self.is_total(term)
             || self
                 .items(self.children(term))

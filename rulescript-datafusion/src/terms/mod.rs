@@ -44,6 +44,17 @@ impl Exprs {
         self.len == 0
     }
 
+    /// This list and then another, if that needs no copy.
+    pub(crate) fn adjoin(self, next: Exprs) -> Option<Exprs> {
+        if self.is_empty() || next.is_empty() {
+            return Some(if self.is_empty() { next } else { self });
+        }
+        (self.start + self.len == next.start).then_some(Exprs {
+            start: self.start,
+            len: self.len + next.len,
+        })
+    }
+
     /// The first so many, and the rest.
     pub(crate) fn split_at(self, count: usize) -> (Exprs, Exprs) {
         let len = self.len.min(count as u32);
@@ -59,6 +70,9 @@ impl Exprs {
         )
     }
 }
+
+/// A term with fewer nodes is walked without a look at the stack.
+const SHALLOW: usize = 64;
 
 pub type TermList = SmallVec<[Term; 16]>;
 
@@ -80,6 +94,8 @@ struct Entry<'a> {
     /// The same for terms that are the same.
     hash: u32,
     reads_columns: bool,
+    /// Whether it can fail, once that is known.
+    can_fail: Option<bool>,
     ty: Option<Cow<'a, DataType>>,
     /// The name of the column that it computed in the matched plan.
     name: Option<&'a str>,
@@ -109,7 +125,10 @@ impl<'a> Terms<'a> {
 
     pub fn list(&mut self, terms: &[Term]) -> Exprs {
         let start = self.lists.len() as u32;
-        self.lists.extend_from_slice(terms);
+        match terms {
+            [] | [_] | [_, _] => terms.iter().for_each(|term| self.lists.push(*term)),
+            _ => self.lists.extend_from_slice(terms),
+        }
         Exprs {
             start,
             len: terms.len() as u32,
@@ -121,6 +140,9 @@ impl<'a> Terms<'a> {
         list: Exprs,
         mut change: impl FnMut(&mut Self, Term) -> Step<Term>,
     ) -> Step<Exprs> {
+        if list.is_empty() {
+            return Ok(list);
+        }
         let mut items = self.items(list);
         for item in &mut items {
             *item = change(self, *item)?;
@@ -200,6 +222,7 @@ impl<'a> Terms<'a> {
             size: 1,
             hash: if is_column { term.0 } else { 0 },
             reads_columns: is_column,
+            can_fail: is_column.then_some(false),
             ty: None,
             name: None,
         };
@@ -237,19 +260,29 @@ impl<'a> Terms<'a> {
     }
 
     pub fn column(&mut self, ty: Cow<'a, DataType>) -> Term {
-        let column = self.node(Head::Column(None), &[]);
-        self.entries[column.0 as usize].ty = Some(ty);
+        let column = Term(self.entries.len() as u32);
+        self.entries.push(Entry {
+            head: Head::Column(None),
+            children: Exprs::default(),
+            size: 1,
+            hash: column.0,
+            reads_columns: true,
+            can_fail: Some(false),
+            ty: Some(ty),
+            name: None,
+        });
         column
     }
 
     /// A new column for each field.
     pub fn columns(&mut self, schema: &'a DFSchema) -> Exprs {
-        let columns: TermList = schema
-            .fields()
-            .iter()
-            .map(|field| self.column(Cow::Borrowed(field.data_type())))
-            .collect();
-        self.list(&columns)
+        let start = self.lists.len() as u32;
+        for field in schema.fields() {
+            let column = self.column(Cow::Borrowed(field.data_type()));
+            self.lists.push(column);
+        }
+        let len = schema.fields().len() as u32;
+        Exprs { start, len }
     }
 
     /// The same, for a schema that the match itself made.
@@ -319,16 +352,29 @@ impl<'a> Terms<'a> {
 
     /// Whether each column that the term reads lies inside one of the arguments.
     pub fn reads_through(&self, term: Term, arguments: Exprs) -> bool {
-        let mut pending = TermList::from_slice(&[term]);
-        while let Some(term) = pending.pop() {
-            if self.reads_columns(term) && self.position(arguments, term).is_none() {
-                if self.is_column(term) {
-                    return false;
-                }
-                pending.extend_from_slice(self.get(self.children(term)));
-            }
+        if self.is_column(term) {
+            return self.get(arguments).contains(&term);
         }
-        true
+        if !self.reads_columns(term) {
+            return true;
+        }
+        let parts_do = match self.size(term) < SHALLOW {
+            true => self.parts_read_through(term, arguments),
+            false => self.many_parts_read_through(term, arguments),
+        };
+        parts_do || self.position(arguments, term).is_some()
+    }
+
+    fn parts_read_through(&self, term: Term, arguments: Exprs) -> bool {
+        let parts = self.get(self.children(term));
+        parts
+            .iter()
+            .all(|part| self.reads_through(*part, arguments))
+    }
+
+    #[recursive]
+    fn many_parts_read_through(&self, term: Term, arguments: Exprs) -> bool {
+        self.parts_read_through(term, arguments)
     }
 
     /// Whether the term reads some column, and only through these arguments.
@@ -381,12 +427,14 @@ impl<'a> Terms<'a> {
 
     /// The operands of the chains of this operator in the list.
     pub fn split(&self, list: &[Term], operator: Operator) -> TermList {
-        let mut pending: TermList = list.iter().rev().copied().collect();
+        let mut pending = TermList::from_slice(list);
+        pending.reverse();
         let mut operands = TermList::new();
         while let Some(term) = pending.pop() {
             match self.head(term) {
                 Head::Binary(own) if own == operator => {
-                    pending.extend([self.child(term, 1), self.child(term, 0)])
+                    pending.push(self.child(term, 1));
+                    pending.push(self.child(term, 0));
                 }
                 _ => operands.push(term),
             }

@@ -48,6 +48,8 @@ pub struct Campaign {
 pub struct Report {
     /// The totals over all rounds.
     pub totals: Totals,
+    /// The queries whose plan the cost-based search changed.
+    pub searched: usize,
     /// For each rule instance, the number of queries on which it fired.
     pub firings: BTreeMap<String, Firings>,
 }
@@ -58,6 +60,7 @@ pub struct Firings {
     added: usize,
     alone: usize,
     singly: usize,
+    searched: usize,
 }
 
 impl Campaign {
@@ -87,7 +90,7 @@ impl Campaign {
                     report.totals.unsupported += 1;
                     return Ok(());
                 };
-                let own = judge_of_case(&rules, &statement.expect);
+                let own = judge_of_case(&rules, &statement.expect, round);
                 let judgement = own.as_ref().unwrap_or(&shared).judge(&query, None);
                 if judgement.failure.is_some() {
                     report.totals.unsupported += 1;
@@ -97,9 +100,11 @@ impl Campaign {
                     compare::report(statement, &judgement, out)?;
                 }
                 report.totals.count(&judgement);
+                report.searched += usize::from(!judgement.searched.is_empty());
                 for (name, firings) in &mut report.firings {
                     firings.added += usize::from(judgement.added.contains(name));
                     firings.alone += usize::from(judgement.alone.contains(name));
+                    firings.searched += usize::from(judgement.searched.contains(name));
                     firings.singly += usize::from(judgement.singly.contains(name));
                 }
                 Ok(())
@@ -124,20 +129,25 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
-            "| Rule | Added | Alone | By itself |\n| --- | ---: | ---: | ---: |"
+            "| Rule | Added | Alone | By itself | In the search |\n| --- | ---: | ---: | ---: | ---: |"
         )?;
         for (name, firings) in &self.firings {
             let Firings {
                 added,
                 alone,
                 singly,
+                searched,
             } = firings;
-            writeln!(f, "| `{name}` | {added} | {alone} | {singly} |")?;
+            writeln!(
+                f,
+                "| `{name}` | {added} | {alone} | {singly} | {searched} |"
+            )?;
         }
         match &self.idle_rules()[..] {
             [] => writeln!(f, "\nEvery rule fired.")?,
             idle => writeln!(f, "\nNever fired: {}", idle.join(", "))?,
         }
+        writeln!(f, "The search changed {} plans.", self.searched)?;
         write!(f, "{}", self.totals)
     }
 }
@@ -146,9 +156,10 @@ impl fmt::Display for Report {
 /// by itself. Rounds take turns at that, which keeps each one cheap.
 fn judge(rules: &RuleSet, round: u64) -> Result<Judge> {
     let mut judge = Judge::of_default_set(rules);
+    judge.add_search(rules, round);
     let mut rng = Rng::with_seed(!round);
     for rule in rules.all() {
-        if rng.u8(0..if rule.explores() { 6 } else { 16 }) == 0 {
+        if rng.u8(0..if rule.explores() { 10 } else { 30 }) == 0 {
             let mode = if rng.u8(0..4) == 0 {
                 Mode::Added
             } else {
@@ -161,8 +172,9 @@ fn judge(rules: &RuleSet, round: u64) -> Result<Judge> {
 }
 
 /// Tries the rules that a mutated case was about, if the set has them all.
-fn judge_of_case(rules: &RuleSet, case: &Expectations) -> Option<Judge> {
+fn judge_of_case(rules: &RuleSet, case: &Expectations, round: u64) -> Option<Judge> {
     let mut judge = Judge::of_default_set(rules);
+    judge.add_search(rules, round);
     for name in &case.tries {
         judge
             .add_after(rules, &case.after, name, Mode::Alone)

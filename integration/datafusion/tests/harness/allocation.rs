@@ -40,7 +40,7 @@ fn rewrite(sql: &str) -> (bool, usize) {
         .plan;
     let (rules, config) = (rule_set(), OptimizerContext::new());
     // The first call may fill thread-local state.
-    rules.rewrite(plan.clone(), &config).unwrap();
+    rules.clone().rewrite(plan.clone(), &config).unwrap();
     let before = ALLOCATIONS.get();
     let result = rules.rewrite(plan, &config).unwrap();
     (result.transformed, ALLOCATIONS.get() - before)

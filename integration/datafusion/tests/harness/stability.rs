@@ -15,7 +15,8 @@ fn one_application_reaches_a_fixed_point() {
         let decorrelated = Pipeline::unoptimized().optimize(query).plan;
         for plan in decorrelated.into_iter().chain([query.plan.clone()]) {
             let once = rules.rewrite(plan, &config).unwrap().data;
-            let twice = rules.rewrite(once.clone(), &config).unwrap();
+            // A copy of the set does not remember what it returned.
+            let twice = rules.clone().rewrite(once.clone(), &config).unwrap();
             if twice.transformed {
                 restless.push(format!("{sql}\n{once}\nbecomes\n{}", twice.data));
             }

@@ -1,0 +1,44 @@
+//! Remembers the plan that a rule set last left at its fixed point.
+//!
+//! DataFusion repeats its passes until a whole round changes nothing, so a set's last call for a
+//! statement is usually on the plan that it returned before. A wrong guess here misses a rewrite,
+//! and changes no row.
+
+use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use datafusion_expr::LogicalPlan;
+use datafusion_optimizer::OptimizerConfig;
+use rustc_hash::FxBuildHasher;
+
+/// A plan's hash. Holding the plan itself would make each stock pass copy its nodes.
+#[derive(Clone, Copy)]
+pub struct Fingerprint(u64);
+
+impl Fingerprint {
+    /// The start time tells statements apart, between which a table may have gained a key.
+    pub fn of(plan: &LogicalPlan, config: &dyn OptimizerConfig) -> Fingerprint {
+        Fingerprint(FxBuildHasher.hash_one((config.query_execution_start_time(), plan)) | 1)
+    }
+}
+
+#[derive(Default)]
+pub struct LastPlan(AtomicU64);
+
+/// A copy of a set may go on to have other rules.
+impl Clone for LastPlan {
+    fn clone(&self) -> LastPlan {
+        LastPlan::default()
+    }
+}
+
+impl LastPlan {
+    /// Whether this is the plan remembered, which is then forgotten.
+    pub fn take_if(&self, plan: Fingerprint) -> bool {
+        self.0.swap(0, Ordering::Relaxed) == plan.0
+    }
+
+    pub fn set(&self, plan: Fingerprint) {
+        self.0.store(plan.0, Ordering::Relaxed);
+    }
+}
