@@ -111,7 +111,8 @@ final class Edge {
   }
 
   Plan plan(Match match) {
-    return absorbed != null ? absorbed.plan(0) : Plan.of(match.columns, row(match.columns), rank, rel);
+    return absorbed != null ? absorbed.plan(0)
+        : Plan.of(match.columns, row(match.columns), rank, rel);
   }
 
   private List<RexNode> row(Columns columns) {

@@ -203,13 +203,13 @@ public final class Node {
   public List<RexNode> condition() {
     RexNode condition =
         kind == Kind.FILTER ? ((Filter) rel).getCondition() : ((Join) rel).getCondition();
+    final List<RexNode> conjuncts = new ArrayList<>();
     if (kind != Kind.FILTER && Form.TRUE.describes(condition)) {
-      return ImmutableList.of();
+      return conjuncts;
     }
     if (kind == Kind.MARK_JOIN && Form.IS_TRUE.describes(condition)) {
       condition = Expressions.operand(condition, 0);
     }
-    final List<RexNode> conjuncts = new ArrayList<>();
     Selection.split(read(condition, inputFields()), Form.AND, conjuncts);
     conjuncts.replaceAll(e -> NullSafeEquality.collapse(match.columns.rexBuilder, e));
     return conjuncts;

@@ -11,7 +11,7 @@ import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rex.RexNode;
 
 import java.util.BitSet;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -32,11 +32,11 @@ final class Search {
 
   private final VolcanoPlanner planner;
   /** The size of each set, by the node that it was made for. */
-  private final Map<RelNode, Integer> sizes = new IdentityHashMap<>();
+  private final Map<RelNode, Integer> sizes = new HashMap<>();
   /** The size of the smallest member of each set. */
-  private final Map<RelNode, Integer> least = new IdentityHashMap<>();
+  private final Map<RelNode, Integer> least = new HashMap<>();
   /** For each set, the most additions that it was allowed on the way up. */
-  private final Map<RelNode, Integer> climbed = new IdentityHashMap<>();
+  private final Map<RelNode, Integer> climbed = new HashMap<>();
   private final RelNode root;
   /** How many additions the plans above the root leave room for. Negative if they hold too many. */
   private int room = MAX_ADDITIONS;
