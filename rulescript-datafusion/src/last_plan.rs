@@ -4,12 +4,14 @@
 //! statement is usually on the plan that it returned before. A wrong guess here misses a rewrite,
 //! and changes no row.
 
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
+use std::mem::discriminant;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use datafusion_common::tree_node::{TreeNode, TreeNodeRecursion};
 use datafusion_expr::LogicalPlan;
 use datafusion_optimizer::OptimizerConfig;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHasher;
 
 /// A plan's hash. Holding the plan itself would make each stock pass copy its nodes.
 #[derive(Clone, Copy)]
@@ -18,7 +20,27 @@ pub struct Fingerprint(u64);
 impl Fingerprint {
     /// The start time tells statements apart, between which a table may have gained a key.
     pub fn of(plan: &LogicalPlan, config: &dyn OptimizerConfig) -> Fingerprint {
-        Fingerprint(FxBuildHasher.hash_one((config.query_execution_start_time(), plan)) | 1)
+        let mut hasher = FxHasher::default();
+        config.query_execution_start_time().hash(&mut hasher);
+        // A plan's own `Hash` overflows the stack on a deep plan, and spends its time on schemas.
+        let visit = |node: &LogicalPlan| {
+            discriminant(node).hash(&mut hasher);
+            match node {
+                LogicalPlan::TableScan(scan) => {
+                    (&scan.table_name, &scan.projection, scan.fetch).hash(&mut hasher)
+                }
+                LogicalPlan::Join(join) => (join.join_type, join.null_equality).hash(&mut hasher),
+                LogicalPlan::Sort(sort) => sort.fetch.hash(&mut hasher),
+                LogicalPlan::Union(union) => union.inputs.len().hash(&mut hasher),
+                _ => {}
+            }
+            node.apply_expressions(|expr| {
+                expr.hash(&mut hasher);
+                Ok(TreeNodeRecursion::Continue)
+            })
+        };
+        plan.apply(visit).ok();
+        Fingerprint(hasher.finish() | 1)
     }
 }
 

@@ -19,6 +19,27 @@ pub fn is_key(plan: &LogicalPlan, key: &[KeyColumn]) -> bool {
     Search { visits: 0 }.is_key(plan, key)
 }
 
+/// Whether any columns could be a key. It allocates nothing, unlike a search for given ones.
+pub fn may_have_key(mut plan: &LogicalPlan) -> bool {
+    for _ in 0..MAX_VISITS {
+        plan = match plan {
+            LogicalPlan::TableScan(scan) => {
+                return (scan.source.constraints()).is_some_and(|keys| !keys.is_empty());
+            }
+            LogicalPlan::Union(_) => return false,
+            LogicalPlan::SubqueryAlias(node) => &node.input,
+            LogicalPlan::Projection(node) => &node.input,
+            LogicalPlan::Filter(node) => &node.input,
+            LogicalPlan::Window(node) => &node.input,
+            LogicalPlan::Sort(node) if node.fetch.is_none() => &node.input,
+            LogicalPlan::Join(join) if shown(join.join_type)[0] == Shown::Hidden => &join.right,
+            LogicalPlan::Join(join) => &join.left,
+            _ => return true,
+        }
+    }
+    false
+}
+
 fn covers(key: &[KeyColumn], positions: impl IntoIterator<Item = usize>) -> bool {
     positions
         .into_iter()

@@ -21,7 +21,7 @@ pub use decorrelation::{hides_nullable_mark, may_gain_columns, may_gain_nulls};
 pub use determinism::{
     any_node, depends_on_order, has_outer_reference, is_deterministic, same_rows,
 };
-pub use keys::{KeyColumn, is_key};
+pub use keys::{KeyColumn, is_key, may_have_key};
 pub use null_modes::{is_null_equal_join, mixes_null_modes};
 pub use order::{Slice, is_limited, is_ordered, keeps_order};
 pub use predicates::Prover;

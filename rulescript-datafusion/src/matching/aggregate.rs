@@ -6,12 +6,12 @@ use datafusion_expr::{Aggregate, Expr, LogicalPlan, Projection};
 
 use super::build::Names;
 use super::kind::has_been_pruned;
-use super::{Match, Plan};
+use super::{Body, Match, Plan, PlanEntry};
 use crate::facts;
 use crate::rule::{Step, ensure};
 use crate::terms::{Exprs, Term};
 
-impl Match<'_> {
+impl<'a> Match<'a> {
     /// DataFusion executes `Distinct` only as an aggregate, and its pass for that may not run again.
     pub fn distinct(&mut self, input: Plan) -> Step<Plan> {
         let columns = self.entry(input).columns;
@@ -67,11 +67,22 @@ impl Match<'_> {
         let columns = self.concat(&[keys, values])?;
         self.computes_nothing_twice(columns)?;
         let built = self.built(input)?;
+        let unchanged = self.unchanged_aggregate(input, &built, keys.len(), columns);
+        if let (Some(old), LogicalPlan::Aggregate(root)) = (unchanged, self.root)
+            && std::ptr::eq(old, root)
+            && Arc::ptr_eq(&old.input, &built)
+        {
+            return Ok(self.add(PlanEntry {
+                body: Body::Root,
+                columns,
+                origin: self.entry(input).origin,
+            }));
+        }
         ensure(
             !facts::hides_nullable_mark(&built),
             "an aggregate might find its input's schema to be wrong",
         )?;
-        let aggregate = match self.unchanged_aggregate(input, &built, keys.len(), columns) {
+        let aggregate = match unchanged.cloned() {
             Some(mut aggregate) => {
                 aggregate.input = built;
                 aggregate
@@ -95,7 +106,7 @@ impl Match<'_> {
         built: &LogicalPlan,
         keys: usize,
         columns: Exprs,
-    ) -> Option<Aggregate> {
+    ) -> Option<&'a Aggregate> {
         let (index, old) =
             self.nodes
                 .iter()
@@ -118,7 +129,7 @@ impl Match<'_> {
             .terms
             .map(columns, |terms, column| Ok(terms.definition(column)))
             .ok()?;
-        self.terms.same_lists(before, after).then(|| old.clone())
+        self.terms.same_lists(before, after).then_some(old)
     }
 }
 

@@ -99,6 +99,7 @@ impl Match<'_> {
         let input = match &self.entry(plan).body {
             Body::Built(branches) => return Ok(branches.clone()),
             Body::Projection(input) => *input,
+            Body::Root => return Ok(SmallVec::from_buf([Arc::new(self.root.clone())])),
         };
         let (outputs, columns) = (self.entry(plan).columns, self.entry(input).columns);
         let mut branches = self.branches(input)?;

@@ -147,6 +147,7 @@ impl Match<'_> {
         key: Exprs,
     ) -> Step<(Arc<LogicalPlan>, Vec<KeyColumn>)> {
         const NO_KEY: &str = "the columns are not known to be a key";
+        ensure(facts::may_have_key(&*self.built(plan)?), NO_KEY)?;
         let question = (
             Arc::as_ptr(&self.built(plan)?),
             self.entry(plan).columns,

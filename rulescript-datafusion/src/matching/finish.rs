@@ -13,6 +13,8 @@ use crate::rule::{Step, ensure};
 use crate::terms::{Exprs, Term};
 use crate::{facts, types};
 
+const UNCHANGED: &str = "the result equals the input";
+
 /// Whether a plan with the first schema can stand in for one with the second.
 fn fits(actual: &DFSchema, wanted: &DFSchema) -> bool {
     actual.fields().len() == wanted.fields().len()
@@ -39,7 +41,7 @@ impl Match<'_> {
                     .map(outputs, |terms, column| Ok(terms.definition(column)))?;
                 self.restore(input, definitions)?
             }
-            Body::Built(_) => self.restore(plan, outputs)?,
+            Body::Built(_) | Body::Root => self.restore(plan, outputs)?,
         };
         // A rule that starts under the root's fetch leaves that where it is.
         if let Some(kind) = inner_layer(self.root)
@@ -59,12 +61,15 @@ impl Match<'_> {
         )?;
         // Dropping the other references lets the result be moved, not cloned.
         self.plans.clear();
-        ensure(*result != *self.root, "the result equals the input")?;
+        ensure(*result != *self.root, UNCHANGED)?;
         Ok(Arc::unwrap_or_clone(result))
     }
 
     /// A plan with the root's schema, whose columns are these expressions over `input`.
     fn restore(&mut self, input: Plan, outputs: Exprs) -> Step<Arc<LogicalPlan>> {
+        let is_root = matches!(self.entry(input).body, Body::Root)
+            && self.terms.same_lists(outputs, self.entry(input).columns);
+        ensure(!is_root, UNCHANGED)?;
         let (built, columns, schema) = (
             self.built(input)?,
             self.entry(input).columns,

@@ -53,6 +53,8 @@ enum Body {
     /// A projection of the plan's defined columns. It is built once it is known whether it must
     /// also restore the root's names.
     Projection(Plan),
+    /// The root again. It is copied only if something is built over it.
+    Root,
 }
 
 #[derive(Clone)]

@@ -48,17 +48,16 @@ fn rewrite(sql: &str) -> (bool, usize) {
 
 #[test]
 fn a_plan_that_matches_no_rule_allocates_nothing() {
-    for sql in [
-        "SELECT k, v FROM a",
+    let queries = [
+        "SELECT v FROM a",
         "SELECT k + 1 FROM a WHERE v > 10 ORDER BY 1 LIMIT 3",
-        "SELECT k, sum(v) FROM a GROUP BY k",
-        "SELECT * FROM a JOIN b ON a.k < b.k",
+        "SELECT sum(v) AS total, k + 1 FROM a GROUP BY k",
+        "SELECT a.v FROM a JOIN b ON a.k < b.k",
         "SELECT k, rank() OVER (ORDER BY v) FROM a",
-        "SELECT * FROM a FULL JOIN b ON a.k = b.k",
+        "SELECT a.v FROM a FULL JOIN b ON a.k = b.k",
         "SELECT k FROM a UNION ALL SELECT k FROM b",
-    ] {
-        assert_eq!(rewrite(sql), (false, 0), "{sql}");
-    }
+    ];
+    assert_eq!(queries.map(rewrite), queries.map(|_| (false, 0)));
 }
 
 #[test]

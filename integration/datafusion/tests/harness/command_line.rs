@@ -23,7 +23,10 @@ fn compare(sql: &str, rules: Option<&str>) -> (i32, String) {
 
 #[test]
 fn it_names_the_rules_and_ends_with_the_totals() {
-    let (status, text) = compare(&format!("{TABLE}{STACKED_FILTERS}SELECT * FROM t;"), None);
+    let (status, text) = compare(
+        &format!("{TABLE}{STACKED_FILTERS}SELECT k + 1 FROM t;"),
+        None,
+    );
     assert!(text.contains("FilterMerge"), "{text}");
     assert!(
         text.ends_with("\n2 queries, 1 rewritten, 0 differ\n"),
