@@ -316,6 +316,10 @@ fn a_rule_that_would_loop_explores() {
              => SemiJoin(|x, y| K(x) = J(y), L, R) where unique(J, R)",
             "more ways to order",
         ),
+        (
+            "ScalarAggregate(A, Distinct(L)) => ScalarAggregate(|x| A(distinct x), L)",
+            "turns a call's DISTINCT",
+        ),
     ];
     for (rule, reason) in rules {
         let sandbox = generate(&format!("rule Undo {{ {rule} }}"), "1 of 1");
@@ -338,6 +342,18 @@ fn exploration_has_no_pattern_below_a_choice_of_operators() {
         explored.contains("(GroupBy | DistinctOn $input2:* "),
         "{explored}"
     );
+}
+
+#[test]
+fn exploration_is_told_whether_a_rule_adds_groups() {
+    let result = |rule: &str| {
+        let sandbox = generate(&format!("#[explore] rule R {{ {rule} }}"), "1 of 1");
+        sandbox.read("cockroach/norm/rulescript_rules.go")
+    };
+    let commute = "Join(P, L, R) => Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))";
+    assert!(result(commute).contains("rulescript.OneNode"));
+    let extract = "Join(P, L, R) => Filter(P, Join(|_, _| true, L, R))";
+    assert!(result(extract).contains("rulescript.NewGroups"));
 }
 
 #[test]

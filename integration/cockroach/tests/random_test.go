@@ -36,6 +36,7 @@ var grammar = map[string][]string{
 		"SELECT v AS x, k AS y FROM c", "SELECT id AS x, code AS y FROM dept", "SELECT code AS x, budget AS y FROM dept",
 		"SELECT dept AS x, id AS y FROM emp", "SELECT id AS x, boss AS y FROM emp",
 		"SELECT k AS x, v AS y FROM a WHERE <none>", "SELECT * FROM (VALUES (1, 10), (2, NULL)) AS t (x, y)",
+		"SELECT 1 AS x, 10 AS y", "SELECT max(k) AS x, count(*) AS y FROM b",
 	},
 	"relation": {
 		"<table>",

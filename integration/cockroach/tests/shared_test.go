@@ -1,8 +1,10 @@
 package rulescript_test
 
 import (
+	"fmt"
 	"path/filepath"
 	"regexp"
+	"sort"
 	"strconv"
 	"strings"
 	"testing"
@@ -43,12 +45,21 @@ func instances(names []string) (found []string) {
 	return found
 }
 
+// maxSettings ends the search for a case in which the rule cannot fire.
+const maxSettings = 600
+
 // findSetting looks for one in which the rule fires. The engine's twin of the rule
 // must be off, and any rule that makes its input on. So this switches each rule
 // that met the query, and then several of them.
 func findSetting(db *database, st *statement, rule string, maxSwitched int) (setting, bool) {
-	for queue := []setting{{}, {hasAll: true}}; len(queue) > 0; queue = queue[1:] {
+	tried := map[string]bool{}
+	for queue := []setting{{}, {hasAll: true}}; len(queue) > 0 && len(tried) < maxSettings; queue = queue[1:] {
 		s := queue[0]
+		sort.Strings(s.switched)
+		if tried[fmt.Sprint(s)] {
+			continue
+		}
+		tried[fmt.Sprint(s)] = true
 		q := s.query(st, rule)
 		q.maxMatches = 1000
 		p, err := db.plan(q, true /* withRules */)

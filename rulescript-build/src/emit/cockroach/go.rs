@@ -2,7 +2,7 @@
 
 use heck::ToLowerCamelCase;
 
-use super::{MODULE, Phase, Rule, comment, names};
+use super::{MODULE, Phase, Rule, comment, names, phase};
 use crate::lower::{Form, Holds, Op, Operand, Place, Program};
 
 /// Go's keywords, and the other lower-case names that a rule's body uses.
@@ -42,16 +42,20 @@ pub fn custom_functions(rules: &[Rule]) -> String {
         text += &format!("\tswitch name {{\n\tcase {names}:\n\t\treturn true\n\t}}\n");
     }
     text += "\treturn false\n}\n";
-    for Rule { name, phase, .. } in rules {
-        let run = match phase {
-            Phase::Normalize => "Run",
-            Phase::Explore | Phase::Demoted(_) => "Explore",
+    for rule in rules {
+        let name = &rule.name;
+        let (run, result) = match rule.phase {
+            Phase::Normalize => ("Run", ""),
+            _ if phase::builds_one_node(&rule.deployed.program) => {
+                ("Explore", ", rulescript.OneNode")
+            }
+            _ => ("Explore", ", rulescript.NewGroups"),
         };
         text += &format!(
             "
 // RuleScriptMatch{name} returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatch{name}(nodes ...rulescript.Node) *rulescript.Replacement {{
-\treturn rulescript.{run}(ruleScriptFactory{{c.f}}, rulescript.Rule{name}, nodes)
+\treturn rulescript.{run}(ruleScriptFactory{{c.f}}, rulescript.Rule{name}, nodes{result})
 }}
 "
         );

@@ -61,7 +61,13 @@ pub fn rule(rule: &Rule, operators: &Operators) -> String {
     // Custom functions hang off a field, and only the last has all the others in scope.
     let mut guard = group("RuleScriptApplies", &[replacement]);
     let (tags, result) = if explores {
-        guard.insert_str(0, "(RuleScriptIsOriginal (Root)) &\n");
+        // On the first field, this comes before the loops over the members of the groups below.
+        if let Some(first) = fields.first_mut() {
+            *first = first.replacen(':', ":* & (RuleScriptIsOriginal (Root)) & ", 1);
+            if let Some(shorter) = first.strip_suffix(" & *") {
+                *first = shorter.to_owned();
+            }
+        }
         ("Explore", "RuleScriptOffer")
     } else {
         if printer.program.root() == Some(Kind::Join) {

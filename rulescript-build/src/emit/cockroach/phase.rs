@@ -5,7 +5,7 @@
 //! cycle that is missed here.
 
 use super::Deployed;
-use crate::lower::{Kind, Op, Place, Program, Register};
+use crate::lower::{Form, Kind, Op, Place, Program, Register};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Phase {
@@ -24,7 +24,28 @@ pub fn choose(deployed: &Deployed) -> Phase {
         return Phase::Normalize;
     };
     let (from, to) = (matched(program, Place::Root), built(program, *plan));
-    conflict(&from, &to).map_or(Phase::Normalize, Phase::Demoted)
+    let makes_distinct_call = program.steps.iter().any(|step| match step.op {
+        Op::Make { form, .. } => form == Form::Distinct,
+        _ => false,
+    });
+    conflict(&from, &to, makes_distinct_call).map_or(Phase::Normalize, Phase::Demoted)
+}
+
+/// Whether the result is at most one node over the matched inputs, but for a projection on top
+/// that puts the columns back in order.
+pub fn builds_one_node(program: &Program) -> bool {
+    let ops = || program.steps.iter().map(|step| &step.op);
+    let Some(Op::Finish { plan, .. }) = ops().next_back() else {
+        return false;
+    };
+    let result = built(program, *plan);
+    let only_reorders = !matched(program, Place::Root).has(Kind::Project);
+    let top = match result.inputs() {
+        [input] if result.kind() == Some(Kind::Project) && only_reorders => input,
+        _ => &result,
+    };
+    let copies = ops().any(|op| matches!(op, Op::Renumber { .. }));
+    !copies && top.inputs().iter().all(|i| matches!(i, Tree::Input(_)))
 }
 
 /// One side of a rule, without its expressions, and without its sorts, which are no nodes here.
@@ -136,7 +157,7 @@ impl Tree {
     }
 }
 
-fn conflict(from: &Tree, to: &Tree) -> Option<&'static str> {
+fn conflict(from: &Tree, to: &Tree, makes_distinct_call: bool) -> Option<&'static str> {
     use Kind::*;
     const JOINS: [Kind; 6] = [Join, LeftJoin, RightJoin, FullJoin, SemiJoin, AntiJoin];
     const OUTER_JOINS: [Kind; 3] = [LeftJoin, RightJoin, FullJoin];
@@ -188,6 +209,10 @@ fn conflict(from: &Tree, to: &Tree) -> Option<&'static str> {
                 .iter()
                 .any(|grouping| stays(*grouping) && adds(*grouping, Project)),
             "the engine removes a projection below a grouping",
+        ),
+        (
+            makes_distinct_call && from.has(Distinct) && !to.has(Distinct),
+            "the engine turns a call's DISTINCT into a grouping below it",
         ),
         (
             OUTER_JOINS.iter().any(|outer| replaces(Join, *outer))

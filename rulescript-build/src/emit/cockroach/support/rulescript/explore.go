@@ -16,6 +16,16 @@ const maxBlindScans = 4
 // maxMemoBytes is the size of memo beyond which no more alternatives are offered.
 const maxMemoBytes = 8 << 20
 
+// Result is what an exploration rule adds to the memo.
+type Result uint8
+
+const (
+	// OneNode is over the matched inputs, and need only be no worse than the root.
+	OneNode Result = iota + 1
+	// NewGroups take as long to cost as the old ones, so they must promise a saving.
+	NewGroups
+)
+
 // survey is what exploration needs to know of the whole query.
 type survey struct {
 	root opt.Expr
@@ -53,7 +63,7 @@ func takeSurvey(mem *memo.Memo) *survey {
 // those are explored, which bounds the search: an alternative has new column
 // ids, so the memo would never find one to be a repeat.
 func IsOriginal(mem *memo.Memo, e memo.RelExpr) bool {
-	if e != e.FirstExpr() || mem.MemoryEstimate() > maxMemoBytes {
+	if !isEnabled() || e != e.FirstExpr() || mem.MemoryEstimate() > maxMemoBytes {
 		return false
 	}
 	s := takeSurvey(mem)
@@ -75,9 +85,8 @@ var minSaving = math.Float64bits(DefaultMinSaving)
 // be offered, for the whole process. A lower one finds more plans, and takes longer.
 func SetMinSaving(share float64) { atomic.StoreUint64(&minSaving, math.Float64bits(share)) }
 
-// mayPay says whether several tested nodes handle enough rows to be worth a rewrite.
-// Such a pattern is tried on many members of the groups below, so this comes before
-// any expression is read.
+// mayPay says whether the tested nodes handle enough rows to be worth a rewrite. It
+// comes before any expression is read, since most attempts end here.
 func (m *Match) mayPay() bool {
 	s := takeSurvey(m.f.Memo())
 	m.isSelective, m.wanted = s.isSelective, s.work*math.Float64frombits(atomic.LoadUint64(&minSaving))
@@ -85,12 +94,37 @@ func (m *Match) mayPay() bool {
 	if !m.isSelective {
 		return true
 	}
-	joins, others := m.root.countNodes()
-	if joins > 1 && others == 0 {
+	// The engine finds many orders for a join. They matter most to a grouping, which
+	// can move into only one input.
+	isGrouping := m.root.kind == KindAggregate || m.root.kind == KindScalarAggregate
+	if m.wanted > 0 && !isGrouping && !m.hasNormalMembers() {
+		return false
+	}
+	if joins, others := m.root.countNodes(); joins > 1 && others == 0 {
 		m.wanted *= reorderingFactor
 	}
+	if m.result == OneNode {
+		m.wanted = 0
+	}
 	m.rootWork = m.root.work()
-	return joins+others == 1 || m.rootWork >= m.wanted
+	return m.rootWork >= m.wanted
+}
+
+// hasNormalMembers says whether the nodes below the root are as in the normalized
+// query.
+func (m *Match) hasNormalMembers() bool {
+	for i := range m.members[1:] {
+		n := &m.members[1+i]
+		if n.Op != n.group.Op() {
+			return false
+		}
+		for j, input := range n.Inputs {
+			if input != nil && input != n.group.Child(j).(memo.RelExpr).FirstExpr() {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (p *Plan) countNodes() (joins, others int) {
@@ -107,19 +141,8 @@ func (p *Plan) countNodes() (joins, others int) {
 }
 
 // looksCheaper says whether the replacement should be offered to the search.
-// Costing new groups takes as long as costing the old ones, so they must promise
-// a saving. A lone new node need only be no worse.
 func (r *Replacement) looksCheaper() bool {
-	if !r.m.isSelective {
-		return true
-	}
-	saving := r.m.rootWork - r.plan.work()
-	for _, input := range r.plan.inputs {
-		if input = input.unsorted(); input.source == nil || input.isCopy {
-			return saving >= r.m.wanted
-		}
-	}
-	return saving >= 0
+	return !r.m.isSelective || r.m.rootWork-r.plan.work() >= r.m.wanted
 }
 
 // work estimates how many rows the plan's own nodes handle.
@@ -179,7 +202,9 @@ func (r *Replacement) Offer(root memo.RelExpr) {
 	if !r.looksCheaper() {
 		return
 	}
+	// The matched inputs are below the root, so they cannot have it below them.
 	seen := make(map[memo.RelExpr]bool)
+	r.m.root.eachSource(func(source memo.RelExpr) { seen[source] = true })
 	for _, input := range n.Inputs {
 		if input != nil && reaches(input, root.FirstExpr(), seen) {
 			return

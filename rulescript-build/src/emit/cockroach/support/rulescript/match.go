@@ -30,8 +30,9 @@ type Match struct {
 	members  []Node
 	declined bool
 	numbered bool
-	explores bool
-	stamp    int32
+	// result is 0 for a normalization rule.
+	result Result
+	stamp  int32
 
 	// isSelective says that an alternative must save the wanted number of rows, of
 	// those that the tested nodes handle.
@@ -59,32 +60,34 @@ func SetEnabled(enabled bool) {
 	atomic.StoreInt32(&disabled, value)
 }
 
+func isEnabled() bool { return atomic.LoadInt32(&disabled) == 0 }
+
 // Run tries a normalization rule on nodes[0], and returns nil if it declines.
 func Run(f Factory, rule func(*Match) *Replacement, nodes []Node) *Replacement {
-	return run(f, rule, nodes, false /* explores */)
+	return run(f, rule, nodes, 0 /* result */)
 }
 
 // Explore is like Run, and also declines a result that is not worth costing. The
 // other nodes are the members that exploration chose from the groups below.
-func Explore(f Factory, rule func(*Match) *Replacement, nodes []Node) *Replacement {
-	return run(f, rule, nodes, true /* explores */)
+func Explore(f Factory, rule func(*Match) *Replacement, nodes []Node, result Result) *Replacement {
+	return run(f, rule, nodes, result)
 }
 
-func run(f Factory, rule func(*Match) *Replacement, nodes []Node, explores bool) *Replacement {
-	if atomic.LoadInt32(&disabled) != 0 {
+func run(f Factory, rule func(*Match) *Replacement, nodes []Node, result Result) *Replacement {
+	if !isEnabled() {
 		return nil
 	}
 	m := matches.Get().(*Match)
 	*m = Match{
-		f:        f,
-		explores: explores,
-		md:       f.Metadata(),
-		members:  append(m.members[:0], nodes...),
-		exprs:    m.exprs[:0],
-		lists:    m.lists[:0],
-		plans:    m.plans[:0],
-		nodes:    m.nodes[:0],
-		columns:  m.columns[:0],
+		f:       f,
+		result:  result,
+		md:      f.Metadata(),
+		members: append(m.members[:0], nodes...),
+		exprs:   m.exprs[:0],
+		lists:   m.lists[:0],
+		plans:   m.plans[:0],
+		nodes:   m.nodes[:0],
+		columns: m.columns[:0],
 	}
 	m.root = m.newPlan(Plan{node: &m.members[0]})
 	if replacement := rule(m); replacement != nil {

@@ -210,7 +210,7 @@ func (p *Plan) visible(id opt.ColumnID) *Expr {
 func (m *Match) ready() bool {
 	if !m.numbered && !m.declined {
 		m.numbered = true
-		m.require((!m.explores || m.mayPay()) && m.number(m.root, scope{}))
+		m.require((m.result == 0 || m.mayPay()) && m.number(m.root, scope{}))
 	}
 	return !m.declined
 }

@@ -27,10 +27,13 @@ func (m *Match) Unenforced(p *Plan, predicate Exprs) Exprs {
 }
 
 // holds looks for the conjunct wherever the engine may have pushed it. Below a
-// computed column the engine would have rewritten it past recognition, and the
-// answer is ifRewritten.
+// computed column, or on one constant row, the engine would have rewritten it past
+// recognition, and the answer is ifRewritten.
 func (m *Match) holds(p *Plan, e *Expr, ifRewritten bool) bool {
 	if p.maxRows() == 0 || possible(e, p) == isTrue {
+		return true
+	}
+	if ifRewritten && p.source != nil && p.source.Op() == opt.ValuesOp && p.maxRows() == 1 {
 		return true
 	}
 	if p = m.open(p); p == nil {
