@@ -9,10 +9,16 @@ import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /** Writes a condition in a form for which Calcite gives a join the rule language's meaning. */
 final class JoinConditions {
+  /** Older releases take a null-safe key for a plain one, in either of its forms. */
+  private static final boolean JOINS_NULL_KEYS =
+      Arrays.stream(JoinInfo.class.getFields())
+          .anyMatch(field -> field.getName().equals("nullExclusionFlags"));
+
   private JoinConditions() {
   }
 
@@ -43,9 +49,15 @@ final class JoinConditions {
 
   /** Keeps a null-safe equality as an operator only where it is a key. */
   static RexNode forAnyJoin(RelNode left, RexNode conjunct) {
-    return conjunct.isA(SqlKind.IS_NOT_DISTINCT_FROM) && leftKey(left, conjunct) >= 0
-        ? conjunct
-        : NullSafeEquality.expand(left.getCluster().getRexBuilder(), conjunct);
+    final RexBuilder rexBuilder = left.getCluster().getRexBuilder();
+    if (!conjunct.isA(SqlKind.IS_NOT_DISTINCT_FROM) || leftKey(left, conjunct) < 0) {
+      return NullSafeEquality.expand(rexBuilder, conjunct);
+    }
+    Declined.unless(
+        JOINS_NULL_KEYS || !Expressions.operand(conjunct, 0).getType().isNullable()
+            || !Expressions.operand(conjunct, 1).getType().isNullable(),
+        "this release of Calcite cannot join on NULL");
+    return conjunct;
   }
 
   /** {@code EnumerableMergeJoin} drops the left rows of an anti join whose key is NULL. It takes
