@@ -88,14 +88,7 @@ impl Report {
             rules[index].outcome = Some(outcome);
             rules[index].rule = Some(Arc::new(rule));
         }
-        let (indices, proved): (Vec<usize>, Vec<_>) = (rules.iter().enumerate())
-            .filter_map(|(index, rule)| Some((index, rule.proved()?)))
-            .unzip();
-        for (position, warning) in crate::loops::warnings(&proved) {
-            if let Some(outcome) = &mut rules[indices[position]].outcome {
-                outcome.warnings.push(warning);
-            }
-        }
+        warn_of_loops(&mut rules);
         Ok(Report {
             rules,
             errors: checked.errors,
@@ -117,6 +110,17 @@ impl Report {
             .filter_map(RuleReport::proved)
             .cloned()
             .collect())
+    }
+}
+
+fn warn_of_loops(rules: &mut [RuleReport]) {
+    let (indices, proved): (Vec<usize>, Vec<_>) = (rules.iter().enumerate())
+        .filter_map(|(index, rule)| Some((index, rule.proved()?)))
+        .unzip();
+    for (position, warning) in crate::loops::warnings(&proved) {
+        if let Some(outcome) = &mut rules[indices[position]].outcome {
+            outcome.warnings.push(warning);
+        }
     }
 }
 
