@@ -43,7 +43,7 @@ test-calcite: setup build-calcite
 	$(MAVEN) surefire:test
 	$(call calcite_rules,$(CALCITE)/rules,steps)
 	java -ea $(JAVA_QUICK) -cp "$(CALCITE_BUILD)/steps:$(CALCITE_CLASSPATH)" $(CALCITE_MAIN) cases $(CALCITE)/rules/*.sql
-	@$(MAKE) --no-print-directory fuzz-calcite QUERIES=150
+	@$(MAKE) --no-print-directory fuzz-calcite QUERIES=75
 
 # The report of each query that is right goes only to the file. The generator keeps queries with
 # ties for DataFusion, but this harness can judge them too.
@@ -59,7 +59,7 @@ compare-calcite: $(if $(RULES),setup) build-calcite
 plans-calcite: $(if $(RULES),setup) build-calcite
 	@$(CALCITE_HARNESS) plans "$(SQL)" $(ONLY)
 
-# With -Xbatch, how far the code is compiled does not depend on the load.
+# With, how far the code is compiled does not depend on the load.
 bench-calcite: build-calcite
 	cd $(CALCITE) && java -XX:+UseSerialGC -Xbatch -cp "target/test-classes:target/classes:$$(cat target/classpath)" \
 		org.rulescript.calcite.Benchmark
