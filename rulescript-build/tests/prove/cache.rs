@@ -43,7 +43,7 @@ fn only_proofs_are_cached() {
     for source in [
         "rule Refuted { Distinct(L) => L }",
         "rule Vacuous { Distinct(L) => L where false }",
-        "rule Unknown { Sort(K, L) => Sort(K, L) }",
+        "rule Unknown { Limit(1000, L) => L }",
     ] {
         assert!(!is_proved(&decide_with(source, &caching(cache.path()))));
     }

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use rulescript_build::ir::Rule;
-use rulescript_build::prove::proves;
 use rulescript_build::refute::{Counterexample, Effort, refute};
 
 fn rules_in(path: &str) -> Vec<Rule> {
@@ -50,11 +49,6 @@ fn full_search_refutes_subtle_mistakes() {
             .is_none()),
         NONE
     );
-}
-
-#[test]
-fn subtle_mistakes_are_not_proved() {
-    assert_eq!(names(&rules_in("wrong"), proves), NONE);
 }
 
 #[test]

@@ -44,13 +44,22 @@ const GRAMMAR: &[(&str, &[&str])] = &[
         ],
     ),
     (
-        "total",
+        "stack",
         &[
-            "<count>",
-            "N() + M()",
-            "N() - M()",
-            "if N() < M() then N() else M()",
-            "if N() < M() then 0 else N() - M()",
+            "Limit(N(), Limit(M(), $))",
+            "Offset(N(), Project(|x| x, Offset(M(), $)))",
+            "Limit(N(), Offset(M(), $))",
+            "Offset(M(), Limit(N() + M(), $))",
+        ],
+    ),
+    (
+        "merged",
+        &[
+            "Limit(if N() < M() then N() else M(), $)",
+            "Offset(N() + M(), $)",
+            "Offset(M(), Limit(M() + N(), $))",
+            "Limit(N(), Offset(M(), $))",
+            "Limit(N() - M(), Offset(M(), $))",
         ],
     ),
     (
@@ -243,7 +252,7 @@ impl Lemma {
     /// Each side as a stack of phrases, outermost first. Those with the same name are the same.
     fn shape(self) -> [&'static str; 2] {
         match self {
-            Lemma::MergeCuts => ["cut link cut2 sort L", "link merged sort L"],
+            Lemma::MergeCuts => ["link stack sort L", "link merged sort L"],
             Lemma::RefineKey => ["link cut sort input", "link cut sort2 input"],
             Lemma::IdleCut => ["link cut sort small", "link sort small"],
             Lemma::PushLimit => [
@@ -285,15 +294,6 @@ impl Lemma {
                     }
                     "duplicates" => {
                         pick(rng, &["Distinct($)", "Twice($)", "Filter(P, $)"]).to_owned()
-                    }
-                    "merged" => {
-                        let cuts = [
-                            "Limit(<total>, $)",
-                            "Offset(<total>, $)",
-                            "Offset(<count>, Limit(<total>, $))",
-                        ];
-                        let cut = pick(rng, &cuts);
-                        expand(rng, cut)
                     }
                     _ => expand(rng, &format!("<{}>", name.trim_end_matches('2'))),
                 });

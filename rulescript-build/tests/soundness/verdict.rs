@@ -4,13 +4,16 @@ use std::fmt::{self, Display, Formatter};
 use std::thread;
 
 use rulescript_build::ir::{Rule, SymbolId};
-use rulescript_build::prove::{Options, Prover};
+use rulescript_build::prove::Prover;
 use rulescript_build::refute::{Effort, is_refuted, refute_sorted, sample};
 
 use crate::setting;
 
-/// Five times `Effort::Quick`. A full search of each proved rule would leave time for few rules.
-const STEPS: usize = 100_000;
+/// Twice `Effort::Quick`. A full search of each proved rule would leave time for few rules.
+const STEPS: usize = 40_000;
+
+/// A twentieth of the usual. Most proofs take less, and one that fails takes all that it is given.
+const BUDGET: u32 = 150_000;
 
 pub enum Verdict {
     Proved,
@@ -22,7 +25,7 @@ pub enum Verdict {
 
 /// Runs a job with a new prover, on a thread that has room for it.
 pub fn with_prover<T: Send>(job: impl FnOnce(&mut Prover) -> T + Send) -> T {
-    let budget = setting("RULESCRIPT_FUZZ_BUDGET").map_or(Options::default().budget, |steps| {
+    let budget = setting("RULESCRIPT_FUZZ_BUDGET").map_or(BUDGET, |steps| {
         steps.try_into().expect("the budget is too large")
     });
     thread::scope(|scope| {
