@@ -59,7 +59,6 @@ compare-calcite: $(if $(RULES),setup) build-calcite
 plans-calcite: $(if $(RULES),setup) build-calcite
 	@$(CALCITE_HARNESS) plans "$(SQL)" $(ONLY)
 
-# With, how far the code is compiled does not depend on the load.
 bench-calcite: build-calcite
 	cd $(CALCITE) && java -XX:+UseSerialGC -Xbatch -cp "target/test-classes:target/classes:$$(cat target/classpath)" \
 		org.rulescript.calcite.Benchmark
