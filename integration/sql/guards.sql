@@ -308,3 +308,7 @@ ON a.v < s.budget WHERE s.budget > 0 GROUP BY a.k;
 -- fires: PullProjectAboveLeftJoin
 SELECT a.k FROM a CROSS JOIN LATERAL (SELECT b.k AS one FROM b WHERE b.v = a.v) s
 LEFT JOIN (SELECT pay AS two FROM emp WHERE pay > (SELECT min(v) FROM c)) t ON a.k = 4;
+
+-- The physical planner would give the computed join key the name of the aggregate's key.
+SELECT rank() OVER (PARTITION BY a.k - b.v ORDER BY a.k) AS r, sum(a.k) OVER (PARTITION BY a.k - b.v) AS s
+FROM a JOIN b ON a.v = b.v;

@@ -47,9 +47,9 @@ SELECT a.v AS av, c.v AS cv FROM a LEFT JOIN b ON a.k = b.k LEFT JOIN c ON b.v =
 -- fires: AggregateProjectConstantToDummyJoin
 SELECT tag, k, SUM(v) AS total FROM (SELECT 7 AS tag, k, v FROM a) AS s GROUP BY tag, k;
 
--- No key is constant.
+-- There is no key.
 -- never: AggregateProjectConstantToDummyJoin
-SELECT g, SUM(v) AS total FROM (SELECT k + 1 AS g, v FROM a) AS s GROUP BY g;
+SELECT SUM(v) AS total FROM (SELECT 7 AS tag, v FROM a) AS s;
 
 -- fires: RemoveAggregateOnKey
 SELECT id, COUNT(*) AS n, MIN(boss) AS low FROM emp GROUP BY id;

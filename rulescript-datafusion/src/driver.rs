@@ -275,6 +275,13 @@ macro_rules! input {
     };
 }
 
+/// A node's inputs, without allocating if it is of a common kind.
+pub fn inputs(plan: &LogicalPlan) -> impl Iterator<Item = &LogicalPlan> {
+    let common = (0..).map_while(move |index| input!(plan, index, get));
+    let other = input!(plan, 0, get).is_none().then(|| plan.inputs());
+    (common.map(|input| &**input)).chain(other.into_iter().flatten())
+}
+
 type Rewrite<'a> = dyn FnMut(&LogicalPlan) -> Option<LogicalPlan> + 'a;
 
 /// Rewrites a node's inputs and subqueries, and says whether any changed. A rule keeps names and

@@ -8,10 +8,13 @@ use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use datafusion_common::tree_node::{TreeNode, TreeNodeRecursion};
-use datafusion_expr::LogicalPlan;
+use datafusion_common::tree_node::TreeNodeRecursion;
+use datafusion_expr::{Expr, LogicalPlan};
 use datafusion_optimizer::OptimizerConfig;
+use recursive::recursive;
 use rustc_hash::FxHasher;
+
+use crate::driver::inputs;
 
 /// A plan's hash. Holding the plan itself would make each stock pass copy its nodes.
 #[derive(Clone, Copy)]
@@ -22,26 +25,30 @@ impl Fingerprint {
     pub fn of(plan: &LogicalPlan, config: &dyn OptimizerConfig) -> Fingerprint {
         let mut hasher = FxHasher::default();
         config.query_execution_start_time().hash(&mut hasher);
-        // A plan's own `Hash` overflows the stack on a deep plan, and spends its time on schemas.
-        let visit = |node: &LogicalPlan| {
-            discriminant(node).hash(&mut hasher);
-            match node {
-                LogicalPlan::TableScan(scan) => {
-                    (&scan.table_name, &scan.projection, scan.fetch).hash(&mut hasher)
-                }
-                LogicalPlan::Join(join) => (join.join_type, join.null_equality).hash(&mut hasher),
-                LogicalPlan::Sort(sort) => sort.fetch.hash(&mut hasher),
-                LogicalPlan::Union(union) => union.inputs.len().hash(&mut hasher),
-                _ => {}
-            }
-            node.apply_expressions(|expr| {
-                expr.hash(&mut hasher);
-                Ok(TreeNodeRecursion::Continue)
-            })
-        };
-        plan.apply(visit).ok();
+        hash(plan, &mut hasher);
         Fingerprint(hasher.finish() | 1)
     }
+}
+
+/// A plan's own `Hash` does not guard the stack, and spends its time on schemas.
+#[recursive]
+fn hash(plan: &LogicalPlan, hasher: &mut FxHasher) {
+    discriminant(plan).hash(hasher);
+    match plan {
+        LogicalPlan::TableScan(scan) => {
+            (&scan.table_name, &scan.projection, scan.fetch).hash(hasher)
+        }
+        LogicalPlan::Join(join) => (join.join_type, join.null_equality).hash(hasher),
+        LogicalPlan::Sort(sort) => sort.fetch.hash(hasher),
+        LogicalPlan::Union(union) => union.inputs.len().hash(hasher),
+        _ => {}
+    }
+    let visit = |expr: &Expr| {
+        expr.hash(hasher);
+        Ok(TreeNodeRecursion::Continue)
+    };
+    plan.apply_expressions(visit).ok();
+    inputs(plan).for_each(|input| hash(input, hasher));
 }
 
 #[derive(Default)]

@@ -18,9 +18,22 @@ pub struct Findings {
 
 /// Checks each query of `script`: its comments hold, and no choice of rules changes its answer.
 pub fn check(script: &Script, rules: &RuleSet) -> Result<Findings> {
+    check_with(script, rules, Judge::new)
+}
+
+/// The same, but of the `#[explore]` rules a query meets only those that it names.
+pub fn check_quickly(script: &Script, rules: &RuleSet) -> Result<Findings> {
+    check_with(script, rules, |rules| Ok(Judge::of_default_set(rules)))
+}
+
+fn check_with(
+    script: &Script,
+    rules: &RuleSet,
+    judge: fn(&RuleSet) -> Result<Judge>,
+) -> Result<Findings> {
     let database = Database::new()?;
     let rules = database.inform(rules);
-    let judge = Judge::new(&rules)?;
+    let judge = judge(&rules)?;
     let mut findings = Findings::default();
     database.play(script, |statement| {
         match check_case(&database, &rules, &judge, statement) {

@@ -8,8 +8,11 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use datafusion::error::DataFusionError;
+use datafusion::logical_expr::LogicalPlan;
+use datafusion::optimizer::OptimizerRule;
 use rulescript_datafusion::RuleSet;
 
+use crate::guard::guarded;
 use crate::{Answer, Mode, Pipeline, Query};
 
 /// An answer, or the message of the error in its place.
@@ -25,6 +28,8 @@ pub struct Judge {
 struct Trial {
     label: String,
     runs: Runs,
+    /// The only rules that it adds, if it is worth asking first whether they fire.
+    probe: Option<RuleSet>,
     pipeline: Pipeline,
 }
 
@@ -83,6 +88,7 @@ impl Judge {
         let trial = |mode| Trial {
             label: format!("with the rules {mode}"),
             runs: Runs::DefaultSet,
+            probe: None,
             pipeline: Pipeline::new(mode, [rules.clone()]),
         };
         Judge {
@@ -97,6 +103,7 @@ impl Judge {
         self.trials.push(Trial {
             label: "with the search".to_owned(),
             runs: Runs::Search,
+            probe: None,
             pipeline: Pipeline::searching(rules, seed),
         });
     }
@@ -115,10 +122,12 @@ impl Judge {
         mode: Mode,
     ) -> Result<()> {
         let first = (!after.is_empty()).then(|| rules.clone().only(after));
-        let sets = first.into_iter().chain([rules.clone().only([name])]);
+        let single = rules.clone().only([name])?;
+        let sets = first.into_iter().chain([Ok(single.clone())]);
         self.trials.push(Trial {
             label: format!("with {name} {mode}"),
             runs: Runs::OneRule,
+            probe: after.is_empty().then_some(single),
             pipeline: Pipeline::new(mode, sets.collect::<Result<Vec<_>, _>>()?),
         });
         Ok(())
@@ -184,8 +193,24 @@ impl Judge {
     /// Executes each trial whose plan is worth executing, and notes the rules that fired.
     fn run_trials(&self, query: &Query, judgement: &mut Judgement) -> Vec<(&Trial, Outcome)> {
         let mut runs = Vec::new();
+        let added = LazyCell::new(|| self.stock.rounds(query));
+        let alone = LazyCell::new(|| self.unoptimized.rounds(query));
         for trial in &self.trials {
             let mode = trial.pipeline.mode();
+            if let Some(rules) = &trial.probe {
+                let plans = if mode == Mode::Added {
+                    &*added
+                } else {
+                    &*alone
+                };
+                let is_idle = |plan: &LogicalPlan| {
+                    let result = guarded(|| rules.rewrite(plan.clone(), &query.state));
+                    result.is_ok_and(|result| !result.transformed)
+                };
+                if plans.iter().all(is_idle) {
+                    continue;
+                }
+            }
             let optimized = trial.pipeline.optimize(query);
             // The rules alone answer for a `-- rows` comment even when none of them fires.
             let always = trial.runs == Runs::DefaultSet && mode == Mode::Alone;

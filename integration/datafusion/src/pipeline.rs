@@ -126,6 +126,29 @@ impl Pipeline {
         self.optimize_from(query, query.plan.clone())
     }
 
+    /// The plan at the start, and after each round of passes. A rule that fires on none of these
+    /// would change nothing if it were put before or after the passes.
+    pub(crate) fn rounds(&self, query: &Query) -> Vec<LogicalPlan> {
+        let config = FreshAliases {
+            state: &query.state,
+            aliases: Arc::default(),
+        };
+        let last = self.optimizer.rules.last().map(|pass| pass.name());
+        let mut plans = vec![query.plan.clone()];
+        let observe = |plan: &LogicalPlan, pass: &dyn OptimizerRule| {
+            if Some(pass.name()) == last {
+                plans.push(plan.clone());
+            }
+        };
+        guarded(|| {
+            self.optimizer
+                .optimize(query.plan.clone(), &config, observe)
+        })
+        .ok();
+        plans.dedup();
+        plans
+    }
+
     /// Optimizes `plan`, which is some form of `query`.
     pub fn optimize_from(&self, query: &Query, plan: LogicalPlan) -> Optimized {
         let config = FreshAliases {

@@ -4,7 +4,8 @@ use datafusion_common::tree_node::{TreeNode, TreeNodeRecursion};
 use datafusion_expr::{Expr, JoinType, LogicalPlan};
 use smallvec::SmallVec;
 
-use super::MAX_VISITS;
+/// How many nodes to look at, so that a deep plan costs no more than a shallow one.
+const MAX_VISITS: usize = 256;
 
 /// Whether a node near the top is like this. `descends` says which nodes to look below.
 fn finds(

@@ -3,6 +3,7 @@
 use datafusion_common::{Constraint, DFSchema, NullEquality};
 use datafusion_expr::utils::split_conjunction;
 use datafusion_expr::{Distinct, Expr, FetchType, Join, LogicalPlan, Operator, TableScan};
+use recursive::recursive;
 
 use super::{MAX_VISITS, Shown, is_plain, positions, recoverable, shown};
 
@@ -99,6 +100,7 @@ struct Search {
 }
 
 impl Search {
+    #[recursive]
     fn is_key(&mut self, plan: &LogicalPlan, key: &[KeyColumn]) -> bool {
         self.visits += 1;
         if self.visits > MAX_VISITS {

@@ -30,7 +30,7 @@ pub use references::references;
 use crate::types;
 
 /// How many nodes one question may visit, so that a deep plan costs no more than a shallow one.
-const MAX_VISITS: usize = 256;
+const MAX_VISITS: usize = 64;
 
 /// What one of DataFusion's later passes would get wrong in a rewritten plan, which is then not used.
 pub fn later_fault(original: &LogicalPlan, result: &LogicalPlan) -> Option<&'static str> {

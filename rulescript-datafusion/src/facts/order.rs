@@ -2,6 +2,7 @@
 
 use datafusion_expr::{Distinct, FetchType, JoinType, LogicalPlan, SkipType};
 use datafusion_optimizer::OptimizerConfig;
+use recursive::recursive;
 
 use super::{MAX_VISITS, is_key, is_plain};
 use crate::matching::selected_input;
@@ -95,6 +96,7 @@ pub fn is_limited(plan: &LogicalPlan, rows: usize) -> bool {
     holds_limit(plan, rows, &mut 0) || (rows > 0 && is_key(plan, &[]))
 }
 
+#[recursive]
 fn holds_limit(plan: &LogicalPlan, rows: usize, visits: &mut usize) -> bool {
     *visits += 1;
     let is_within = |fetch: Option<usize>| fetch.is_some_and(|fetch| fetch <= rows);

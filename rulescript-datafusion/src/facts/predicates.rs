@@ -9,6 +9,7 @@ use datafusion_expr::{
     Distinct, Expr, Join, JoinType, LogicalPlan, Operator, TableProviderFilterPushDown, TableScan,
 };
 use datafusion_optimizer::OptimizerConfig;
+use recursive::recursive;
 
 use super::{MAX_VISITS, Shown, is_plain, positions, shown};
 use crate::matching::join_conjuncts;
@@ -32,6 +33,7 @@ impl<'p, 'a> Prover<'p, 'a> {
     }
 
     /// Whether the predicate, over these numbers for the plan's columns, is true on each row.
+    #[recursive]
     pub fn holds(&mut self, plan: &LogicalPlan, columns: Exprs, predicate: Term) -> bool {
         self.visits += 1;
         self.visits <= MAX_VISITS

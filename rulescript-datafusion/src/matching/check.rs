@@ -124,6 +124,10 @@ impl Match<'_> {
 
     pub fn key(&mut self, plan: Plan, key: Exprs) -> Step<()> {
         let (built, mut key) = self.require_unique(plan, key)?;
+        key.iter_mut().for_each(|column| column.skips_nulls = false);
+        if facts::is_key(&built, &key) {
+            return Ok(());
+        }
         let columns = self.entry(plan).columns;
         for column in &mut key {
             let has_value = self

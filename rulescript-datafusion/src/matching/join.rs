@@ -154,6 +154,23 @@ fn with_one_qualifier(plan: Arc<LogicalPlan>, left: &DFSchema) -> Step<Arc<Logic
     )))
 }
 
+/// Whether the physical planner can add the computed keys to the inputs. It names each after its
+/// expression, and settles a clash between the inputs by giving each one qualifier for all columns.
+fn has_room_for_keys(on: &[(Expr, Expr)], inputs: [&DFSchema; 2]) -> bool {
+    let count = |input: &DFSchema, name: &str| {
+        (input.fields().iter().filter(|field| field.name() == name)).count()
+    };
+    let repeats = |input: &DFSchema| input.fields().iter().any(|f| count(input, f.name()) > 1);
+    let keys = on.iter().flat_map(|(left, right)| [(0, left), (1, right)]);
+    let is_unnamed =
+        |key: &Expr| !matches!(key, Expr::Column(_) | Expr::Cast(_) | Expr::TryCast(_));
+    keys.filter(|(_, key)| is_unnamed(key)).all(|(side, key)| {
+        let name = key.schema_name().to_string();
+        count(inputs[side], &name) == 0
+            && (count(inputs[1 - side], &name) == 0 || !inputs.into_iter().any(repeats))
+    })
+}
+
 impl Match<'_> {
     /// Moves out of `conjuncts` the equalities of this form that a hash join can have for keys.
     /// `lenient` asks for those under `IS NOT FALSE`.
@@ -278,7 +295,11 @@ impl Match<'_> {
                     export(self.terms.child(*key, 1))?,
                 ))
             })
-            .collect::<Step<_>>()?;
+            .collect::<Step<Vec<_>>>()?;
+        ensure(
+            has_room_for_keys(&on, inputs.map(|(schema, _)| schema)),
+            "a computed join key has the name of a column",
+        )?;
         let filter = residual.map(export).transpose()?;
         let join = Join {
             schema: self.join_schema(&left_plan, &right_plan, join_type)?,

@@ -13,6 +13,9 @@ use crate::types;
 /// otherwise merge into an expression of exponential size.
 const MAX_INLINED_SIZE: usize = 256;
 
+/// How deeply it may nest. DataFusion takes quadratic time to type a nested expression.
+const MAX_INLINED_DEPTH: u8 = 10;
+
 /// A bound function symbol.
 #[derive(Clone, Copy)]
 pub struct Function(usize);
@@ -195,10 +198,9 @@ impl Match<'_> {
         self.terms.map(body, |terms, term| {
             let result = terms.substitute(term, parameters, arguments);
             let has_grown = terms.size(result) > terms.size(term) && !terms.is_column(term);
-            ensure(
-                !has_grown || terms.size(result) <= MAX_INLINED_SIZE,
-                "an expression would grow too large",
-            )?;
+            let fits = terms.size(result) <= MAX_INLINED_SIZE
+                && terms.depth(result) <= MAX_INLINED_DEPTH.max(terms.depth(term));
+            ensure(!has_grown || fits, "an expression would grow too large")?;
             Ok(result)
         })
     }

@@ -8,7 +8,8 @@ use datafusion_common::arrow::datatypes::{DataType, Field, Metadata};
 use datafusion_common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
 use datafusion_common::{Column, DFSchema};
 use datafusion_expr::expr::{AggregateFunction, Cast, ScalarFunction};
-use datafusion_expr::{Expr, ExprSchemable, Volatility, binary_expr};
+use datafusion_expr::type_coercion::binary::BinaryTypeCoercer;
+use datafusion_expr::{Expr, ExprSchemable, Operator, Volatility, binary_expr};
 use recursive::recursive;
 use smallvec::SmallVec;
 
@@ -229,11 +230,26 @@ impl<'a> Terms<'a> {
     }
 
     pub fn type_of(&mut self, term: Term) -> Step<DataType> {
-        if let Some(ty) = &self.entry(term).ty {
-            return Ok(ty.as_ref().clone());
+        match &self.entry(term).ty {
+            Some(ty) => Ok(ty.as_ref().clone()),
+            None => self.infer_type(term),
         }
+    }
+
+    #[recursive]
+    fn infer_type(&mut self, term: Term) -> Step<DataType> {
         let ty = match (self.head(term), self.shell(term)) {
             (Head::Column(Some(definition)), _) => self.type_of(definition)?,
+            // Asking DataFusion about each part of a long sum would take quadratic time.
+            (Head::Binary(operator), _) => {
+                let left = self.type_of(self.child(term, 0))?;
+                let right = self.type_of(self.child(term, 1))?;
+                let is_sum = matches!(operator, Operator::Plus | Operator::Minus);
+                match is_sum && left == right && left.is_integer() {
+                    true => left,
+                    false => BinaryTypeCoercer::new(&left, &operator, &right).get_result_type()?,
+                }
+            }
             (_, Some(Expr::Literal(value, _))) => value.data_type(),
             (_, Some(Expr::Cast(cast))) => cast.field.data_type().clone(),
             _ => {

@@ -91,6 +91,8 @@ struct Entry<'a> {
     children: Exprs,
     /// How many nodes it has as a tree.
     size: u32,
+    /// How deeply its operators nest, not counting `AND` and `OR`.
+    depth: u8,
     /// The same for terms that are the same.
     hash: u32,
     reads_columns: bool,
@@ -176,6 +178,10 @@ impl<'a> Terms<'a> {
         self.entry(term).size as usize
     }
 
+    pub fn depth(&self, term: Term) -> u8 {
+        self.entry(term).depth
+    }
+
     pub fn reads_columns(&self, term: Term) -> bool {
         self.entry(term).reads_columns
     }
@@ -220,13 +226,16 @@ impl<'a> Terms<'a> {
             head,
             children: list,
             size: 1,
+            depth: 0,
             hash: if is_column { term.0 } else { 0 },
             reads_columns: is_column,
             can_fail: is_column.then_some(false),
             ty: None,
             name: None,
         };
+        let level = u8::from(!matches!(head, Head::Binary(Operator::And | Operator::Or)));
         for child in children.iter().map(|child| self.entry(*child)) {
+            entry.depth = entry.depth.max(child.depth.saturating_add(level));
             entry.size = entry.size.saturating_add(child.size);
             // A sum, so that a comparison has the same hash both ways round.
             entry.hash = entry
@@ -265,6 +274,7 @@ impl<'a> Terms<'a> {
             head: Head::Column(None),
             children: Exprs::default(),
             size: 1,
+            depth: 0,
             hash: column.0,
             reads_columns: true,
             can_fail: Some(false),

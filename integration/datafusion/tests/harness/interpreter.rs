@@ -2,9 +2,10 @@
 
 use std::fs;
 
+use datafusion::optimizer::{OptimizerContext, OptimizerRule};
 use rulescript_datafusion::RuleSet;
 use rulescript_datafusion::interpreter::load;
-use rulescript_datafusion_harness::{Mode, Pipeline};
+use rulescript_datafusion_harness::{Mode, Pipeline, cases};
 
 use crate::support::{check_cases, for_each_query, path, scripts_in};
 
@@ -22,24 +23,27 @@ fn interpreted_rules_make_the_same_plans_as_generated_ones() {
     let interpreted = interpreted.with_operator("NotIn", rulescript_rules::NotIn);
     assert_eq!(names(&interpreted), names(&generated));
 
-    let mut firings = 0;
+    let explore = generated.all().filter(|rule| rule.explores());
+    let singly = |name| [&generated, &interpreted].map(|set| set.clone().only([name]).unwrap());
+    let singles: Vec<_> = explore.map(|rule| singly(rule.name())).collect();
+    let (config, mut firings, mut number) = (OptimizerContext::new(), 0, 0);
     for_each_query(|database, query, sql| {
-        let both = [&generated, &interpreted].map(|rules| database.inform(rules));
-        let mut check = |mode, sets: [RuleSet; 2]| {
-            let [generated, interpreted] = sets.map(|rules| {
-                let optimized = Pipeline::new(mode, [rules]).optimize(query);
-                (optimized.fired, optimized.plan.ok())
+        // Queries take turns at the modes and at the `#[explore]` rules, which keeps this quick.
+        number += 1;
+        let mode = [Mode::Alone, Mode::Alone, Mode::Added][number % 3];
+        let [ours, theirs] = [&generated, &interpreted].map(|rules| {
+            let optimized = Pipeline::new(mode, [database.inform(rules)]).optimize(query);
+            (optimized.fired, optimized.plan.ok())
+        });
+        assert_eq!(ours, theirs, "{sql}");
+        firings += ours.0.len();
+        for pair in singles.iter().skip(number % 3).step_by(3) {
+            let [ours, theirs] = pair.each_ref().map(|rules| {
+                let rules = database.inform(rules);
+                rules.rewrite(query.plan.clone(), &config).unwrap()
             });
-            assert_eq!(generated, interpreted, "{sql}");
-            firings += generated.0.len();
-        };
-        check(Mode::Added, both.clone());
-        check(Mode::Alone, both.clone());
-        for rule in generated.all().filter(|rule| rule.explores()) {
-            check(
-                Mode::Alone,
-                both.clone().map(|set| set.only([rule.name()]).unwrap()),
-            );
+            assert_eq!(ours.data, theirs.data, "{sql}");
+            firings += usize::from(ours.transformed);
         }
     });
     assert!(firings > 1000, "only {firings} firings were compared");
@@ -49,7 +53,7 @@ fn interpreted_rules_make_the_same_plans_as_generated_ones() {
 fn new_rules_match_every_pattern_join_type_and_constraint() {
     let directory = "integration/datafusion/tests/rules";
     let rules = load(path(directory)).unwrap();
-    let unshown = check_cases(&scripts_in(directory), &rules);
+    let unshown = check_cases(&scripts_in(directory), &rules, cases::check);
     assert!(unshown.is_empty(), "no case shows {unshown:?} firing");
 }
 

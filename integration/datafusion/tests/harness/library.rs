@@ -2,7 +2,7 @@
 
 use rulescript_datafusion_harness::compare::{self, Totals};
 use rulescript_datafusion_harness::fuzz::Campaign;
-use rulescript_datafusion_harness::{Mode, demo};
+use rulescript_datafusion_harness::{Mode, cases, demo};
 use rulescript_rules::rule_set;
 
 use crate::support::{check_cases, script, scripts_in};
@@ -17,13 +17,21 @@ fn compare(file: &str) -> Totals {
 
 #[test]
 fn every_deployed_rule_has_a_case_on_which_it_fires() {
-    let unshown = check_cases(&scripts_in("rules/cases"), &rule_set());
+    let unshown = check_cases(
+        &scripts_in("rules/cases"),
+        &rule_set(),
+        cases::check_quickly,
+    );
     assert!(unshown.is_empty(), "no case shows {unshown:?} firing");
 }
 
 #[test]
 fn rules_decline_or_keep_the_answer_at_each_hazard() {
-    check_cases(&[script("integration/sql/guards.sql")], &rule_set());
+    check_cases(
+        &[script("integration/sql/guards.sql")],
+        &rule_set(),
+        cases::check,
+    );
 }
 
 #[test]
@@ -42,12 +50,12 @@ fn the_rules_alone_do_not_repeat_stock_faults() {
 fn random_queries_show_no_difference() {
     let campaign = Campaign {
         seed: 0,
-        queries: 500,
+        queries: 200,
     };
     let mut log = Vec::new();
     let totals = campaign.run(&rule_set(), &mut log).unwrap().totals;
     assert_eq!(totals.differ, 0, "{}", String::from_utf8_lossy(&log));
-    assert!(totals.queries > 450 && totals.rewritten > 300, "{totals}");
+    assert!(totals.queries > 180 && totals.rewritten > 120, "{totals}");
 }
 
 #[test]

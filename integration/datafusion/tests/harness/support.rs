@@ -5,8 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use rulescript_datafusion::RuleSet;
+use rulescript_datafusion_harness::cases::Findings;
 use rulescript_datafusion_harness::fuzz::Campaign;
-use rulescript_datafusion_harness::{Database, Query, Script, cases, tpch};
+use rulescript_datafusion_harness::{Database, Query, Script, tpch};
 
 /// A path from the root of the repository.
 pub fn path(relative: &str) -> PathBuf {
@@ -36,11 +37,15 @@ pub fn with_tables(database: Database) -> Database {
 }
 
 /// Checks every case in `scripts`, and returns the rule instances that no case shows to fire.
-pub fn check_cases(scripts: &[Script], rules: &RuleSet) -> Vec<String> {
+pub fn check_cases(
+    scripts: &[Script],
+    rules: &RuleSet,
+    check: fn(&Script, &RuleSet) -> anyhow::Result<Findings>,
+) -> Vec<String> {
     let mut unshown: Vec<_> = rules.all().map(|rule| rule.name().to_owned()).collect();
     let mut failures = Vec::new();
     for script in scripts {
-        let findings = cases::check(script, rules).unwrap();
+        let findings = check(script, rules).unwrap();
         unshown.retain(|name| !findings.shown.contains(name));
         failures.extend(findings.failures);
     }
