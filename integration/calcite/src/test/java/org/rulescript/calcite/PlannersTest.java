@@ -60,17 +60,26 @@ class PlannersTest {
     assertTrue(builders.get() > plans.size());
   }
 
-  /** The exploring rules search together, on each query where one of them must fire. */
+  /** Each searches beside rules that reorder and add joins. With all the others, these queries
+   * would take minutes. */
   @Test void theExploringRulesWorkInVolcano() {
     final Set<String> exploring = Rules.names(RuleConfig::isExploring);
     final Set<String> fired = new TreeSet<>();
     Corpus.forEachCase((statement, query) -> {
-      if (!Collections.disjoint(statement.fires, exploring)) {
-        fired.addAll(search(statement, query, EXPLORING));
+      if (statement.fires.stream().anyMatch(PlannersTest::explores)) {
+        final Set<String> names = new TreeSet<>(statement.fires);
+        names.addAll(Arrays.asList("JoinCommute", "JoinExtractFilter", "JoinAddRedundantSemiJoin"));
+        final List<RelOptRule> rules = new ArrayList<>();
+        names.forEach(name -> rules.addAll(Rules.named(name)));
+        fired.addAll(search(statement, query, rules));
       }
     });
     exploring.removeAll(fired);
     assertEquals(Collections.emptySet(), exploring);
+  }
+
+  private static boolean explores(String name) {
+    return Rules.named(name).stream().anyMatch(rule -> Rules.config(rule).isExploring());
   }
 
   /** Rules that add nodes would each fire on what the others add. */
