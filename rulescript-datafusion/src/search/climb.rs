@@ -14,6 +14,7 @@ use recursive::recursive;
 
 use super::estimate::{Estimate, Estimator};
 use crate::matching::{Environment, Match, selected_input};
+use crate::rule::Decline;
 use crate::{LOG_TARGET, Rule, RuleSet};
 
 /// A result that costs more than this many times its input is not worth improving.
@@ -92,12 +93,8 @@ impl<'a> Climb<'a> {
         }
     }
 
-    pub fn config(&self) -> &dyn OptimizerConfig {
-        self.environment.config
-    }
-
-    pub fn cost(&mut self, plan: &LogicalPlan) -> Option<f64> {
-        Some(self.estimator.node(plan)?.cost())
+    pub fn estimate(&mut self, plan: &LogicalPlan) -> Option<Estimate> {
+        self.estimator.node(plan)
     }
 
     /// The rules behind the plans that [`Climb::improve`] returned.
@@ -274,11 +271,16 @@ impl<'a> Climb<'a> {
                 break;
             }
             // Moving DataFusion's own projections about would gain nothing.
-            if let Ok(result) = cx.attempt(rule, false) {
-                self.budget -= 1;
-                let result = Arc::new(result);
-                let estimate = self.estimator.estimate(&result);
-                results.extend(estimate.map(|estimate| (rule, result, estimate)));
+            match cx.attempt(rule, false).map(Arc::new) {
+                Ok(result) => {
+                    self.budget -= 1;
+                    let estimate = self.estimator.estimate(&result);
+                    results.extend(estimate.map(|estimate| (rule, result, estimate)));
+                }
+                Err(Decline::Shape) => {}
+                Err(reason) => {
+                    log::trace!(target: LOG_TARGET, "{} declined in the search: {reason}", rule.name())
+                }
             }
         }
         results

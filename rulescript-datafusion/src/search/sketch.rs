@@ -14,7 +14,7 @@ use datafusion_common::hash_utils::{QualityRandomState, create_hashes};
 const HASHES_KEPT: usize = 4096;
 
 /// A sample has between half this many rows and this many, or the whole table.
-const SAMPLE_ROWS: usize = 8192;
+const SAMPLE_ROWS: usize = 4096;
 
 /// Estimates a column's distinct values from how densely its smallest hashes lie.
 #[derive(Clone, Default)]
@@ -146,6 +146,6 @@ mod tests {
         let values = sample.column(0).as_primitive::<Int64Type>().values();
         assert!((SAMPLE_ROWS / 3..=SAMPLE_ROWS).contains(&values.len()));
         let early = values.iter().filter(|value| **value < 10_000).count();
-        assert!((early as f64 / values.len() as f64 - 0.1).abs() < 0.02);
+        assert!((early as f64 / values.len() as f64 - 0.1).abs() < 0.03);
     }
 }

@@ -161,19 +161,24 @@ pub struct Estimator<'a> {
     /// The table of each scan met.
     tables: Vec<Arc<TableStatistics>>,
     known: HashMap<*const LogicalPlan, Known>,
-    sampled: selectivity::Sampled,
+    /// See [`Findings::sampled`](super::memory::Findings::sampled).
+    sampled: &'a mut HashMap<u64, Option<f64>>,
     /// By scan and position.
     extents: HashMap<(usize, usize), Option<f64>>,
 }
 
 impl<'a> Estimator<'a> {
-    pub fn new(statistics: &'a dyn Statistics, options: &'a ConfigOptions) -> Estimator<'a> {
+    pub fn new(
+        statistics: &'a dyn Statistics,
+        options: &'a ConfigOptions,
+        sampled: &'a mut HashMap<u64, Option<f64>>,
+    ) -> Estimator<'a> {
         Estimator {
             statistics,
             options,
             tables: Vec::new(),
             known: HashMap::new(),
-            sampled: selectivity::Sampled::default(),
+            sampled,
             extents: HashMap::new(),
         }
     }

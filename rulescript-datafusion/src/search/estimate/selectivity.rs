@@ -22,10 +22,6 @@ const UNKNOWN: f64 = 1.0 / 3.0;
 /// The share that equals a value, or fits a pattern, where the values are not counted.
 const RARE: f64 = 0.1;
 
-/// What filters kept of the tables' samples, by a hash of the table and the filter.
-#[derive(Default)]
-pub struct Sampled(HashMap<u64, Option<f64>>);
-
 /// The share that passes `test`, going by its form. `distinct` counts the values of an operand.
 pub fn guess(test: &Expr, distinct: &dyn Fn(&Expr) -> Option<f64>) -> f64 {
     let equal = |operands: &[&Expr]| {
@@ -90,7 +86,7 @@ impl Estimator<'_> {
             let identity = QualityRandomState::default().hash_one((address, &group));
             let sampled = table.and_then(|table| {
                 let sample = self.tables[table].sample.as_ref()?;
-                let known = self.sampled.0.entry(identity);
+                let known = self.sampled.entry(identity);
                 *known.or_insert_with(|| try_out(&group, sample, estimate, schema))
             });
             share *= sampled.unwrap_or_else(|| self.by_form(estimate, &group, schema));
