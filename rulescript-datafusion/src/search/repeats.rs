@@ -4,15 +4,10 @@ use std::sync::Arc;
 
 use datafusion_common::NullEquality;
 use datafusion_common::tree_node::{Transformed, TreeNode};
-use datafusion_expr::{
-    Expr, Filter, Join, JoinConstraint, JoinType, LogicalPlan, Projection, SubqueryAlias,
-};
+use datafusion_expr::{Expr, Filter, Join, JoinConstraint, JoinType, LogicalPlan, Projection};
 use recursive::recursive;
 
 use crate::facts::any_node;
-
-/// The name of a subquery's row, where it is seen as an input.
-const ALIAS: &str = "__subquery_row";
 
 /// The node as a join whose inputs read a common table, if it is one.
 pub fn join_over_one_table(plan: &LogicalPlan) -> Option<LogicalPlan> {
@@ -87,9 +82,13 @@ fn as_join(filter: &Filter) -> Option<LogicalPlan> {
 fn over_one_row(plan: &Arc<LogicalPlan>) -> Option<(Arc<LogicalPlan>, Vec<Expr>)> {
     match &**plan {
         LogicalPlan::Aggregate(node) if node.group_expr.is_empty() => {
-            let row = SubqueryAlias::try_new(Arc::clone(plan), ALIAS).ok()?;
+            // The filter's input may well have an aggregate of the same name.
+            let columns = node.schema.columns().into_iter().enumerate();
+            let renamed = columns
+                .map(|(index, column)| Expr::Column(column).alias(format!("__subquery_{index}")));
+            let row = Projection::try_new(renamed.collect(), Arc::clone(plan)).ok()?;
             let columns = row.schema.columns().into_iter().map(Expr::Column).collect();
-            Some((Arc::new(LogicalPlan::SubqueryAlias(row)), columns))
+            Some((Arc::new(LogicalPlan::Projection(row)), columns))
         }
         LogicalPlan::SubqueryAlias(node) => over_one_row(&node.input),
         LogicalPlan::Projection(node) => {
