@@ -224,11 +224,11 @@ impl Match<'_> {
             return Err("a number is not a single column".into());
         };
         let (from, to) = (self.terms.type_of(number)?, self.terms.type_of(like)?);
-        // DataFusion gives a sum of sums ten more digits than its value needs.
+        // DataFusion gives a sum of sums ten more digits than its value needs, up to 38 in all.
         let converted = match (types::decimal(&from), types::decimal(&to)) {
             (Some((digits, scale)), Some(wanted))
-                if (digits, scale) == (38.min(wanted.0 + 10), wanted.1)
-                    || (digits - 10, scale) == wanted =>
+                if scale == wanted.1
+                    && (digits == wanted.0 + 10 || digits == (wanted.0 + 10).min(38 - scale)) =>
             {
                 self.terms.cast(number, &to)?
             }
