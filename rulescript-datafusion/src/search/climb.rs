@@ -8,11 +8,12 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use datafusion_expr::{Distinct, JoinType, LogicalPlan};
+use datafusion_expr::LogicalPlan;
 use datafusion_optimizer::OptimizerConfig;
 use recursive::recursive;
 
 use super::estimate::{Estimate, Estimator};
+use super::shape::{filters_a_join, inputs, thinned_inputs, with_inputs};
 use crate::matching::{Environment, Match, selected_input};
 use crate::rule::Decline;
 use crate::{LOG_TARGET, Rule, RuleSet};
@@ -67,7 +68,7 @@ pub struct Climb<'a> {
     environment: Environment<'a>,
     estimator: Estimator<'a>,
     /// How many more plans it may build.
-    budget: usize,
+    pub budget: usize,
     least_step: f64,
     /// Subplans that no rule improves. Holding them keeps their addresses unique.
     settled: HashMap<*const LogicalPlan, Arc<LogicalPlan>>,
@@ -125,15 +126,31 @@ impl<'a> Climb<'a> {
     }
 
     /// The cheapest result of one rule that has fewer nodes, if it saves this share of the cost.
-    pub fn shorten(&mut self, plan: LogicalPlan, least_saving: f64) -> Option<Arc<LogicalPlan>> {
-        let current = self.estimator.node(&plan)?;
-        let mut results = self.results(&plan, true);
-        results.retain(|(_, _, own)| {
-            own.nodes < current.nodes && own.cost() < current.cost() * (1.0 - least_saving)
-        });
-        let (rule, result, _) = results
-            .into_iter()
-            .min_by(|a, b| a.2.cost().total_cmp(&b.2.cost()))?;
+    pub fn shorten(&mut self, plan: &LogicalPlan, least_saving: f64) -> Option<Arc<LogicalPlan>> {
+        let nodes = self.estimator.node(plan)?.nodes;
+        self.one_step(plan, least_saving, |_, own| own.nodes < nodes)
+    }
+
+    /// The same for a result that filters after the join at the top of this plan.
+    pub fn lift_filter(
+        &mut self,
+        plan: &LogicalPlan,
+        least_saving: f64,
+    ) -> Option<Arc<LogicalPlan>> {
+        self.one_step(plan, least_saving, |result, _| filters_a_join(result))
+    }
+
+    fn one_step(
+        &mut self,
+        plan: &LogicalPlan,
+        least_saving: f64,
+        is_wanted: impl Fn(&LogicalPlan, &Estimate) -> bool,
+    ) -> Option<Arc<LogicalPlan>> {
+        let to_beat = self.estimator.node(plan)?.cost() * (1.0 - least_saving);
+        let results = self.results(plan, true).into_iter();
+        let wanted =
+            results.filter(|(_, result, own)| own.cost() < to_beat && is_wanted(result, own));
+        let (rule, result, _) = wanted.min_by(|a, b| a.2.cost().total_cmp(&b.2.cost()))?;
         self.steps.push(rule);
         Some(result)
     }
@@ -233,6 +250,10 @@ impl<'a> Climb<'a> {
         let lower = if is_sinking { top } else { usize::MAX };
         let reach = Reach { top, lower };
         let mut results = self.results(plan, is_sinking);
+        // DataFusion's next pass would undo a mere lifting of a filter, so nothing is built on one.
+        results.retain(|(_, result, own)| {
+            own.nodes != current.nodes || !filters_a_join(result) || filters_a_join(plan)
+        });
         // The budget may run out, so the cheapest go first.
         results.sort_by(|a, b| a.2.cost().total_cmp(&b.2.cost()));
         let (mut best, mut to_beat) = (None, current.cost() - self.least_step);
@@ -287,19 +308,6 @@ impl<'a> Climb<'a> {
     }
 }
 
-/// The inputs whose rows a node may drop, and so may sink into.
-fn thinned_inputs(plan: &LogicalPlan) -> Vec<&Arc<LogicalPlan>> {
-    match plan {
-        LogicalPlan::Join(join) => match join.join_type {
-            JoinType::Inner => vec![&join.left, &join.right],
-            JoinType::LeftSemi | JoinType::LeftAnti => vec![&join.left],
-            JoinType::RightSemi | JoinType::RightAnti => vec![&join.right],
-            _ => vec![],
-        },
-        _ => inputs(plan),
-    }
-}
-
 impl Found<'_> {
     fn extend(&mut self, next: Self) {
         self.plan = next.plan;
@@ -312,55 +320,4 @@ impl Found<'_> {
             steps: Vec::new(),
         }
     }
-}
-
-/// The inputs that the search may improve.
-fn inputs(plan: &LogicalPlan) -> Vec<&Arc<LogicalPlan>> {
-    match plan {
-        LogicalPlan::Limit(node) if node.fetch.is_some() && !reads_all_first(&node.input) => vec![],
-        LogicalPlan::Limit(node) => vec![&node.input],
-        LogicalPlan::Projection(node) => vec![&node.input],
-        LogicalPlan::Filter(node) => vec![&node.input],
-        LogicalPlan::Aggregate(node) => vec![&node.input],
-        LogicalPlan::Window(node) => vec![&node.input],
-        LogicalPlan::Sort(node) => vec![&node.input],
-        LogicalPlan::SubqueryAlias(node) => vec![&node.input],
-        LogicalPlan::Distinct(Distinct::All(input)) => vec![input],
-        LogicalPlan::Join(node) => vec![&node.left, &node.right],
-        LogicalPlan::Union(node) => node.inputs.iter().collect(),
-        _ => vec![],
-    }
-}
-
-/// Whether the plan does all its work before its first row. Otherwise a limit stops it early, and
-/// its estimate says little.
-fn reads_all_first(mut plan: &LogicalPlan) -> bool {
-    loop {
-        plan = match plan {
-            LogicalPlan::Projection(node) => &node.input,
-            LogicalPlan::Filter(node) => &node.input,
-            LogicalPlan::SubqueryAlias(node) => &node.input,
-            _ => return matches!(plan, LogicalPlan::Sort(_) | LogicalPlan::Aggregate(_)),
-        }
-    }
-}
-
-/// A rule keeps names and types and adds no NULLs, so the node's own schema stays valid.
-fn with_inputs(plan: &LogicalPlan, inputs: Vec<Arc<LogicalPlan>>) -> LogicalPlan {
-    let mut plan = plan.clone();
-    let places = match &mut plan {
-        LogicalPlan::Limit(node) => vec![&mut node.input],
-        LogicalPlan::Projection(node) => vec![&mut node.input],
-        LogicalPlan::Filter(node) => vec![&mut node.input],
-        LogicalPlan::Aggregate(node) => vec![&mut node.input],
-        LogicalPlan::Window(node) => vec![&mut node.input],
-        LogicalPlan::Sort(node) => vec![&mut node.input],
-        LogicalPlan::SubqueryAlias(node) => vec![&mut node.input],
-        LogicalPlan::Distinct(Distinct::All(input)) => vec![input],
-        LogicalPlan::Join(node) => vec![&mut node.left, &mut node.right],
-        LogicalPlan::Union(node) => node.inputs.iter_mut().collect(),
-        _ => vec![],
-    };
-    (places.into_iter().zip(inputs)).for_each(|(place, input)| *place = input);
-    plan
 }

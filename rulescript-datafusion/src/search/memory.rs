@@ -5,6 +5,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// How many queries may be planned at one time before the oldest is forgotten.
 const QUERIES: usize = 32;
+/// A `SessionState` that is used again keeps its start time, so its findings would pile up.
+const MOST_FINDINGS: usize = 256;
 
 /// The findings of the passes over one query.
 #[derive(Default)]
@@ -32,6 +34,9 @@ impl Memory {
     }
 
     pub fn keep(&self, query: u64, findings: Findings) {
+        if findings.costs.len() + findings.sampled.len() > MOST_FINDINGS {
+            return;
+        }
         let mut recent = self.lock();
         recent.push_front((query, findings));
         recent.truncate(QUERIES);

@@ -6,6 +6,7 @@ mod estimate;
 mod memory;
 mod parts;
 mod repeats;
+mod shape;
 mod sketch;
 mod statistics;
 
@@ -54,7 +55,7 @@ impl Search {
             rules: rules.enable(|rule, was_on| was_on || rule.explores()),
             statistics: Box::new(statistics),
             budget: 250,
-            least_saving: 0.15,
+            least_saving: 0.1,
             memory: Memory::default(),
         }
     }
@@ -72,7 +73,7 @@ impl Search {
     }
 
     /// Sets the share of a plan's estimated cost, apart from that of reading its tables, that
-    /// another must save to replace it. The default is 0.15.
+    /// another must save to replace it. The default is 0.1.
     pub fn with_least_saving(mut self, share: f64) -> Search {
         self.least_saving = share;
         self
@@ -91,6 +92,7 @@ impl Search {
         let mut parts = Parts {
             climb: &mut climb,
             least_saving: self.least_saving,
+            tries_to_lift: self.budget / 16,
             costs: &mut findings.costs,
         };
         let found = parts.search(plan)?;

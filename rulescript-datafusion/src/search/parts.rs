@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use datafusion_common::hash_utils::QualityRandomState;
 use datafusion_expr::utils::split_conjunction;
@@ -10,6 +11,7 @@ use recursive::recursive;
 
 use super::climb::Climb;
 use super::repeats;
+use super::shape::core;
 use crate::driver::{changed, rewrite_below};
 use crate::facts::any_node;
 
@@ -17,6 +19,8 @@ use crate::facts::any_node;
 pub struct Parts<'a, 'c> {
     pub climb: &'c mut Climb<'a>,
     pub least_saving: f64,
+    /// The budget for lifting filters, which is apart from the climb's.
+    pub tries_to_lift: usize,
     /// See [`Findings::costs`](super::memory::Findings::costs).
     pub costs: &'c mut Vec<(u64, f64)>,
 }
@@ -28,7 +32,25 @@ impl Parts<'_, '_> {
             return None;
         }
         let shared = self.share(plan);
-        self.walk(shared.as_ref().unwrap_or(plan), false).or(shared)
+        let climbed = self.walk(shared.as_ref().unwrap_or(plan), false).or(shared);
+        self.climb.budget = self.tries_to_lift;
+        self.lift(climbed.as_ref().unwrap_or(plan)).or(climbed)
+    }
+
+    /// Lets a join that drops most rows run before a costly filter. DataFusion's passes undo that,
+    /// so it comes last and is done in each pass.
+    #[recursive]
+    fn lift(&mut self, plan: &LogicalPlan) -> Option<LogicalPlan> {
+        let mut plan = Cow::Borrowed(plan);
+        rewrite_below(&mut plan, &mut |below| self.lift(below));
+        let is_filter = |input: &LogicalPlan| matches!(core(input), LogicalPlan::Filter(_));
+        if let LogicalPlan::Join(join) = &*plan
+            && (is_filter(&join.left) || is_filter(&join.right))
+            && let Some(lifted) = self.climb.lift_filter(&plan, self.least_saving)
+        {
+            return Some(Arc::unwrap_or_clone(lifted));
+        }
+        changed(plan)
     }
 
     /// Lets rules do once what both inputs of a join do. This goes first, and from the top down,
@@ -36,7 +58,7 @@ impl Parts<'_, '_> {
     #[recursive]
     fn share(&mut self, plan: &LogicalPlan) -> Option<LogicalPlan> {
         let join = repeats::join_over_one_table(plan);
-        let mut plan = match join.and_then(|join| self.climb.shorten(join, self.least_saving)) {
+        let mut plan = match join.and_then(|join| self.climb.shorten(&join, self.least_saving)) {
             Some(shorter) => Cow::Owned(repeats::narrowed(shorter, plan)),
             None => Cow::Borrowed(plan),
         };

@@ -69,6 +69,7 @@ fn tpch_keeps_its_rows_and_loses_its_repeated_work() {
             1 | 6 => assert_eq!(steps, [""; 0], "query {number}"),
             5 | 7 | 18 | 20 | 21 => assert!(steps.len() > 1, "query {number}: {steps:?}"),
             11 => assert_eq!(scans(&plan, "partsupp"), 1, "{plan}"),
+            19 => assert!(steps.iter().any(|step| step == "SemiJoinFilterTranspose")),
             15 | 17 => assert_eq!(scans(&plan, "lineitem"), 1, "{plan}"),
             _ => {}
         }

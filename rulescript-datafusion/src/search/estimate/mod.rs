@@ -26,7 +26,7 @@ pub struct Estimate {
     /// The work that does not depend on which of the columns are wanted.
     work: f64,
     columns: Vec<Column>,
-    /// The part of its cost that goes on reading tables, which no rewrite above them spares.
+    /// The part of its cost that goes on reading and filtering tables.
     reading: f64,
 
     /// A bit for each filter that has thinned the rows. Where two inputs of a join share one, it

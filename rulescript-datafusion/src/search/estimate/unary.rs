@@ -55,7 +55,8 @@ impl Estimator<'_> {
         let share = output.rows / rows;
         output.believed_rows *= self.believed_share(&output, &conjuncts, schema, share);
         output.believed_rows = output.believed_rows.max(1.0);
-        output.copy(output.rows);
+        // Picking out rows costs more than copying them: all but the sparsest touch most of a column.
+        output.copy(2.0 * output.rows + (2.0 * output.rows).min(0.2 * rows));
         if let LogicalPlan::TableScan(_) = &*filter.input {
             output.reading = output.cost();
         }
