@@ -16,13 +16,56 @@ pub fn rule_set() -> rs::RuleSet {
         rs::shared(DistinctProjectTranspose),
         rs::shared(MaxIgnoresDuplicates),
         rs::shared(CountNotNull),
-        rs::shared(MergeSums),
-        rs::shared(MergeScalarCount),
-        rs::shared(CountUnionTranspose),
-        rs::shared(EagerSum),
-        rs::shared(AggregateJoinTransposeOnKey),
+        rs::shared(ScalarAggregateProjectMerge),
+        rs::shared(AggregateRightJoinRemove),
+        rs::shared(AggregateUniqueJoinRemove),
+        rs::shared(DistinctJoinToSemiJoin),
+        rs::shared(AggregateJoinOnUniqueToSemiJoin),
+        rs::shared(AggregatePullUpConstants),
+        rs::shared(AggregatePullUpFilteredKeys),
+        rs::shared(ExtremeOfGroupKeyMin),
+        rs::shared(ExtremeOfGroupKeyMax),
+        rs::shared(RemoveGroupingOnKey),
+        rs::shared(RemoveCallOnKeySum),
+        rs::shared(RemoveCallOnKeyMin),
+        rs::shared(RemoveCallOnKeyMax),
+        rs::shared(RemoveCountOnKey),
+        rs::shared(MinIgnoresDuplicates),
+        rs::shared(ScalarCountNotNull),
+        rs::shared(RemoveDependentKeys),
         rs::shared(DecorrelateFilter),
         rs::shared(DecorrelateCount),
+        rs::shared(DecorrelateProject),
+        rs::shared(DecorrelateAggregateSum),
+        rs::shared(DecorrelateAggregateMin),
+        rs::shared(DecorrelateAggregateMax),
+        rs::shared(DecorrelateGrouping),
+        rs::shared(ExpandDistinctAggregate),
+        rs::shared(ExpandScalarDistinctAggregate),
+        rs::shared(ExpandDistinctAggregateToJoin),
+        rs::shared(RemoveDistinctCallOnKey),
+        rs::shared(DistinctAggregateJoinRemove),
+        rs::shared(EagerSum),
+        rs::shared(EagerExtremeMin),
+        rs::shared(EagerExtremeMax),
+        rs::shared(EagerAggregateRightSum),
+        rs::shared(EagerAggregateRightMin),
+        rs::shared(EagerAggregateRightMax),
+        rs::shared(EagerAggregateLeftJoinSum),
+        rs::shared(EagerAggregateLeftJoinMin),
+        rs::shared(EagerAggregateLeftJoinMax),
+        rs::shared(EagerCount),
+        rs::shared(EagerCountLeftJoin),
+        rs::shared(EagerCountUnderSum),
+        rs::shared(EagerDistinct),
+        rs::shared(AggregateJoinTransposeOnKey),
+        rs::shared(AggregateEquijoinTranspose),
+        rs::shared(AggregateEquijoinRightTranspose),
+        rs::shared(JoinAggregateTranspose),
+        rs::shared(CountUnionTranspose),
+        rs::shared(AggregateUnionTransposeSum),
+        rs::shared(AggregateUnionTransposeMin),
+        rs::shared(AggregateUnionTransposeMax),
         rs::shared(PruneEmptyFilter),
         rs::shared(PruneEmptyProject),
         rs::shared(PruneEmptyUnion),
@@ -31,6 +74,29 @@ pub fn rule_set() -> rs::RuleSet {
         rs::shared(PruneEmptyLeftJoinRight),
         rs::shared(PruneEmptyAntiJoinRight),
         rs::shared(CountEmpty),
+        rs::shared(PruneEmptyJoinLeftJoin),
+        rs::shared(PruneEmptyJoinLeftLeftJoin),
+        rs::shared(PruneEmptyJoinLeftSemiJoin),
+        rs::shared(PruneEmptyJoinLeftAntiJoin),
+        rs::shared(PruneEmptyJoinLeftMarkJoin),
+        rs::shared(PruneEmptyJoinRightJoin),
+        rs::shared(PruneEmptyJoinRightRightJoin),
+        rs::shared(PruneEmptyJoinRightSemiJoin),
+        rs::shared(PruneEmptyOuterJoinLeftRightJoin),
+        rs::shared(PruneEmptyOuterJoinLeftFullJoin),
+        rs::shared(PruneEmptyFullJoinRight),
+        rs::shared(PruneEmptyMarkJoinRight),
+        rs::shared(PruneEmptyAggregate),
+        rs::shared(AggregateEmptySum),
+        rs::shared(AggregateEmptyMin),
+        rs::shared(AggregateEmptyMax),
+        rs::shared(PruneEmptyToDistinctUnionDistinct),
+        rs::shared(PruneEmptyToDistinctExceptDistinct),
+        rs::shared(PruneEmptyIntersectLeftIntersectDistinct),
+        rs::shared(PruneEmptySort),
+        rs::shared(PruneEmptyLimitLimit),
+        rs::shared(PruneEmptyLimitOffset),
+        rs::shared(PruneEmptyWindow),
         rs::shared(FilterReduceFalse),
         rs::shared(FilterReduceTrue),
         rs::shared(FilterMerge),
@@ -42,17 +108,81 @@ pub fn rule_set() -> rs::RuleSet {
         rs::shared(FilterSetOpTransposeUnionDistinct),
         rs::shared(FilterSetOpTransposeIntersectDistinct),
         rs::shared(FilterSetOpTransposeExceptDistinct),
+        rs::shared(PushFilterIntoRightJoinRight),
+        rs::shared(FilterSemiJoinTransposeSemiJoin),
+        rs::shared(FilterSemiJoinTransposeAntiJoin),
+        rs::shared(FilterMarkJoinTranspose),
+        rs::shared(RemoveNotNullTest),
         rs::shared(JoinReduceFalse),
         rs::shared(JoinReduceTrue),
         rs::shared(JoinConditionPush),
         rs::shared(JoinPushTransitivePredicates),
         rs::shared(RemoveForeignKeyJoin),
         rs::shared(JoinOnUniqueToSemiJoin),
-        rs::shared(JoinCommute),
-        rs::shared(JoinAssociate),
         rs::shared(JoinExtractFilter),
         rs::shared(JoinAddRedundantSemiJoin),
         rs::shared(ExpandOrToUnion),
+        rs::shared(JoinPushTransitivePredicatesLeftJoin),
+        rs::shared(JoinPushTransitivePredicatesLeftRightJoin),
+        rs::shared(JoinPushTransitivePredicatesLeftSemiJoin),
+        rs::shared(JoinDeriveNotNull),
+        rs::shared(JoinDeriveFromDisjunction),
+        rs::shared(NullSafeJoinToEquijoinJoin),
+        rs::shared(NullSafeJoinToEquijoinLeftJoin),
+        rs::shared(RemoveSelfJoin),
+        rs::shared(JoinUnionTransposeJoin),
+        rs::shared(JoinUnionTransposeLeftJoin),
+        rs::shared(JoinUnionTransposeSemiJoin),
+        rs::shared(JoinUnionTransposeAntiJoin),
+        rs::shared(JoinUnionRightTransposeJoin),
+        rs::shared(JoinUnionRightTransposeRightJoin),
+        rs::shared(JoinCommute),
+        rs::shared(JoinAssociate),
+        rs::shared(JoinAssociateLeft),
+        rs::shared(JoinExchange),
+        rs::shared(JoinRightExchange),
+        rs::shared(LeftJoinCommute),
+        rs::shared(RightJoinCommute),
+        rs::shared(FullJoinCommute),
+        rs::shared(SemiJoinCommute),
+        rs::shared(RightSemiJoinToSemiJoin),
+        rs::shared(AntiJoinCommute),
+        rs::shared(RightAntiJoinToAntiJoin),
+        rs::shared(LeftJoinAssociate),
+        rs::shared(LeftJoinAssociateLeft),
+        rs::shared(FullJoinAssociate),
+        rs::shared(JoinLeftJoinExchangeJoin),
+        rs::shared(JoinLeftJoinExchangeLeftJoin),
+        rs::shared(JoinLeftJoinAssociate),
+        rs::shared(LeftJoinJoinExchange),
+        rs::shared(LeftJoinJoinAssociate),
+        rs::shared(SemiJoinJoinTranspose),
+        rs::shared(AntiJoinJoinTranspose),
+        rs::shared(SemiJoinJoinRightTransposeSemiJoin),
+        rs::shared(SemiJoinJoinRightTransposeAntiJoin),
+        rs::shared(SemiJoinLeftJoinTransposeSemiJoin),
+        rs::shared(SemiJoinLeftJoinTransposeAntiJoin),
+        rs::shared(JoinSemiJoinTransposeSemiJoin),
+        rs::shared(JoinSemiJoinTransposeAntiJoin),
+        rs::shared(JoinSemiJoinRightTransposeSemiJoin),
+        rs::shared(JoinSemiJoinRightTransposeAntiJoin),
+        rs::shared(SemiJoinExchangeSemiJoin),
+        rs::shared(SemiJoinExchangeAntiJoin),
+        rs::shared(AntiJoinExchangeSemiJoin),
+        rs::shared(AntiJoinExchangeAntiJoin),
+        rs::shared(LimitZero),
+        rs::shared(LimitMerge),
+        rs::shared(OffsetMerge),
+        rs::shared(LimitOffsetTranspose),
+        rs::shared(LimitProjectTranspose),
+        rs::shared(OffsetProjectTranspose),
+        rs::shared(LimitUnionTranspose),
+        rs::shared(LimitLeftJoinTransposeLeftJoin),
+        rs::shared(LimitLeftJoinTransposeMarkJoin),
+        rs::shared(LimitRightJoinTranspose),
+        rs::shared(LimitCrossJoinTranspose),
+        rs::shared(RemoveLimitInSemiJoin),
+        rs::shared(RemoveLimitOfSingleRow),
         rs::shared(LeftJoinToInner),
         rs::shared(FullJoinToLeft),
         rs::shared(LeftJoinToAntiJoin),
@@ -61,18 +191,79 @@ pub fn rule_set() -> rs::RuleSet {
         rs::shared(PushConditionIntoRightSemiJoin),
         rs::shared(PushConditionIntoRightAntiJoin),
         rs::shared(PushConditionIntoRightMarkJoin),
-        rs::shared(LeftJoinAssociate),
-        rs::shared(PullProjectAboveLeftJoin),
+        rs::shared(RightJoinToInner),
+        rs::shared(FullJoinToRight),
+        rs::shared(LeftJoinUnderJoinToInnerJoin),
+        rs::shared(LeftJoinUnderJoinToInnerSemiJoin),
+        rs::shared(LeftJoinUnderJoinRightToInnerJoin),
+        rs::shared(LeftJoinUnderJoinRightToInnerLeftJoin),
+        rs::shared(ForeignKeyLeftJoinToInner),
+        rs::shared(RemoveUnusedRightJoin),
+        rs::shared(RemoveUnusedLowerLeftJoin),
+        rs::shared(PushConditionIntoLeftRightJoin),
+        rs::shared(PushConditionIntoLeftSemiJoin),
+        rs::shared(LeftJoinPushTransitivePredicatesLeftJoin),
+        rs::shared(LeftJoinPushTransitivePredicatesSemiJoin),
+        rs::shared(LeftJoinPushTransitivePredicatesAntiJoin),
+        rs::shared(FullJoinToUnion),
         rs::shared(ProjectMerge),
         rs::shared(ProjectAggregateMerge),
         rs::shared(ProjectFilterTranspose),
+        rs::shared(ProjectRemove),
+        rs::shared(ProjectScalarAggregateMerge),
+        rs::shared(ProjectUnionTranspose),
+        rs::shared(PruneFilterInput),
+        rs::shared(ProjectJoinTranspose),
+        rs::shared(ProjectLeftJoinTranspose),
+        rs::shared(JoinProjectTransposeJoin),
+        rs::shared(JoinProjectTransposeLeftJoin),
+        rs::shared(JoinProjectRightTransposeJoin),
+        rs::shared(JoinProjectRightTransposeRightJoin),
+        rs::shared(PullProjectAboveLeftJoin),
+        rs::shared(PullProjectAboveRightJoinRightJoin),
+        rs::shared(PullProjectAboveRightJoinFullJoin),
+        rs::shared(JoinPushExpressions),
+        rs::shared(ReduceRightInputJoin),
+        rs::shared(ReduceRightInputLeftJoin),
+        rs::shared(ReduceRightInputSemiJoin),
+        rs::shared(ReduceRightInputAntiJoin),
+        rs::shared(ReduceRightInputByPartJoin),
+        rs::shared(ReduceRightInputByPartLeftJoin),
+        rs::shared(ReduceRightInputByPartSemiJoin),
+        rs::shared(ReduceGroupsJoin),
+        rs::shared(ReduceGroupsSemiJoin),
+        rs::shared(GroupJoinToWindow),
+        rs::shared(ReduceFirstOfThree),
+        rs::shared(ReduceSecondOfThree),
+        rs::shared(CorrelatedGroupsToWindow),
+        rs::shared(ScalarJoinToWindow),
+        rs::shared(GrandTotalToWindow),
+        rs::shared(MergeSums),
+        rs::shared(MergeScalarCount),
+        rs::shared(MergeCounts),
+        rs::shared(MergeExtremesMin),
+        rs::shared(MergeExtremesMax),
+        rs::shared(MergeScalarAggregateSum),
+        rs::shared(MergeScalarAggregateMin),
+        rs::shared(MergeScalarAggregateMax),
+        rs::shared(MergeGroupings),
         rs::shared(NotInToAntiJoin),
         rs::shared(MarkJoinToSemiJoin),
-        rs::shared(RightSemiJoinToSemiJoin),
         rs::shared(SemiJoinAggregateTranspose),
         rs::shared(SemiJoinProjectTranspose),
         rs::shared(SemiJoinFilterTranspose),
-        rs::shared(SemiJoinJoinTranspose),
+        rs::shared(MarkJoinToAntiJoin),
+        rs::shared(RemoveUnusedMarkJoin),
+        rs::shared(AntiJoinAggregateTranspose),
+        rs::shared(AntiJoinProjectTranspose),
+        rs::shared(RemoveAggregateInSemiJoinSemiJoin),
+        rs::shared(RemoveAggregateInSemiJoinAntiJoin),
+        rs::shared(RemoveForeignKeySemiJoin),
+        rs::shared(RemoveForeignKeyAntiJoin),
+        rs::shared(SemiJoinToJoin),
+        rs::shared(RemoveRedundantSemiJoin),
+        rs::shared(LeftJoinAddRedundantSemiJoin),
+        rs::shared(ExpandAntiJoinDisjunction),
         rs::shared(UnionMergeUnion),
         rs::shared(UnionMergeUnionDistinct),
         rs::shared(IntersectMergeIntersectDistinct),
@@ -82,6 +273,35 @@ pub fn rule_set() -> rs::RuleSet {
         rs::shared(ExceptToFilter),
         rs::shared(UnionToDistinct),
         rs::shared(IntersectToCount),
+        rs::shared(UnionFiltersToFilter),
+        rs::shared(IntersectFiltersToFilter),
+        rs::shared(ExceptFiltersToFilter),
+        rs::shared(RemoveDistinctInUnion),
+        rs::shared(IntersectCommuteIntersectDistinct),
+        rs::shared(MinusToAggregate),
+        rs::shared(InlineSingleRowJoin),
+        rs::shared(LeftJoinSingleRowToInner),
+        rs::shared(FilterSortTranspose),
+        rs::shared(SortMerge),
+        rs::shared(RemoveSortUnderAggregate),
+        rs::shared(RemoveSortOfSingleRow),
+        rs::shared(RemoveFilteredSortKeys),
+        rs::shared(RemoveSortKeysAfterKey),
+        rs::shared(SortProjectTranspose),
+        rs::shared(TopProjectTranspose),
+        rs::shared(TopMerge),
+        rs::shared(TopUnionTranspose),
+        rs::shared(TopLeftJoinTranspose),
+        rs::shared(TopRightJoinTranspose),
+        rs::shared(TopForeignKeyJoinTranspose),
+        rs::shared(FilterWindowTranspose),
+        rs::shared(SemiJoinWindowTransposeSemiJoin),
+        rs::shared(SemiJoinWindowTransposeAntiJoin),
+        rs::shared(RemoveUnusedWindow),
+        rs::shared(ProjectWindowTranspose),
+        rs::shared(WindowToJoinSum),
+        rs::shared(WindowToJoinMin),
+        rs::shared(WindowToJoinMax),
     ])
 }
 
@@ -118,6 +338,9 @@ impl rs::OptimizerRule for AggregateProjectMerge {
 impl rs::Rule for AggregateProjectMerge {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
     }
     fn explores(&self) -> bool {
         false
@@ -251,6 +474,9 @@ impl rs::Rule for AggregateFilterTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
     fn explores(&self) -> bool {
         true
     }
@@ -325,6 +551,9 @@ impl rs::Rule for AggregateJoinRemove {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -390,6 +619,9 @@ impl rs::OptimizerRule for AggregateJoinJoinRemove {
 impl rs::Rule for AggregateJoinJoinRemove {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
     }
     fn explores(&self) -> bool {
         false
@@ -469,6 +701,9 @@ impl rs::Rule for AggregateProjectConstantToDummyJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
     fn explores(&self) -> bool {
         true
     }
@@ -494,7 +729,6 @@ impl rs::Rule for AggregateProjectConstantToDummyJoin {
         let c_body2 = cx.reading(c_body, nothing)?;
         cx.bind(c_body2, nothing)?;
         let c = cx.translate(c_body2, c_body, unread)?;
-        cx.require(c, rs::Property::NotEmpty)?;
         cx.require(c, rs::Property::Substitutable)?;
         let rest = cx.without(columns, c)?;
         let f_body = cx.definitions(project, rest)?;
@@ -506,9 +740,11 @@ impl rs::Rule for AggregateProjectConstantToDummyJoin {
         let rest2 = cx.without(columns2, columns4)?;
         let g_body = cx.definitions(aggregate, rest2)?;
         let g = cx.bind(g_body, rest)?;
-        cx.require(rest2, rs::Property::NotEmpty)?;
         cx.require(rest2, rs::Property::Substitutable)?;
         let a = cx.bind(a_body, rest)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_body2, rs::Property::Infallible)?;
 
         // Build Aggregate(|c, y| (c, G(y)), |_, y| A(y), Project(|x, c| (c, F(x)), Join(|_, _| true, L, Values(C()))))
         let unit = cx.unit()?;
@@ -540,7 +776,7 @@ impl rs::Rule for AggregateProjectConstantToDummyJoin {
 /// Aggregate(G, |x| (count(), min(F(x))), L) => Project(|x| (G(x), (1, F(x))), L) where key(G, L)
 /// ```
 ///
-/// Proved from `aggregate.rules:51`.
+/// Proved from `aggregate.rules:55`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RemoveAggregateOnKey;
 
@@ -617,7 +853,7 @@ impl rs::Rule for RemoveAggregateOnKey {
 /// Distinct(L) => L where key(|x| x, L)
 /// ```
 ///
-/// Proved from `aggregate.rules:58`.
+/// Proved from `aggregate.rules:63`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RemoveDistinctOnKey;
 
@@ -664,7 +900,7 @@ impl rs::Rule for RemoveDistinctOnKey {
 /// Distinct(Project(F, L)) => Project(F, Distinct(L)) where injective(F)
 /// ```
 ///
-/// Proved from `aggregate.rules:62`.
+/// Proved from `aggregate.rules:67`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DistinctProjectTranspose;
 
@@ -684,6 +920,9 @@ impl rs::OptimizerRule for DistinctProjectTranspose {
 impl rs::Rule for DistinctProjectTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Distinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
     }
     fn explores(&self) -> bool {
         false
@@ -728,7 +967,7 @@ impl rs::Rule for DistinctProjectTranspose {
 /// Aggregate(G, |x| max(F(x)), Distinct(L)) => Aggregate(G, |x| max(F(x)), L)
 /// ```
 ///
-/// Proved from `aggregate.rules:68`.
+/// Proved from `aggregate.rules:75`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MaxIgnoresDuplicates;
 
@@ -748,6 +987,9 @@ impl rs::OptimizerRule for MaxIgnoresDuplicates {
 impl rs::Rule for MaxIgnoresDuplicates {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Distinct), None]
     }
     fn explores(&self) -> bool {
         false
@@ -794,10 +1036,10 @@ impl rs::Rule for MaxIgnoresDuplicates {
 /// one on the padded side of an outer join.
 ///
 /// ```text
-/// Aggregate(G, |x| count(F(x)), L) => Aggregate(G, |_| count(), L) where every(|x| F(x) is not null, L)
+/// Aggregate(G, |x| (A(x), count(F(x))), L) => Aggregate(G, |x| (A(x), count()), L) where every(|x| F(x) is not null, L)
 /// ```
 ///
-/// Proved from `aggregate.rules:74`.
+/// Proved from `aggregate.rules:82`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CountNotNull;
 
@@ -828,7 +1070,7 @@ impl rs::Rule for CountNotNull {
         let l = cx.plan(aggregate.input(0))?;
         let x = cx.columns(l)?;
 
-        // Match Aggregate(G, |x| count(F(x)), L)
+        // Match Aggregate(G, |x| (A(x), count(F(x))), L)
         let columns = cx.keys(aggregate)?;
         let g_body = cx.definitions(aggregate, columns)?;
         cx.bind(g_body, x)?;
@@ -842,38 +1084,43 @@ impl rs::Rule for CountNotNull {
         let counted = cx.operands(count2, rs::Form::Count, 0)?;
         cx.require(counted, rs::Property::NotEmpty)?;
         cx.bind(counted, x)?;
-        cx.same(candidates, count2)?;
-        cx.require(columns2, rs::Property::Num)?;
+        let columns3 = cx.translate(count2, candidates, columns2)?;
+        cx.require(columns3, rs::Property::Num)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
 
         // Check every(|x| F(x) is not null, L)
         let is_not_null = cx.make(rs::Form::IsNotNull, &[counted])?;
         cx.every(l, is_not_null)?;
 
-        // Build Aggregate(G, |_| count(), L)
+        // Build Aggregate(G, |x| (A(x), count()), L)
         let g_columns = cx.define(g_body)?;
+        let a_columns = cx.define(a_body)?;
         let count_rows = cx.make(rs::Form::CountRows, &[])?;
         let new_columns = cx.define(count_rows)?;
-        let new_aggregate = cx.aggregate(l, g_columns, new_columns)?;
-        let row = cx.concat(&[g_columns, new_columns])?;
-        let row2 = cx.concat(&[columns, columns2])?;
-        cx.finish(new_aggregate, row, row2)
+        let row = cx.concat(&[a_columns, new_columns])?;
+        let new_aggregate = cx.aggregate(l, g_columns, row)?;
+        let row2 = cx.concat(&[g_columns, a_columns, new_columns])?;
+        let row3 = cx.concat(&[columns, rest, columns3])?;
+        cx.finish(new_aggregate, row2, row3)
     }
 }
 
-/// Sums in one pass what two stacked aggregates sum in two. The outer key must not read the inner
-/// sum, and float sums depend on how they are grouped.
+/// Evaluates a projection inside the aggregate with no key above it, which saves an operator. It
+/// would be wrong for a volatile expression, which each use would draw again.
 ///
 /// ```text
-/// Aggregate(|k, _| H(k), |_, s| sum(s), Aggregate(G, |x| sum(F(x)), L)) => Aggregate(|x| H(G(x)), |x| sum(F(x)), L)
+/// ScalarAggregate(A, Project(F, L)) => ScalarAggregate(|x| A(F(x)), L)
 /// ```
 ///
-/// Proved from `aggregate.rules:81`.
+/// Proved from `aggregate.rules:90`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct MergeSums;
+pub struct ScalarAggregateProjectMerge;
 
-impl rs::OptimizerRule for MergeSums {
+impl rs::OptimizerRule for ScalarAggregateProjectMerge {
     fn name(&self) -> &str {
-        "MergeSums"
+        "ScalarAggregateProjectMerge"
     }
     fn rewrite(
         &self,
@@ -884,7 +1131,563 @@ impl rs::OptimizerRule for MergeSums {
     }
 }
 
-impl rs::Rule for MergeSums {
+impl rs::Rule for ScalarAggregateProjectMerge {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let project = cx.node(scalar_aggregate.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let x2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, x2)?;
+        cx.bind(f_body, x)?;
+
+        // Match ScalarAggregate(A, Project(F, L))
+        let columns = cx.outputs(scalar_aggregate)?;
+        let a_body = cx.definitions(scalar_aggregate, columns)?;
+        let a = cx.bind(a_body, x2)?;
+
+        // Build ScalarAggregate(|x| A(F(x)), L)
+        let new_a = cx.apply(a, f_body)?;
+        let a_columns = cx.define(new_a)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(l, a_columns)?;
+        cx.finish(new_scalar_aggregate, a_columns, columns)
+    }
+}
+
+/// Drops a right join that can only repeat rows which the grouping collapses again. An aggregate
+/// call would see the repeats, and an inner join also removes rows.
+///
+/// ```text
+/// Aggregate(|_, y| G(y), |_| (), RightJoin(P, L, R)) => Aggregate(G, |_| (), R)
+/// ```
+///
+/// Proved from `aggregate.rules:97`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateRightJoinRemove;
+
+impl rs::OptimizerRule for AggregateRightJoinRemove {
+    fn name(&self) -> &str {
+        "AggregateRightJoinRemove"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateRightJoinRemove {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::RightJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let right_join = cx.node(aggregate.input(0), rs::Kind::RightJoin)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match RightJoin(P, L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, y])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|_, y| G(y), |_| (), RightJoin(P, L, R))
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(g_body, y)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        cx.require(columns3, rs::Property::Empty)?;
+
+        // Build Aggregate(G, |_| (), R)
+        let g_columns = cx.define(g_body)?;
+        let nothing = cx.concat(&[])?;
+        let new_aggregate = cx.aggregate(r, g_columns, nothing)?;
+        cx.finish(new_aggregate, g_columns, columns2)
+    }
+}
+
+/// Drops a left join that matches at most once and that the aggregate does not read. Without a
+/// unique key, the calls would have seen repeats.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |x, _| A(x), LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R)) => Aggregate(G, A, L) where unique(J, R)
+/// ```
+///
+/// Proved from `aggregate.rules:104`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateUniqueJoinRemove;
+
+impl rs::OptimizerRule for AggregateUniqueJoinRemove {
+    fn name(&self) -> &str {
+        "AggregateUniqueJoinRemove"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateUniqueJoinRemove {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let left_join = cx.node(aggregate.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Aggregate(|x, _| G(x), |x, _| A(x), LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(a_body, x)?;
+
+        // Check unique(J, R)
+        cx.unique(r, operand2)?;
+
+        // Build Aggregate(G, A, L)
+        let g_columns = cx.define(g_body)?;
+        let a_columns = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, g_columns, a_columns)?;
+        let row = cx.concat(&[g_columns, a_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// A join whose repeats the grouping collapses again can stop at the first match. An aggregate call
+/// would see the repeats.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |_| (), Join(P, L, R)) => Aggregate(G, |_| (), SemiJoin(P, L, R))
+/// ```
+///
+/// Proved from `aggregate.rules:112`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DistinctJoinToSemiJoin;
+
+impl rs::OptimizerRule for DistinctJoinToSemiJoin {
+    fn name(&self) -> &str {
+        "DistinctJoinToSemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DistinctJoinToSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match Join(P, L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, _| G(x), |_| (), Join(P, L, R))
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        cx.require(columns3, rs::Property::Empty)?;
+
+        // Build Aggregate(G, |_| (), SemiJoin(P, L, R))
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
+        let g_columns = cx.define(g_body)?;
+        let nothing = cx.concat(&[])?;
+        let new_aggregate = cx.aggregate(new_semi_join, g_columns, nothing)?;
+        cx.finish(new_aggregate, g_columns, columns2)
+    }
+}
+
+/// A join that the aggregate does not read can carry no columns and stop at the first match.
+/// Without a unique key, the calls would have seen repeats.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |x, _| A(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R)) => Aggregate(G, A, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R)) where unique(J, R)
+/// ```
+///
+/// Proved from `aggregate.rules:120`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateJoinOnUniqueToSemiJoin;
+
+impl rs::OptimizerRule for AggregateJoinOnUniqueToSemiJoin {
+    fn name(&self) -> &str {
+        "AggregateJoinOnUniqueToSemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateJoinOnUniqueToSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Aggregate(|x, _| G(x), |x, _| A(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(a_body, x)?;
+
+        // Check unique(J, R)
+        cx.unique(r, operand2)?;
+
+        // Build Aggregate(G, A, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, conjunction)?;
+        let g_columns = cx.define(g_body)?;
+        let a_columns = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(new_semi_join, g_columns, a_columns)?;
+        let row = cx.concat(&[g_columns, a_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Adds constant keys after grouping, which then compares less. One key must stay: with none, empty
+/// input would yield a row.
+///
+/// ```text
+/// Aggregate(|c, y| (c, G(y)), |_, y| A(y), Project(|x| (C(), F(x)), L)) => Project(|k, v| ((C(), k), v), Aggregate(G, A, Project(F, L)))
+/// ```
+///
+/// Proved from `aggregate.rules:128`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregatePullUpConstants;
+
+impl rs::OptimizerRule for AggregatePullUpConstants {
+    fn name(&self) -> &str {
+        "AggregatePullUpConstants"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregatePullUpConstants {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let project = cx.node(aggregate.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(|x| (C(), F(x)), L)
+        let columns = cx.outputs(project)?;
+        let columns2 = cx.keys(aggregate)?;
+        let definitions = cx.definitions(aggregate, columns2)?;
+        let read = cx.read_by(columns, definitions)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns3)?;
+        let read2 = cx.read_by(read, a_body)?;
+        let unread = cx.without(read, read2)?;
+        let c_body = cx.definitions(project, unread)?;
+        let nothing = cx.concat(&[])?;
+        let c_body2 = cx.reading(c_body, nothing)?;
+        cx.bind(c_body2, nothing)?;
+        let c = cx.translate(c_body2, c_body, unread)?;
+        cx.require(c, rs::Property::Substitutable)?;
+        let rest = cx.without(columns, c)?;
+        let f_body = cx.definitions(project, rest)?;
+        cx.bind(f_body, x)?;
+
+        // Match Aggregate(|c, y| (c, G(y)), |_, y| A(y), Project(|x| (C(), F(x)), L))
+        let columns4 = cx.translate(c, definitions, columns2)?;
+        cx.same_types(c, columns4)?;
+        let rest2 = cx.without(columns2, columns4)?;
+        let g_body = cx.definitions(aggregate, rest2)?;
+        let g = cx.bind(g_body, rest)?;
+        cx.require(rest2, rs::Property::NotEmpty)?;
+        cx.require(rest2, rs::Property::Substitutable)?;
+        let a = cx.bind(a_body, rest)?;
+
+        // There must be something to move.
+        cx.require(c_body2, rs::Property::NotEmpty)?;
+
+        // Build Project(|k, v| ((C(), k), v), Aggregate(G, A, Project(F, L)))
+        let new_x = cx.define(f_body)?;
+        let new_project = cx.project(l, new_x)?;
+        let new_g = cx.apply(g, new_x)?;
+        let new_k = cx.define(new_g)?;
+        let new_a = cx.apply(a, new_x)?;
+        let new_v = cx.define(new_a)?;
+        let new_aggregate = cx.aggregate(new_project, new_k, new_v)?;
+        let c_columns = cx.define(c_body2)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let row = cx.concat(&[c_columns, new_columns, new_columns2])?;
+        let new_project2 = cx.project(new_aggregate, row)?;
+        let row2 = cx.concat(&[columns4, rest2, columns3])?;
+        cx.finish(new_project2, row, row2)
+    }
+}
+
+/// Adds the keys that a filter fixes after grouping, which then compares less. One key must stay:
+/// with none, empty input would yield a row.
+///
+/// ```text
+/// Aggregate(|x| (K(x), G(x)), A, Filter(|x| K(x) = C() and P(x), L)) => Project(|k, v| ((C(), k), v), Aggregate(G, A, Filter(|x| K(x) = C() and P(x), L)))
+/// ```
+///
+/// Proved from `aggregate.rules:135`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregatePullUpFilteredKeys;
+
+impl rs::OptimizerRule for AggregatePullUpFilteredKeys {
+    fn name(&self) -> &str {
+        "AggregatePullUpFilteredKeys"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregatePullUpFilteredKeys {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let filter = cx.node(aggregate.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Filter(|x| K(x) = C() and P(x), L)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let nothing = cx.concat(&[])?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, nothing)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        let columns = cx.keys(aggregate)?;
+        let definitions = cx.definitions(aggregate, columns)?;
+        let listed = cx.read_by(operand, definitions)?;
+        let equal2 = cx.translate(listed, operand, equal)?;
+        let operand2 = cx.operands(equal2, rs::Form::Equal, 0)?;
+        cx.require(operand2, rs::Property::NotEmpty)?;
+        cx.require(operand2, rs::Property::Substitutable)?;
+        cx.bind(operand2, x)?;
+        let operand3 = cx.operands(equal2, rs::Form::Equal, 1)?;
+        cx.same_types(operand2, operand3)?;
+        cx.bind(operand3, nothing)?;
+        let rest = cx.without(conjuncts, equal2)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, x)?;
+
+        // Match Aggregate(|x| (K(x), G(x)), A, Filter(|x| K(x) = C() and P(x), L))
+        let columns2 = cx.translate(operand2, definitions, columns)?;
+        cx.same_types(operand2, columns2)?;
+        let rest2 = cx.without(columns, columns2)?;
+        let g_body = cx.definitions(aggregate, rest2)?;
+        cx.bind(g_body, x)?;
+        cx.require(rest2, rs::Property::NotEmpty)?;
+        cx.require(rest2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns3)?;
+        cx.bind(a_body, x)?;
+
+        // Build Project(|k, v| ((C(), k), v), Aggregate(G, A, Filter(|x| K(x) = C() and P(x), L)))
+        let equal3 = cx.make(rs::Form::Equal, &[operand2, operand3])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, p_predicate])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_k = cx.define(g_body)?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(new_filter, new_k, new_v)?;
+        let c_columns = cx.define(operand3)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let row = cx.concat(&[c_columns, new_columns, new_columns2])?;
+        let new_project = cx.project(new_aggregate, row)?;
+        let row2 = cx.concat(&[columns2, rest2, columns3])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Computes the least or greatest value of something that the key decides from the key itself,
+/// which saves a call. A sum would also depend on the size of the group.
+///
+/// ```text
+/// Aggregate(G, |x| (A(x), min(F(G(x)))), L) => Project(|k, v| (k, (v, F(k))), Aggregate(G, A, L))
+/// ```
+///
+/// Proved from `aggregate.rules:142`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExtremeOfGroupKeyMin;
+
+impl rs::OptimizerRule for ExtremeOfGroupKeyMin {
+    fn name(&self) -> &str {
+        "ExtremeOfGroupKey[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ExtremeOfGroupKeyMin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
     }
@@ -893,73 +1696,61 @@ impl rs::Rule for MergeSums {
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
         let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
-        let aggregate2 = cx.node(aggregate.input(0), rs::Kind::Aggregate)?;
 
         // Match L
-        let l = cx.plan(aggregate2.input(0))?;
+        let l = cx.plan(aggregate.input(0))?;
         let x = cx.columns(l)?;
 
-        // Match Aggregate(G, |x| sum(F(x)), L)
-        let k = cx.keys(aggregate2)?;
-        let g_body = cx.definitions(aggregate2, k)?;
-        cx.bind(g_body, x)?;
-        cx.require(k, rs::Property::NotEmpty)?;
-        cx.require(k, rs::Property::Substitutable)?;
-        let s = cx.outputs(aggregate2)?;
-        let candidates = cx.definitions(aggregate2, s)?;
-        let sum = cx.having(candidates, rs::Form::Sum)?;
-        let candidates2 = cx.reading(sum, x)?;
-        let sum2 = cx.first(candidates2)?;
-        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
-        let operand2 = cx.uncast(operand)?;
-        cx.require(operand2, rs::Property::Num)?;
-        cx.bind(operand2, x)?;
-        cx.same(candidates, sum2)?;
-        cx.require(s, rs::Property::Num)?;
-
-        // Match Aggregate(|k, _| H(k), |_, s| sum(s), Aggregate(G, |x| sum(F(x)), L))
+        // Match Aggregate(G, |x| (A(x), min(F(G(x)))), L)
         let columns = cx.keys(aggregate)?;
-        let h_body = cx.definitions(aggregate, columns)?;
-        let h = cx.bind(h_body, k)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
         cx.require(columns, rs::Property::NotEmpty)?;
         cx.require(columns, rs::Property::Substitutable)?;
         let columns2 = cx.outputs(aggregate)?;
-        let candidates3 = cx.definitions(aggregate, columns2)?;
-        let sum3 = cx.having(candidates3, rs::Form::Sum)?;
-        let candidates4 = cx.reading(sum3, s)?;
-        let sum4 = cx.first(candidates4)?;
-        let operand3 = cx.operands(sum4, rs::Form::Sum, 0)?;
-        let operand4 = cx.uncast(operand3)?;
-        cx.same(operand4, s)?;
-        cx.same(candidates3, sum4)?;
-        cx.require(columns2, rs::Property::Num)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, g_body)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let f = cx.bind(operand, g_body)?;
+        let columns3 = cx.translate(min2, candidates, columns2)?;
+        cx.same_types(operand, columns3)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
 
-        // Build Aggregate(|x| H(G(x)), |x| sum(F(x)), L)
-        let new_h = cx.apply(h, g_body)?;
-        let h_columns = cx.define(new_h)?;
-        let sum5 = cx.make(rs::Form::Sum, &[operand2])?;
-        let new_columns = cx.define(sum5)?;
-        let new_aggregate = cx.aggregate(l, h_columns, new_columns)?;
-        let row = cx.concat(&[h_columns, new_columns])?;
-        let row2 = cx.concat(&[columns, columns2])?;
-        cx.finish(new_aggregate, row, row2)
+        // Build Project(|k, v| (k, (v, F(k))), Aggregate(G, A, L))
+        let new_k = cx.define(g_body)?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let new_f = cx.apply(f, new_k)?;
+        let f_columns = cx.define(new_f)?;
+        let row = cx.concat(&[new_columns, new_columns2, f_columns])?;
+        let new_project = cx.project(new_aggregate, row)?;
+        let row2 = cx.concat(&[columns, rest, columns3])?;
+        cx.finish(new_project, row, row2)
     }
 }
 
-/// Counts rows directly instead of adding up the counts of groups. Over no rows the sum is NULL and
-/// the count is 0, so a bare count would be wrong.
+/// Computes the least or greatest value of something that the key decides from the key itself,
+/// which saves a call. A sum would also depend on the size of the group.
 ///
 /// ```text
-/// ScalarAggregate(|_, n| sum(n), Aggregate(G, |_| count(), L)) => Project(|n| if n = 0 then null else n, ScalarAggregate(|_| count(), L))
+/// Aggregate(G, |x| (A(x), max(F(G(x)))), L) => Project(|k, v| (k, (v, F(k))), Aggregate(G, A, L))
 /// ```
 ///
-/// Proved from `aggregate.rules:88`.
+/// Proved from `aggregate.rules:142`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct MergeScalarCount;
+pub struct ExtremeOfGroupKeyMax;
 
-impl rs::OptimizerRule for MergeScalarCount {
+impl rs::OptimizerRule for ExtremeOfGroupKeyMax {
     fn name(&self) -> &str {
-        "MergeScalarCount"
+        "ExtremeOfGroupKey[max]"
     }
     fn rewrite(
         &self,
@@ -970,7 +1761,519 @@ impl rs::OptimizerRule for MergeScalarCount {
     }
 }
 
-impl rs::Rule for MergeScalarCount {
+impl rs::Rule for ExtremeOfGroupKeyMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(x), max(F(G(x)))), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, g_body)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let f = cx.bind(operand, g_body)?;
+        let columns3 = cx.translate(max2, candidates, columns2)?;
+        cx.same_types(operand, columns3)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
+
+        // Build Project(|k, v| (k, (v, F(k))), Aggregate(G, A, L))
+        let new_k = cx.define(g_body)?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let new_f = cx.apply(f, new_k)?;
+        let f_columns = cx.define(new_f)?;
+        let row = cx.concat(&[new_columns, new_columns2, f_columns])?;
+        let new_project = cx.project(new_aggregate, row)?;
+        let row2 = cx.concat(&[columns, rest, columns3])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Replaces grouping by a key with a projection, when there is no call. `UNIQUE` is not enough: its
+/// NULLs fall into one group.
+///
+/// ```text
+/// Aggregate(G, |_| (), L) => Project(G, L) where key(G, L)
+/// ```
+///
+/// Proved from `aggregate.rules:149`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveGroupingOnKey;
+
+impl rs::OptimizerRule for RemoveGroupingOnKey {
+    fn name(&self) -> &str {
+        "RemoveGroupingOnKey"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveGroupingOnKey {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |_| (), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        cx.require(columns2, rs::Property::Empty)?;
+
+        // Check key(G, L)
+        cx.key(l, g_body)?;
+
+        // Build Project(G, L)
+        let g_columns = cx.define(g_body)?;
+        let new_project = cx.project(l, g_columns)?;
+        cx.finish(new_project, g_columns, columns)
+    }
+}
+
+/// A call over a group of one row is its argument, which can be carried as a key. Once no call is
+/// left, `RemoveGroupingOnKey` drops the aggregate. `UNIQUE` is not enough: its NULLs fall into one
+/// group.
+///
+/// ```text
+/// Aggregate(G, |x| (A(x), sum(F(x))), L) => Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L)) where key(G, L)
+/// ```
+///
+/// Proved from `aggregate.rules:154`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveCallOnKeySum;
+
+impl rs::OptimizerRule for RemoveCallOnKeySum {
+    fn name(&self) -> &str {
+        "RemoveCallOnKey[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveCallOnKeySum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(x), sum(F(x))), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        cx.bind(operand2, x)?;
+        let columns3 = cx.translate(sum2, candidates, columns2)?;
+        cx.require(columns3, rs::Property::Num)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
+
+        // Check key(G, L)
+        cx.key(l, g_body)?;
+
+        // Build Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L))
+        let new_k = cx.define(g_body)?;
+        let new_f = cx.define(operand2)?;
+        let row = cx.concat(&[new_k, new_f])?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, row, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let new_columns3 = cx.define(new_f)?;
+        let row2 = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_aggregate, row2)?;
+        let row3 = cx.concat(&[columns, rest, columns3])?;
+        cx.finish(new_project, row2, row3)
+    }
+}
+
+/// A call over a group of one row is its argument, which can be carried as a key. Once no call is
+/// left, `RemoveGroupingOnKey` drops the aggregate. `UNIQUE` is not enough: its NULLs fall into one
+/// group.
+///
+/// ```text
+/// Aggregate(G, |x| (A(x), min(F(x))), L) => Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L)) where key(G, L)
+/// ```
+///
+/// Proved from `aggregate.rules:154`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveCallOnKeyMin;
+
+impl rs::OptimizerRule for RemoveCallOnKeyMin {
+    fn name(&self) -> &str {
+        "RemoveCallOnKey[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveCallOnKeyMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(x), min(F(x))), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let columns3 = cx.translate(min2, candidates, columns2)?;
+        cx.same_types(operand, columns3)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
+
+        // Check key(G, L)
+        cx.key(l, g_body)?;
+
+        // Build Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L))
+        let new_k = cx.define(g_body)?;
+        let new_f = cx.define(operand)?;
+        let row = cx.concat(&[new_k, new_f])?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, row, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let new_columns3 = cx.define(new_f)?;
+        let row2 = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_aggregate, row2)?;
+        let row3 = cx.concat(&[columns, rest, columns3])?;
+        cx.finish(new_project, row2, row3)
+    }
+}
+
+/// A call over a group of one row is its argument, which can be carried as a key. Once no call is
+/// left, `RemoveGroupingOnKey` drops the aggregate. `UNIQUE` is not enough: its NULLs fall into one
+/// group.
+///
+/// ```text
+/// Aggregate(G, |x| (A(x), max(F(x))), L) => Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L)) where key(G, L)
+/// ```
+///
+/// Proved from `aggregate.rules:154`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveCallOnKeyMax;
+
+impl rs::OptimizerRule for RemoveCallOnKeyMax {
+    fn name(&self) -> &str {
+        "RemoveCallOnKey[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveCallOnKeyMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(x), max(F(x))), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, x)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let columns3 = cx.translate(max2, candidates, columns2)?;
+        cx.same_types(operand, columns3)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
+
+        // Check key(G, L)
+        cx.key(l, g_body)?;
+
+        // Build Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L))
+        let new_k = cx.define(g_body)?;
+        let new_f = cx.define(operand)?;
+        let row = cx.concat(&[new_k, new_f])?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, row, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let new_columns3 = cx.define(new_f)?;
+        let row2 = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_aggregate, row2)?;
+        let row3 = cx.concat(&[columns, rest, columns3])?;
+        cx.finish(new_project, row2, row3)
+    }
+}
+
+/// The count of a group of one row is 1, which saves a call. `UNIQUE` is not enough: its NULLs fall
+/// into one group.
+///
+/// ```text
+/// Aggregate(G, |x| (A(x), count()), L) => Project(|k, v| (k, (v, 1)), Aggregate(G, A, L)) where key(G, L)
+/// ```
+///
+/// Proved from `aggregate.rules:162`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveCountOnKey;
+
+impl rs::OptimizerRule for RemoveCountOnKey {
+    fn name(&self) -> &str {
+        "RemoveCountOnKey"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveCountOnKey {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(x), count()), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
+        let count_rows2 = cx.first(count_rows)?;
+        let columns3 = cx.translate(count_rows2, candidates, columns2)?;
+        cx.require(columns3, rs::Property::Num)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
+
+        // Check key(G, L)
+        cx.key(l, g_body)?;
+
+        // Build Project(|k, v| (k, (v, 1)), Aggregate(G, A, L))
+        let new_k = cx.define(g_body)?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let literal = cx.make(rs::Form::Number(1), &[])?;
+        let new_columns3 = cx.define(literal)?;
+        let row = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_aggregate, row)?;
+        let row2 = cx.concat(&[columns, rest, columns3])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Drops a duplicate removal under `min`, which repeats cannot change. `sum` and `count` do see
+/// them.
+///
+/// ```text
+/// Aggregate(G, |x| min(F(x)), Distinct(L)) => Aggregate(G, |x| min(F(x)), L)
+/// ```
+///
+/// Proved from `aggregate.rules:170`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MinIgnoresDuplicates;
+
+impl rs::OptimizerRule for MinIgnoresDuplicates {
+    fn name(&self) -> &str {
+        "MinIgnoresDuplicates"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MinIgnoresDuplicates {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Distinct), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let distinct = cx.node(aggregate.input(0), rs::Kind::Distinct)?;
+
+        // Match L
+        let l = cx.plan(distinct.input(0))?;
+        let x = cx.columns(l)?;
+        cx.require(x, rs::Property::Substitutable)?;
+
+        // Match Aggregate(G, |x| min(F(x)), Distinct(L))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, columns2)?;
+
+        // Build Aggregate(G, |x| min(F(x)), L)
+        let g_columns = cx.define(g_body)?;
+        let min3 = cx.make(rs::Form::Min, &[operand])?;
+        let new_columns = cx.define(min3)?;
+        let new_aggregate = cx.aggregate(l, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Counts rows without evaluating an argument that is never NULL, where there is no key. A `NOT
+/// NULL` column stops being one on the padded side of an outer join.
+///
+/// ```text
+/// ScalarAggregate(|x| (A(x), count(F(x))), L) => ScalarAggregate(|x| (A(x), count()), L) where every(|x| F(x) is not null, L)
+/// ```
+///
+/// Proved from `aggregate.rules:177`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ScalarCountNotNull;
+
+impl rs::OptimizerRule for ScalarCountNotNull {
+    fn name(&self) -> &str {
+        "ScalarCountNotNull"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ScalarCountNotNull {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::ScalarAggregate)
     }
@@ -979,65 +2282,55 @@ impl rs::Rule for MergeScalarCount {
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
         let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
-        let aggregate = cx.node(scalar_aggregate.input(0), rs::Kind::Aggregate)?;
 
         // Match L
-        let l = cx.plan(aggregate.input(0))?;
+        let l = cx.plan(scalar_aggregate.input(0))?;
         let x = cx.columns(l)?;
 
-        // Match Aggregate(G, |_| count(), L)
-        let columns = cx.keys(aggregate)?;
-        let g_body = cx.definitions(aggregate, columns)?;
-        cx.bind(g_body, x)?;
-        cx.require(columns, rs::Property::NotEmpty)?;
-        cx.require(columns, rs::Property::Substitutable)?;
-        let n = cx.outputs(aggregate)?;
-        let candidates = cx.definitions(aggregate, n)?;
-        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
-        let count_rows2 = cx.first(count_rows)?;
-        cx.same(candidates, count_rows2)?;
-        cx.require(n, rs::Property::Num)?;
-
-        // Match ScalarAggregate(|_, n| sum(n), Aggregate(G, |_| count(), L))
-        let columns2 = cx.outputs(scalar_aggregate)?;
-        let candidates2 = cx.definitions(scalar_aggregate, columns2)?;
-        let sum = cx.having(candidates2, rs::Form::Sum)?;
-        let candidates3 = cx.reading(sum, n)?;
-        let sum2 = cx.first(candidates3)?;
-        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
-        let operand2 = cx.uncast(operand)?;
-        cx.same(operand2, n)?;
-        cx.same(candidates2, sum2)?;
+        // Match ScalarAggregate(|x| (A(x), count(F(x))), L)
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let count = cx.having(candidates, rs::Form::Count)?;
+        let candidates2 = cx.reading(count, x)?;
+        let count2 = cx.first(candidates2)?;
+        let counted = cx.operands(count2, rs::Form::Count, 0)?;
+        cx.require(counted, rs::Property::NotEmpty)?;
+        cx.bind(counted, x)?;
+        let columns2 = cx.translate(count2, candidates, columns)?;
         cx.require(columns2, rs::Property::Num)?;
+        let rest = cx.without(columns, columns2)?;
+        let a_body = cx.definitions(scalar_aggregate, rest)?;
+        cx.bind(a_body, x)?;
 
-        // Build Project(|n| if n = 0 then null else n, ScalarAggregate(|_| count(), L))
-        let count_rows3 = cx.make(rs::Form::CountRows, &[])?;
-        let new_n = cx.define(count_rows3)?;
-        let new_scalar_aggregate = cx.scalar_aggregate(l, new_n)?;
-        let literal = cx.make(rs::Form::Number(0), &[])?;
-        let equal = cx.make(rs::Form::Equal, &[new_n, literal])?;
-        let nulls = cx.nulls(literal)?;
-        let choice = cx.make(rs::Form::If, &[equal, nulls, new_n])?;
-        let new_columns = cx.define(choice)?;
-        let new_project = cx.project(new_scalar_aggregate, new_columns)?;
-        cx.finish(new_project, new_columns, columns2)
+        // Check every(|x| F(x) is not null, L)
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[counted])?;
+        cx.every(l, is_not_null)?;
+
+        // Build ScalarAggregate(|x| (A(x), count()), L)
+        let a_columns = cx.define(a_body)?;
+        let count_rows = cx.make(rs::Form::CountRows, &[])?;
+        let new_columns = cx.define(count_rows)?;
+        let row = cx.concat(&[a_columns, new_columns])?;
+        let new_scalar_aggregate = cx.scalar_aggregate(l, row)?;
+        let row2 = cx.concat(&[rest, columns2])?;
+        cx.finish(new_scalar_aggregate, row, row2)
     }
 }
 
-/// Counts each branch of a union before adding up, which pays when groups are few. It would be
-/// wrong for `count(DISTINCT ...)`: a value may occur in both branches.
+/// Computes the keys that other keys decide after grouping, which then compares less. It would be
+/// wrong for a key that reads any other column. CockroachDB groups only by plain columns.
 ///
 /// ```text
-/// Aggregate(G, |_| count(), Union(L, R)) => Aggregate(|k, _| k, |_, n| sum(n), Union(Aggregate(G, |_| count(), L), Aggregate(G, |_| count(), R)))
+/// Aggregate(|x| (G(x), F(G(x))), A, L) => Project(|k, v| ((k, F(k)), v), Aggregate(G, A, L))
 /// ```
 ///
-/// Proved from `aggregate.rules:96`.
+/// Proved from `aggregate.rules:186`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct CountUnionTranspose;
+pub struct RemoveDependentKeys;
 
-impl rs::OptimizerRule for CountUnionTranspose {
+impl rs::OptimizerRule for RemoveDependentKeys {
     fn name(&self) -> &str {
-        "CountUnionTranspose"
+        "RemoveDependentKeys"
     }
     fn rewrite(
         &self,
@@ -1048,7 +2341,732 @@ impl rs::OptimizerRule for CountUnionTranspose {
     }
 }
 
-impl rs::Rule for CountUnionTranspose {
+impl rs::Rule for RemoveDependentKeys {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(|x| (G(x), F(G(x))), A, L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        let g_body2 = cx.reading(g_body, x)?;
+        let first = cx.first(g_body2)?;
+        let rest = cx.without(g_body2, first)?;
+        let plain = cx.read_by(rest, x)?;
+        let rest2 = cx.without(rest, plain)?;
+        let basis = cx.concat(&[first, plain])?;
+        let dependent = cx.reading(rest2, basis)?;
+        let rest3 = cx.without(g_body2, dependent)?;
+        cx.bind(rest3, x)?;
+        let columns2 = cx.translate(rest3, g_body, columns)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let rest4 = cx.without(columns, columns2)?;
+        let f_body = cx.definitions(aggregate, rest4)?;
+        let f = cx.bind(f_body, rest3)?;
+        cx.require(rest4, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns3)?;
+        cx.bind(a_body, x)?;
+
+        // Build Project(|k, v| ((k, F(k)), v), Aggregate(G, A, L))
+        let new_k = cx.define(rest3)?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_f = cx.apply(f, new_k)?;
+        let f_columns = cx.define(new_f)?;
+        let new_columns2 = cx.define(new_v)?;
+        let row = cx.concat(&[new_columns, f_columns, new_columns2])?;
+        let new_project = cx.project(new_aggregate, row)?;
+        let row2 = cx.concat(&[columns2, rest4, columns3])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Turns a filter that runs once for each outer row into a join, which can be hashed. Nothing below
+/// the filter may read the outer row.
+///
+/// ```text
+/// Apply(|x| Filter(|y| P(x, y), R), L) => Join(P, L, R)
+/// ```
+///
+/// Proved from `apply.rules:5`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DecorrelateFilter;
+
+impl rs::OptimizerRule for DecorrelateFilter {
+    fn name(&self) -> &str {
+        "DecorrelateFilter"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DecorrelateFilter {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Apply)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Filter)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
+        let filter = cx.node(apply.input(1), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(apply.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Filter(|y| P(x, y), R)
+        let conjuncts = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Join(P, L, R)
+        let new_join = cx.join(rs::Kind::Join, l, r, p_predicate)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Counts every key in one pass instead of once for each outer row. A key with no rows has no
+/// group, so without the left join and the `coalesce` its count of 0 would be lost.
+///
+/// ```text
+/// Apply(|x| ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y) and P(y), R)), L) => Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |_| count(), Filter(P, R))))
+/// ```
+///
+/// Proved from `apply.rules:9`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DecorrelateCount;
+
+impl rs::OptimizerRule for DecorrelateCount {
+    fn name(&self) -> &str {
+        "DecorrelateCount"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DecorrelateCount {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Apply)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::ScalarAggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
+        let scalar_aggregate = cx.node(apply.input(1), rs::Kind::ScalarAggregate)?;
+        let filter = cx.node(scalar_aggregate.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(apply.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Filter(|y| K(x) = J(y) and P(y), R)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, y)?;
+
+        // Match ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y) and P(y), R))
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
+        let count_rows2 = cx.first(count_rows)?;
+        cx.same(candidates, count_rows2)?;
+        cx.require(columns, rs::Property::Num)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |_| count(), Filter(P, R))))
+        let new_filter = cx.filter(r, p_predicate)?;
+        let new_k = cx.define(operand2)?;
+        let count_rows3 = cx.make(rs::Form::CountRows, &[])?;
+        let new_n = cx.define(count_rows3)?;
+        let new_aggregate = cx.aggregate(new_filter, new_k, new_n)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, new_k])?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, equal2)?;
+        let new_columns = cx.define(x)?;
+        let literal = cx.make(rs::Form::Number(0), &[])?;
+        let coalesce = cx.make(rs::Form::Coalesce, &[new_n, literal])?;
+        let new_columns2 = cx.define(coalesce)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_left_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Turns a filter and a projection that run once for each outer row into a join, which can be
+/// hashed. Nothing below the filter may read the outer row.
+///
+/// ```text
+/// Apply(|x| Project(|y| F(x, y), Filter(|y| P(x, y), R)), L) => Project(|x, y| (x, F(x, y)), Join(P, L, R))
+/// ```
+///
+/// Proved from `apply.rules:19`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DecorrelateProject;
+
+impl rs::OptimizerRule for DecorrelateProject {
+    fn name(&self) -> &str {
+        "DecorrelateProject"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DecorrelateProject {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Apply)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Project)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
+        let project = cx.node(apply.input(1), rs::Kind::Project)?;
+        let filter = cx.node(project.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(apply.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Filter(|y| P(x, y), R)
+        let conjuncts = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match Project(|y| F(x, y), Filter(|y| P(x, y), R))
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, arguments)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Project(|x, y| (x, F(x, y)), Join(P, L, R))
+        let new_join = cx.join(rs::Kind::Join, l, r, p_predicate)?;
+        let new_columns = cx.define(x)?;
+        let f_columns = cx.define(f_body)?;
+        let row = cx.concat(&[new_columns, f_columns])?;
+        let new_project = cx.project(new_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Aggregates every key in one pass instead of once for each outer row. A key with no rows has no
+/// group, so the join must be a left one. A count would need its NULL turned into 0.
+///
+/// ```text
+/// Apply(|x| ScalarAggregate(|y| sum(F(y)), Filter(|y| K(x) = J(y) and P(y), R)), L) => Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| sum(F(y)), Filter(P, R))))
+/// ```
+///
+/// Proved from `apply.rules:26`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DecorrelateAggregateSum;
+
+impl rs::OptimizerRule for DecorrelateAggregateSum {
+    fn name(&self) -> &str {
+        "DecorrelateAggregate[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DecorrelateAggregateSum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Apply)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::ScalarAggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
+        let scalar_aggregate = cx.node(apply.input(1), rs::Kind::ScalarAggregate)?;
+        let filter = cx.node(scalar_aggregate.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(apply.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Filter(|y| K(x) = J(y) and P(y), R)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, y)?;
+
+        // Match ScalarAggregate(|y| sum(F(y)), Filter(|y| K(x) = J(y) and P(y), R))
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, y)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand3 = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand4 = cx.uncast(operand3)?;
+        cx.require(operand4, rs::Property::Num)?;
+        cx.bind(operand4, y)?;
+        cx.same(candidates, sum2)?;
+        cx.require(columns, rs::Property::Num)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand4, rs::Property::Infallible)?;
+
+        // Build Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| sum(F(y)), Filter(P, R))))
+        let new_filter = cx.filter(r, p_predicate)?;
+        let new_k = cx.define(operand2)?;
+        let sum3 = cx.make(rs::Form::Sum, &[operand4])?;
+        let new_m = cx.define(sum3)?;
+        let new_aggregate = cx.aggregate(new_filter, new_k, new_m)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, new_k])?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, equal2)?;
+        let new_columns = cx.define(x)?;
+        let new_columns2 = cx.define(new_m)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_left_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Aggregates every key in one pass instead of once for each outer row. A key with no rows has no
+/// group, so the join must be a left one. A count would need its NULL turned into 0.
+///
+/// ```text
+/// Apply(|x| ScalarAggregate(|y| min(F(y)), Filter(|y| K(x) = J(y) and P(y), R)), L) => Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| min(F(y)), Filter(P, R))))
+/// ```
+///
+/// Proved from `apply.rules:26`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DecorrelateAggregateMin;
+
+impl rs::OptimizerRule for DecorrelateAggregateMin {
+    fn name(&self) -> &str {
+        "DecorrelateAggregate[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DecorrelateAggregateMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Apply)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::ScalarAggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
+        let scalar_aggregate = cx.node(apply.input(1), rs::Kind::ScalarAggregate)?;
+        let filter = cx.node(scalar_aggregate.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(apply.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Filter(|y| K(x) = J(y) and P(y), R)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, y)?;
+
+        // Match ScalarAggregate(|y| min(F(y)), Filter(|y| K(x) = J(y) and P(y), R))
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, y)?;
+        let min2 = cx.first(candidates2)?;
+        let operand3 = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand3, rs::Property::Single)?;
+        cx.require(operand3, rs::Property::Substitutable)?;
+        cx.bind(operand3, y)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand3, columns)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand3, rs::Property::Infallible)?;
+
+        // Build Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| min(F(y)), Filter(P, R))))
+        let new_filter = cx.filter(r, p_predicate)?;
+        let new_k = cx.define(operand2)?;
+        let min3 = cx.make(rs::Form::Min, &[operand3])?;
+        let new_m = cx.define(min3)?;
+        let new_aggregate = cx.aggregate(new_filter, new_k, new_m)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, new_k])?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, equal2)?;
+        let new_columns = cx.define(x)?;
+        let new_columns2 = cx.define(new_m)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_left_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Aggregates every key in one pass instead of once for each outer row. A key with no rows has no
+/// group, so the join must be a left one. A count would need its NULL turned into 0.
+///
+/// ```text
+/// Apply(|x| ScalarAggregate(|y| max(F(y)), Filter(|y| K(x) = J(y) and P(y), R)), L) => Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| max(F(y)), Filter(P, R))))
+/// ```
+///
+/// Proved from `apply.rules:26`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DecorrelateAggregateMax;
+
+impl rs::OptimizerRule for DecorrelateAggregateMax {
+    fn name(&self) -> &str {
+        "DecorrelateAggregate[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DecorrelateAggregateMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Apply)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::ScalarAggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
+        let scalar_aggregate = cx.node(apply.input(1), rs::Kind::ScalarAggregate)?;
+        let filter = cx.node(scalar_aggregate.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(apply.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Filter(|y| K(x) = J(y) and P(y), R)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, y)?;
+
+        // Match ScalarAggregate(|y| max(F(y)), Filter(|y| K(x) = J(y) and P(y), R))
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, y)?;
+        let max2 = cx.first(candidates2)?;
+        let operand3 = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand3, rs::Property::Single)?;
+        cx.require(operand3, rs::Property::Substitutable)?;
+        cx.bind(operand3, y)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand3, columns)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand3, rs::Property::Infallible)?;
+
+        // Build Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| max(F(y)), Filter(P, R))))
+        let new_filter = cx.filter(r, p_predicate)?;
+        let new_k = cx.define(operand2)?;
+        let max3 = cx.make(rs::Form::Max, &[operand3])?;
+        let new_m = cx.define(max3)?;
+        let new_aggregate = cx.aggregate(new_filter, new_k, new_m)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, new_k])?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, equal2)?;
+        let new_columns = cx.define(x)?;
+        let new_columns2 = cx.define(new_m)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_left_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Groups once, by the correlated key too, instead of once for each outer row. With a test other
+/// than equality, one outer row would span several of those groups.
+///
+/// ```text
+/// Apply(|x| Aggregate(G, A, Filter(|y| K(x) = J(y) and P(y), R)), L) => Project(|x, ((_, g), v)| (x, (g, v)), Join(|x, ((j, _), _)| K(x) = j, L, Aggregate(|y| (J(y), G(y)), A, Filter(P, R))))
+/// ```
+///
+/// Proved from `apply.rules:36`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DecorrelateGrouping;
+
+impl rs::OptimizerRule for DecorrelateGrouping {
+    fn name(&self) -> &str {
+        "DecorrelateGrouping"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DecorrelateGrouping {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Apply)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Aggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
+        let aggregate = cx.node(apply.input(1), rs::Kind::Aggregate)?;
+        let filter = cx.node(aggregate.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(apply.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Filter(|y| K(x) = J(y) and P(y), R)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, y)?;
+
+        // Match Aggregate(G, A, Filter(|y| K(x) = J(y) and P(y), R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, y)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(a_body, y)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // G will see rows that it did not see before.
+        cx.require(g_body, rs::Property::Infallible)?;
+
+        // A will see rows that it did not see before.
+        cx.require(a_body, rs::Property::Infallible)?;
+
+        // Build Project(|x, ((_, g), v)| (x, (g, v)), Join(|x, ((j, _), _)| K(x) = j, L, Aggregate(|y| (J(y), G(y)), A, Filter(P, R))))
+        let new_filter = cx.filter(r, p_predicate)?;
+        let new_j = cx.define(operand2)?;
+        let new_g = cx.define(g_body)?;
+        let row = cx.concat(&[new_j, new_g])?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(new_filter, row, new_v)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, new_j])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, equal2)?;
+        let new_columns = cx.define(x)?;
+        let new_columns2 = cx.define(new_g)?;
+        let new_columns3 = cx.define(new_v)?;
+        let row2 = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_join, row2)?;
+        let row3 = cx.concat(&[x, columns, columns2])?;
+        cx.finish(new_project, row2, row3)
+    }
+}
+
+/// Removes duplicates by grouping first, which pays when that is cheaper than a set for each group.
+/// A call without `DISTINCT` would miss the repeats.
+///
+/// ```text
+/// Aggregate(G, |x| A(distinct F(x)), L) => Aggregate(|k, _| k, |_, f| A(f), Distinct(Project(|x| (G(x), F(x)), L)))
+/// ```
+///
+/// Proved from `distinct_aggregate.rules:6`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExpandDistinctAggregate;
+
+impl rs::OptimizerRule for ExpandDistinctAggregate {
+    fn name(&self) -> &str {
+        "ExpandDistinctAggregate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ExpandDistinctAggregate {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
     }
@@ -1057,20 +3075,323 @@ impl rs::Rule for CountUnionTranspose {
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
         let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
-        let union = cx.node(aggregate.input(0), rs::Kind::Union)?;
-        cx.arrange(union, &[None, None])?;
 
         // Match L
-        let l = cx.plan(union.input(0))?;
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| A(distinct F(x)), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let distinct = cx.having(candidates, rs::Form::Distinct)?;
+        let distinct2 = cx.reading(distinct, x)?;
+        let arguments = cx.operands(distinct2, rs::Form::Distinct, 1)?;
+        cx.require(arguments, rs::Property::Substitutable)?;
+        cx.bind(arguments, x)?;
+        let calls = cx.operands(distinct2, rs::Form::Distinct, 0)?;
+        let a = cx.bind(calls, arguments)?;
+        cx.same(candidates, distinct2)?;
+
+        // Build Aggregate(|k, _| k, |_, f| A(f), Distinct(Project(|x| (G(x), F(x)), L)))
+        let new_k = cx.define(g_body)?;
+        let new_f = cx.define(arguments)?;
+        let row = cx.concat(&[new_k, new_f])?;
+        let new_project = cx.project(l, row)?;
+        let new_distinct = cx.distinct(new_project)?;
+        let new_columns = cx.define(new_k)?;
+        let new_a = cx.apply(a, new_f)?;
+        let a_columns = cx.define(new_a)?;
+        let new_aggregate = cx.aggregate(new_distinct, new_columns, a_columns)?;
+        let row2 = cx.concat(&[new_columns, a_columns])?;
+        let row3 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row2, row3)
+    }
+}
+
+/// Removes duplicates by grouping first, which can run in parallel. Calls with different arguments
+/// would each need their own removal.
+///
+/// ```text
+/// ScalarAggregate(|x| A(distinct F(x)), L) => ScalarAggregate(A, Distinct(Project(F, L)))
+/// ```
+///
+/// Proved from `distinct_aggregate.rules:14`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExpandScalarDistinctAggregate;
+
+impl rs::OptimizerRule for ExpandScalarDistinctAggregate {
+    fn name(&self) -> &str {
+        "ExpandScalarDistinctAggregate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ExpandScalarDistinctAggregate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+
+        // Match L
+        let l = cx.plan(scalar_aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match ScalarAggregate(|x| A(distinct F(x)), L)
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let distinct = cx.having(candidates, rs::Form::Distinct)?;
+        let distinct2 = cx.reading(distinct, x)?;
+        let arguments = cx.operands(distinct2, rs::Form::Distinct, 1)?;
+        cx.require(arguments, rs::Property::Substitutable)?;
+        cx.bind(arguments, x)?;
+        let calls = cx.operands(distinct2, rs::Form::Distinct, 0)?;
+        let a = cx.bind(calls, arguments)?;
+        cx.same(candidates, distinct2)?;
+
+        // Build ScalarAggregate(A, Distinct(Project(F, L)))
+        let new_x = cx.define(arguments)?;
+        let new_project = cx.project(l, new_x)?;
+        let new_distinct = cx.distinct(new_project)?;
+        let new_a = cx.apply(a, new_x)?;
+        let a_columns = cx.define(new_a)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(new_distinct, a_columns)?;
+        cx.finish(new_scalar_aggregate, a_columns, columns)
+    }
+}
+
+/// Computes the calls with `DISTINCT` apart from the others, so that a grouping can remove their
+/// duplicates. The join must be null-safe, or it would lose the group whose key is NULL.
+///
+/// ```text
+/// Aggregate(G, |x| (A(distinct F(x)), B(x)), L) => Project(|(k, a), (_, b)| (k, (a, b)), Join(|(k, _), (j, _)| k <=> j, Aggregate(|k, _| k, |_, f| A(f), Distinct(Project(|x| (G(x), F(x)), L))), Aggregate(G, B, L)))
+/// ```
+///
+/// Proved from `distinct_aggregate.rules:22`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExpandDistinctAggregateToJoin;
+
+impl rs::OptimizerRule for ExpandDistinctAggregateToJoin {
+    fn name(&self) -> &str {
+        "ExpandDistinctAggregateToJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ExpandDistinctAggregateToJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(distinct F(x)), B(x)), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        let g = cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let distinct = cx.having(candidates, rs::Form::Distinct)?;
+        let distinct2 = cx.reading(distinct, x)?;
+        let arguments = cx.operands(distinct2, rs::Form::Distinct, 1)?;
+        cx.require(arguments, rs::Property::Substitutable)?;
+        cx.bind(arguments, x)?;
+        let calls = cx.operands(distinct2, rs::Form::Distinct, 0)?;
+        let a = cx.bind(calls, arguments)?;
+        let columns3 = cx.translate(distinct2, candidates, columns2)?;
+        let rest = cx.without(columns2, columns3)?;
+        let b_body = cx.definitions(aggregate, rest)?;
+        let b = cx.bind(b_body, x)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Project(|(k, a), (_, b)| (k, (a, b)), Join(|(k, _), (j, _)| k <=> j, Aggregate(|k, _| k, |_, f| A(f), Distinct(Project(|x| (G(x), F(x)), L))), Aggregate(G, B, L)))
+        let new_k = cx.define(g_body)?;
+        let new_f = cx.define(arguments)?;
+        let row = cx.concat(&[new_k, new_f])?;
+        let new_project = cx.project(l, row)?;
+        let new_distinct = cx.distinct(new_project)?;
+        let new_k2 = cx.define(new_k)?;
+        let new_a = cx.apply(a, new_f)?;
+        let new_a2 = cx.define(new_a)?;
+        let new_aggregate = cx.aggregate(new_distinct, new_k2, new_a2)?;
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let new_g = cx.apply(g, new_columns)?;
+        let new_j = cx.define(new_g)?;
+        let new_b = cx.apply(b, new_columns)?;
+        let new_b2 = cx.define(new_b)?;
+        let new_aggregate2 = cx.aggregate(new_l, new_j, new_b2)?;
+        let null_safe_equal = cx.make(rs::Form::NullSafeEqual, &[new_k2, new_j])?;
+        let new_join = cx
+            .join(rs::Kind::Join, new_aggregate, new_aggregate2, null_safe_equal)?;
+        let new_columns2 = cx.define(new_k2)?;
+        let new_columns3 = cx.define(new_a2)?;
+        let new_columns4 = cx.define(new_b2)?;
+        let row2 = cx.concat(&[new_columns2, new_columns3, new_columns4])?;
+        let new_project2 = cx.project(new_join, row2)?;
+        let row3 = cx.concat(&[columns, columns3, rest])?;
+        cx.finish(new_project2, row2, row3)
+    }
+}
+
+/// Drops `DISTINCT` from calls whose argument never repeats in a group, which saves a set for each.
+/// It is not enough that whole rows never repeat.
+///
+/// ```text
+/// Aggregate(G, |x| (A(distinct F(x)), B(x)), L) => Aggregate(G, |x| (A(F(x)), B(x)), L) where key(|x| (G(x), F(x)), L)
+/// ```
+///
+/// Proved from `distinct_aggregate.rules:36`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveDistinctCallOnKey;
+
+impl rs::OptimizerRule for RemoveDistinctCallOnKey {
+    fn name(&self) -> &str {
+        "RemoveDistinctCallOnKey"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveDistinctCallOnKey {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(distinct F(x)), B(x)), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let distinct = cx.having(candidates, rs::Form::Distinct)?;
+        let distinct2 = cx.reading(distinct, x)?;
+        let arguments = cx.operands(distinct2, rs::Form::Distinct, 1)?;
+        cx.require(arguments, rs::Property::Substitutable)?;
+        cx.bind(arguments, x)?;
+        let calls = cx.operands(distinct2, rs::Form::Distinct, 0)?;
+        cx.bind(calls, arguments)?;
+        let columns3 = cx.translate(distinct2, candidates, columns2)?;
+        let rest = cx.without(columns2, columns3)?;
+        let b_body = cx.definitions(aggregate, rest)?;
+        cx.bind(b_body, x)?;
+
+        // Check key(|x| (G(x), F(x)), L)
+        let key = cx.concat(&[g_body, arguments])?;
+        cx.key(l, key)?;
+
+        // Build Aggregate(G, |x| (A(F(x)), B(x)), L)
+        let g_columns = cx.define(g_body)?;
+        let a_columns = cx.define(calls)?;
+        let b_columns = cx.define(b_body)?;
+        let row = cx.concat(&[a_columns, b_columns])?;
+        let new_aggregate = cx.aggregate(l, g_columns, row)?;
+        let row2 = cx.concat(&[g_columns, a_columns, b_columns])?;
+        let row3 = cx.concat(&[columns, columns3, rest])?;
+        cx.finish(new_aggregate, row2, row3)
+    }
+}
+
+/// Drops a left join that can only repeat rows, where every call ignores repeats. A call without
+/// `DISTINCT` would see them.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |x, _| A(distinct F(x)), LeftJoin(P, L, R)) => Aggregate(G, |x| A(distinct F(x)), L)
+/// ```
+///
+/// Proved from `distinct_aggregate.rules:44`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DistinctAggregateJoinRemove;
+
+impl rs::OptimizerRule for DistinctAggregateJoinRemove {
+    fn name(&self) -> &str {
+        "DistinctAggregateJoinRemove"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for DistinctAggregateJoinRemove {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let left_join = cx.node(aggregate.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
         let x = cx.columns(l)?;
 
         // Match R
-        let r = cx.plan(union.input(1))?;
+        let r = cx.plan(left_join.input(1))?;
         let columns = cx.columns(r)?;
-        let rest = cx.without(columns, x)?;
-        cx.require(rest, rs::Property::Empty)?;
 
-        // Match Aggregate(G, |_| count(), Union(L, R))
+        // Match LeftJoin(P, L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, _| G(x), |x, _| A(distinct F(x)), LeftJoin(P, L, R))
         let columns2 = cx.keys(aggregate)?;
         let g_body = cx.definitions(aggregate, columns2)?;
         cx.bind(g_body, x)?;
@@ -1078,34 +3399,23 @@ impl rs::Rule for CountUnionTranspose {
         cx.require(columns2, rs::Property::Substitutable)?;
         let columns3 = cx.outputs(aggregate)?;
         let candidates = cx.definitions(aggregate, columns3)?;
-        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
-        let count_rows2 = cx.first(count_rows)?;
-        cx.same(candidates, count_rows2)?;
-        cx.require(columns3, rs::Property::Num)?;
+        let distinct = cx.having(candidates, rs::Form::Distinct)?;
+        let distinct2 = cx.reading(distinct, x)?;
+        let arguments2 = cx.operands(distinct2, rs::Form::Distinct, 1)?;
+        cx.require(arguments2, rs::Property::Substitutable)?;
+        cx.bind(arguments2, x)?;
+        let calls = cx.operands(distinct2, rs::Form::Distinct, 0)?;
+        cx.bind(calls, arguments2)?;
+        cx.same(candidates, distinct2)?;
 
-        // Build Aggregate(|k, _| k, |_, n| sum(n), Union(Aggregate(G, |_| count(), L), Aggregate(G, |_| count(), R)))
-        let new_k = cx.define(g_body)?;
-        let count_rows3 = cx.make(rs::Form::CountRows, &[])?;
-        let new_n = cx.define(count_rows3)?;
-        let new_aggregate = cx.aggregate(l, new_k, new_n)?;
+        // Build Aggregate(G, |x| A(distinct F(x)), L)
         let g_columns = cx.define(g_body)?;
-        let new_columns = cx.define(count_rows3)?;
-        let new_aggregate2 = cx.aggregate(r, g_columns, new_columns)?;
-        let row = cx.concat(&[new_k, new_n])?;
-        let row2 = cx.concat(&[g_columns, new_columns])?;
-        let new_union = cx
-            .set_operation(
-                rs::Kind::Union,
-                &[new_aggregate, new_aggregate2],
-                &[row, row2],
-            )?;
-        let new_columns2 = cx.define(new_k)?;
-        let sum = cx.make(rs::Form::Sum, &[new_n])?;
-        let new_columns3 = cx.define(sum)?;
-        let new_aggregate3 = cx.aggregate(new_union, new_columns2, new_columns3)?;
-        let row3 = cx.concat(&[new_columns2, new_columns3])?;
-        let row4 = cx.concat(&[columns2, columns3])?;
-        cx.finish(new_aggregate3, row3, row4)
+        let distinct3 = cx.make(rs::Form::Distinct, &[calls, arguments2])?;
+        let new_columns = cx.define(distinct3)?;
+        let new_aggregate = cx.aggregate(l, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns3])?;
+        cx.finish(new_aggregate, row, row2)
     }
 }
 
@@ -1116,7 +3426,7 @@ impl rs::Rule for CountUnionTranspose {
 /// Aggregate(|x, y| G(K(x), y), |x, _| sum(F(x)), Join(|x, y| P(K(x), y), L, R)) => Aggregate(|(k, _), y| G(k, y), |(_, s), _| sum(s), Join(|(k, _), y| P(k, y), Aggregate(K, |x| sum(F(x)), L), R))
 /// ```
 ///
-/// Proved from `aggregate.rules:104`.
+/// Proved from `eager_aggregate.rules:6`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EagerSum;
 
@@ -1136,6 +3446,9 @@ impl rs::OptimizerRule for EagerSum {
 impl rs::Rule for EagerSum {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
     }
     fn explores(&self) -> bool {
         true
@@ -1208,6 +3521,1224 @@ impl rs::Rule for EagerSum {
     }
 }
 
+/// Takes the least or greatest value of the left input before the join, which pays when many of its
+/// rows share a key. The early key must cover all that the join and the final key read of that
+/// input.
+///
+/// ```text
+/// Aggregate(|x, y| G(K(x), y), |x, _| min(F(x)), Join(|x, y| P(K(x), y), L, R)) => Aggregate(|(k, _), y| G(k, y), |(_, m), _| min(m), Join(|(k, _), y| P(k, y), Aggregate(K, |x| min(F(x)), L), R))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:19`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerExtremeMin;
+
+impl rs::OptimizerRule for EagerExtremeMin {
+    fn name(&self) -> &str {
+        "EagerExtreme[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerExtremeMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(K(x), y), |x, _| min(F(x)), Join(|x, y| P(K(x), y), L, R))
+        let columns = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, columns)?;
+
+        // Match Join(|x, y| P(K(x), y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(x, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, x)?;
+        let arguments = cx.concat(&[k_body, y])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(K(x), y), |x, _| min(F(x)), Join(|x, y| P(K(x), y), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Build Aggregate(|(k, _), y| G(k, y), |(_, m), _| min(m), Join(|(k, _), y| P(k, y), Aggregate(K, |x| min(F(x)), L), R))
+        let new_k = cx.define(k_body)?;
+        let min3 = cx.make(rs::Form::Min, &[operand])?;
+        let new_m = cx.define(min3)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_m)?;
+        let arguments2 = cx.concat(&[new_k, y])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, new_aggregate, r, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let min4 = cx.make(rs::Form::Min, &[new_m])?;
+        let new_columns = cx.define(min4)?;
+        let new_aggregate2 = cx.aggregate(new_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Takes the least or greatest value of the left input before the join, which pays when many of its
+/// rows share a key. The early key must cover all that the join and the final key read of that
+/// input.
+///
+/// ```text
+/// Aggregate(|x, y| G(K(x), y), |x, _| max(F(x)), Join(|x, y| P(K(x), y), L, R)) => Aggregate(|(k, _), y| G(k, y), |(_, m), _| max(m), Join(|(k, _), y| P(k, y), Aggregate(K, |x| max(F(x)), L), R))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:19`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerExtremeMax;
+
+impl rs::OptimizerRule for EagerExtremeMax {
+    fn name(&self) -> &str {
+        "EagerExtreme[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerExtremeMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(K(x), y), |x, _| max(F(x)), Join(|x, y| P(K(x), y), L, R))
+        let columns = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, x)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, columns)?;
+
+        // Match Join(|x, y| P(K(x), y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(x, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, x)?;
+        let arguments = cx.concat(&[k_body, y])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(K(x), y), |x, _| max(F(x)), Join(|x, y| P(K(x), y), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Build Aggregate(|(k, _), y| G(k, y), |(_, m), _| max(m), Join(|(k, _), y| P(k, y), Aggregate(K, |x| max(F(x)), L), R))
+        let new_k = cx.define(k_body)?;
+        let max3 = cx.make(rs::Form::Max, &[operand])?;
+        let new_m = cx.define(max3)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_m)?;
+        let arguments2 = cx.concat(&[new_k, y])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, new_aggregate, r, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let max4 = cx.make(rs::Form::Max, &[new_m])?;
+        let new_columns = cx.define(max4)?;
+        let new_aggregate2 = cx.aggregate(new_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Aggregates the right input before the join, which pays when many of its rows share a key. The
+/// early key must cover all that the join and the final key read of that input.
+///
+/// ```text
+/// Aggregate(|x, y| G(x, K(y)), |_, y| sum(F(y)), Join(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| sum(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| sum(F(y)), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:31`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerAggregateRightSum;
+
+impl rs::OptimizerRule for EagerAggregateRightSum {
+    fn name(&self) -> &str {
+        "EagerAggregateRight[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerAggregateRightSum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |_, y| sum(F(y)), Join(|x, y| P(x, K(y)), L, R))
+        let columns = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, y)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        cx.bind(operand2, y)?;
+        cx.same(candidates, sum2)?;
+        cx.require(columns, rs::Property::Num)?;
+
+        // Match Join(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(y, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |_, y| sum(F(y)), Join(|x, y| P(x, K(y)), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| sum(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| sum(F(y)), R)))
+        let new_k = cx.define(k_body)?;
+        let sum3 = cx.make(rs::Form::Sum, &[operand2])?;
+        let new_m = cx.define(sum3)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_m)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let sum4 = cx.make(rs::Form::Sum, &[new_m])?;
+        let new_columns = cx.define(sum4)?;
+        let new_aggregate2 = cx.aggregate(new_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Aggregates the right input before the join, which pays when many of its rows share a key. The
+/// early key must cover all that the join and the final key read of that input.
+///
+/// ```text
+/// Aggregate(|x, y| G(x, K(y)), |_, y| min(F(y)), Join(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| min(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| min(F(y)), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:31`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerAggregateRightMin;
+
+impl rs::OptimizerRule for EagerAggregateRightMin {
+    fn name(&self) -> &str {
+        "EagerAggregateRight[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerAggregateRightMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |_, y| min(F(y)), Join(|x, y| P(x, K(y)), L, R))
+        let columns = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, y)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, y)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, columns)?;
+
+        // Match Join(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(y, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |_, y| min(F(y)), Join(|x, y| P(x, K(y)), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Build Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| min(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| min(F(y)), R)))
+        let new_k = cx.define(k_body)?;
+        let min3 = cx.make(rs::Form::Min, &[operand])?;
+        let new_m = cx.define(min3)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_m)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let min4 = cx.make(rs::Form::Min, &[new_m])?;
+        let new_columns = cx.define(min4)?;
+        let new_aggregate2 = cx.aggregate(new_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Aggregates the right input before the join, which pays when many of its rows share a key. The
+/// early key must cover all that the join and the final key read of that input.
+///
+/// ```text
+/// Aggregate(|x, y| G(x, K(y)), |_, y| max(F(y)), Join(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| max(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| max(F(y)), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:31`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerAggregateRightMax;
+
+impl rs::OptimizerRule for EagerAggregateRightMax {
+    fn name(&self) -> &str {
+        "EagerAggregateRight[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerAggregateRightMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |_, y| max(F(y)), Join(|x, y| P(x, K(y)), L, R))
+        let columns = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, y)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, y)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, columns)?;
+
+        // Match Join(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(y, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |_, y| max(F(y)), Join(|x, y| P(x, K(y)), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Build Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| max(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| max(F(y)), R)))
+        let new_k = cx.define(k_body)?;
+        let max3 = cx.make(rs::Form::Max, &[operand])?;
+        let new_m = cx.define(max3)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_m)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let max4 = cx.make(rs::Form::Max, &[new_m])?;
+        let new_columns = cx.define(max4)?;
+        let new_aggregate2 = cx.aggregate(new_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Aggregates the padded side before a left join, which pays when many of its rows share a key. The
+/// argument must be NULL on padding, since no early group stands for a padded row.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |_, y| sum(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, _| G(x), |_, (_, m)| sum(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| sum(F(y)), R))) where F(null) is null
+/// ```
+///
+/// Proved from `eager_aggregate.rules:43`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerAggregateLeftJoinSum;
+
+impl rs::OptimizerRule for EagerAggregateLeftJoinSum {
+    fn name(&self) -> &str {
+        "EagerAggregateLeftJoin[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerAggregateLeftJoinSum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let left_join = cx.node(aggregate.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, _| G(x), |_, y| sum(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, y)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        let f = cx.bind(operand2, y)?;
+        cx.same(candidates, sum2)?;
+        cx.require(columns2, rs::Property::Num)?;
+
+        // Match LeftJoin(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let k_body = cx.read_by(y, conjuncts)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Check F(null) is null
+        let nulls = cx.nulls(y)?;
+        let new_f = cx.apply(f, nulls)?;
+        let is_null = cx.make(rs::Form::IsNull, &[new_f])?;
+        cx.always(is_null)?;
+
+        // Build Aggregate(|x, _| G(x), |_, (_, m)| sum(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| sum(F(y)), R)))
+        let new_k = cx.define(k_body)?;
+        let sum3 = cx.make(rs::Form::Sum, &[operand2])?;
+        let new_m = cx.define(sum3)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_m)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, new_p)?;
+        let g_columns = cx.define(g_body)?;
+        let sum4 = cx.make(rs::Form::Sum, &[new_m])?;
+        let new_columns = cx.define(sum4)?;
+        let new_aggregate2 = cx.aggregate(new_left_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Aggregates the padded side before a left join, which pays when many of its rows share a key. The
+/// argument must be NULL on padding, since no early group stands for a padded row.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |_, y| min(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, _| G(x), |_, (_, m)| min(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| min(F(y)), R))) where F(null) is null
+/// ```
+///
+/// Proved from `eager_aggregate.rules:43`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerAggregateLeftJoinMin;
+
+impl rs::OptimizerRule for EagerAggregateLeftJoinMin {
+    fn name(&self) -> &str {
+        "EagerAggregateLeftJoin[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerAggregateLeftJoinMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let left_join = cx.node(aggregate.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, _| G(x), |_, y| min(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, y)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let f = cx.bind(operand, y)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, columns2)?;
+
+        // Match LeftJoin(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let k_body = cx.read_by(y, conjuncts)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Check F(null) is null
+        let nulls = cx.nulls(y)?;
+        let new_f = cx.apply(f, nulls)?;
+        let is_null = cx.make(rs::Form::IsNull, &[new_f])?;
+        cx.always(is_null)?;
+
+        // Build Aggregate(|x, _| G(x), |_, (_, m)| min(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| min(F(y)), R)))
+        let new_k = cx.define(k_body)?;
+        let min3 = cx.make(rs::Form::Min, &[operand])?;
+        let new_m = cx.define(min3)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_m)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, new_p)?;
+        let g_columns = cx.define(g_body)?;
+        let min4 = cx.make(rs::Form::Min, &[new_m])?;
+        let new_columns = cx.define(min4)?;
+        let new_aggregate2 = cx.aggregate(new_left_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Aggregates the padded side before a left join, which pays when many of its rows share a key. The
+/// argument must be NULL on padding, since no early group stands for a padded row.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |_, y| max(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, _| G(x), |_, (_, m)| max(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| max(F(y)), R))) where F(null) is null
+/// ```
+///
+/// Proved from `eager_aggregate.rules:43`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerAggregateLeftJoinMax;
+
+impl rs::OptimizerRule for EagerAggregateLeftJoinMax {
+    fn name(&self) -> &str {
+        "EagerAggregateLeftJoin[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerAggregateLeftJoinMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let left_join = cx.node(aggregate.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, _| G(x), |_, y| max(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, y)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let f = cx.bind(operand, y)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, columns2)?;
+
+        // Match LeftJoin(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let k_body = cx.read_by(y, conjuncts)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Check F(null) is null
+        let nulls = cx.nulls(y)?;
+        let new_f = cx.apply(f, nulls)?;
+        let is_null = cx.make(rs::Form::IsNull, &[new_f])?;
+        cx.always(is_null)?;
+
+        // Build Aggregate(|x, _| G(x), |_, (_, m)| max(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| max(F(y)), R)))
+        let new_k = cx.define(k_body)?;
+        let max3 = cx.make(rs::Form::Max, &[operand])?;
+        let new_m = cx.define(max3)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_m)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, new_p)?;
+        let g_columns = cx.define(g_body)?;
+        let max4 = cx.make(rs::Form::Max, &[new_m])?;
+        let new_columns = cx.define(max4)?;
+        let new_aggregate2 = cx.aggregate(new_left_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Counts the left input before the join, which pays when many of its rows share a key. The early
+/// counts must be added up: counting them would count groups.
+///
+/// ```text
+/// Aggregate(|x, y| G(K(x), y), |_| count(), Join(|x, y| P(K(x), y), L, R)) => Aggregate(|(k, _), y| G(k, y), |(_, n), _| sum(n), Join(|(k, _), y| P(k, y), Aggregate(K, |_| count(), L), R))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:56`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerCount;
+
+impl rs::OptimizerRule for EagerCount {
+    fn name(&self) -> &str {
+        "EagerCount"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerCount {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(K(x), y), |_| count(), Join(|x, y| P(K(x), y), L, R))
+        let columns = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns)?;
+        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
+        let count_rows2 = cx.first(count_rows)?;
+        cx.same(candidates, count_rows2)?;
+        cx.require(columns, rs::Property::Num)?;
+
+        // Match Join(|x, y| P(K(x), y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(x, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, x)?;
+        let arguments = cx.concat(&[k_body, y])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(K(x), y), |_| count(), Join(|x, y| P(K(x), y), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // Build Aggregate(|(k, _), y| G(k, y), |(_, n), _| sum(n), Join(|(k, _), y| P(k, y), Aggregate(K, |_| count(), L), R))
+        let new_k = cx.define(k_body)?;
+        let count_rows3 = cx.make(rs::Form::CountRows, &[])?;
+        let new_n = cx.define(count_rows3)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_n)?;
+        let arguments2 = cx.concat(&[new_k, y])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, new_aggregate, r, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let sum = cx.make(rs::Form::Sum, &[new_n])?;
+        let new_columns = cx.define(sum)?;
+        let new_aggregate2 = cx.aggregate(new_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Counts the padded side before a left join, which pays when many of its rows share a key. A row
+/// with no match needs the `coalesce` to count as 0, and the argument must be NULL on padding.
+///
+/// ```text
+/// Aggregate(|x, _| G(x), |_, y| count(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, _| G(x), |_, (_, n)| sum(coalesce(n, 0)), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| count(F(y)), R))) where not F(null) is not null
+/// ```
+///
+/// Proved from `eager_aggregate.rules:68`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerCountLeftJoin;
+
+impl rs::OptimizerRule for EagerCountLeftJoin {
+    fn name(&self) -> &str {
+        "EagerCountLeftJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerCountLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let left_join = cx.node(aggregate.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, _| G(x), |_, y| count(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let count = cx.having(candidates, rs::Form::Count)?;
+        let candidates2 = cx.reading(count, y)?;
+        let count2 = cx.first(candidates2)?;
+        let counted = cx.operands(count2, rs::Form::Count, 0)?;
+        cx.require(counted, rs::Property::NotEmpty)?;
+        let f = cx.bind(counted, y)?;
+        cx.same(candidates, count2)?;
+        cx.require(columns2, rs::Property::Num)?;
+
+        // Match LeftJoin(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let k_body = cx.read_by(y, conjuncts)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // F will see rows that it did not see before.
+        cx.require(counted, rs::Property::Infallible)?;
+
+        // Check not F(null) is not null
+        let nulls = cx.nulls(y)?;
+        let new_f = cx.apply(f, nulls)?;
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[new_f])?;
+        let not = cx.make(rs::Form::Not, &[is_not_null])?;
+        cx.always(not)?;
+
+        // Build Aggregate(|x, _| G(x), |_, (_, n)| sum(coalesce(n, 0)), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| count(F(y)), R)))
+        let new_k = cx.define(k_body)?;
+        let count3 = cx.make(rs::Form::Count, &[counted])?;
+        let new_n = cx.define(count3)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_n)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, new_p)?;
+        let g_columns = cx.define(g_body)?;
+        let literal = cx.make(rs::Form::Number(0), &[])?;
+        let coalesce = cx.make(rs::Form::Coalesce, &[new_n, literal])?;
+        let sum = cx.make(rs::Form::Sum, &[coalesce])?;
+        let new_columns = cx.define(sum)?;
+        let new_aggregate2 = cx.aggregate(new_left_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Collapses the input that a sum does not read, which pays when many of its rows share a key. Each
+/// value must be multiplied by the number of rows that were collapsed.
+///
+/// ```text
+/// Aggregate(|x, y| G(x, K(y)), |x, _| sum(F(x)), Join(|x, y| P(x, K(y)), L, R)) => Aggregate(|x, (k, _)| G(x, k), |x, (_, n)| sum(F(x) * n), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |_| count(), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:81`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerCountUnderSum;
+
+impl rs::OptimizerRule for EagerCountUnderSum {
+    fn name(&self) -> &str {
+        "EagerCountUnderSum"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerCountUnderSum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |x, _| sum(F(x)), Join(|x, y| P(x, K(y)), L, R))
+        let columns = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        cx.bind(operand2, x)?;
+        cx.same(candidates, sum2)?;
+        cx.require(columns, rs::Property::Num)?;
+
+        // Match Join(|x, y| P(x, K(y)), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(y, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, y)?;
+        let arguments = cx.concat(&[x, k_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(x, K(y)), |x, _| sum(F(x)), Join(|x, y| P(x, K(y)), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // Build Aggregate(|x, (k, _)| G(x, k), |x, (_, n)| sum(F(x) * n), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |_| count(), R)))
+        let new_k = cx.define(k_body)?;
+        let count_rows = cx.make(rs::Form::CountRows, &[])?;
+        let new_n = cx.define(count_rows)?;
+        let new_aggregate = cx.aggregate(r, new_k, new_n)?;
+        let arguments2 = cx.concat(&[x, new_k])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let multiply = cx.make(rs::Form::Multiply, &[operand2, new_n])?;
+        let sum3 = cx.make(rs::Form::Sum, &[multiply])?;
+        let new_columns = cx.define(sum3)?;
+        let new_aggregate2 = cx.aggregate(new_join, g_columns, new_columns)?;
+        let row = cx.concat(&[g_columns, new_columns])?;
+        let row2 = cx.concat(&[columns2, columns])?;
+        cx.finish(new_aggregate2, row, row2)
+    }
+}
+
+/// Removes duplicates from both inputs before a join whose own duplicates are removed, which pays
+/// when they have many. An aggregate call would miss the repeats.
+///
+/// ```text
+/// Aggregate(|x, y| G(K(x), J(y)), |_| (), Join(|x, y| P(K(x), J(y)), L, R)) => Aggregate(|(k, _), (j, _)| G(k, j), |_| (), Join(|(k, _), (j, _)| P(k, j), Aggregate(K, |_| (), L), Aggregate(J, |_| (), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:93`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EagerDistinct;
+
+impl rs::OptimizerRule for EagerDistinct {
+    fn name(&self) -> &str {
+        "EagerDistinct"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for EagerDistinct {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Aggregate(|x, y| G(K(x), J(y)), |_| (), Join(|x, y| P(K(x), J(y)), L, R))
+        let columns = cx.outputs(aggregate)?;
+        cx.require(columns, rs::Property::Empty)?;
+
+        // Match Join(|x, y| P(K(x), J(y)), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        let readers = cx.concat(&[conjuncts, g_body])?;
+        let k_body = cx.read_by(x, readers)?;
+        cx.require(k_body, rs::Property::NotEmpty)?;
+        cx.require(k_body, rs::Property::Substitutable)?;
+        cx.bind(k_body, x)?;
+        let j_body = cx.read_by(y, readers)?;
+        cx.require(j_body, rs::Property::NotEmpty)?;
+        cx.require(j_body, rs::Property::Substitutable)?;
+        cx.bind(j_body, y)?;
+        let arguments = cx.concat(&[k_body, j_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Aggregate(|x, y| G(K(x), J(y)), |_| (), Join(|x, y| P(K(x), J(y)), L, R))
+        let g = cx.bind(g_body, arguments)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+
+        // K will see rows that it did not see before.
+        cx.require(k_body, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(j_body, rs::Property::Infallible)?;
+
+        // Build Aggregate(|(k, _), (j, _)| G(k, j), |_| (), Join(|(k, _), (j, _)| P(k, j), Aggregate(K, |_| (), L), Aggregate(J, |_| (), R)))
+        let new_k = cx.define(k_body)?;
+        let nothing = cx.concat(&[])?;
+        let new_aggregate = cx.aggregate(l, new_k, nothing)?;
+        let new_j = cx.define(j_body)?;
+        let new_aggregate2 = cx.aggregate(r, new_j, nothing)?;
+        let arguments2 = cx.concat(&[new_k, new_j])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, new_aggregate, new_aggregate2, new_p)?;
+        let new_g = cx.apply(g, arguments2)?;
+        let g_columns = cx.define(new_g)?;
+        let new_aggregate3 = cx.aggregate(new_join, g_columns, nothing)?;
+        cx.finish(new_aggregate3, g_columns, columns2)
+    }
+}
+
 /// Moves a whole aggregate below a join, which pays when grouping removes more rows than the join
 /// does. A repeated row on the right would feed a group twice, so that side needs a key.
 ///
@@ -1215,7 +4746,7 @@ impl rs::Rule for EagerSum {
 /// Aggregate(|x, y| (K(x), y), |x, _| A(x), Join(|x, y| P(K(x), y), L, R)) => Project(|(k, v), y| ((k, y), v), Join(|(k, _), y| P(k, y), Aggregate(K, A, L), R)) where key(|y| y, R)
 /// ```
 ///
-/// Proved from `aggregate.rules:112`.
+/// Proved from `eager_aggregate.rules:105`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct AggregateJoinTransposeOnKey;
 
@@ -1236,6 +4767,9 @@ impl rs::Rule for AggregateJoinTransposeOnKey {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Aggregate)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
     fn explores(&self) -> bool {
         true
     }
@@ -1250,7 +4784,6 @@ impl rs::Rule for AggregateJoinTransposeOnKey {
         // Match R
         let r = cx.plan(join.input(1))?;
         let y = cx.columns(r)?;
-        cx.require(y, rs::Property::NotEmpty)?;
         cx.require(y, rs::Property::Substitutable)?;
 
         // Match Aggregate(|x, y| (K(x), y), |x, _| A(x), Join(|x, y| P(K(x), y), L, R))
@@ -1301,20 +4834,21 @@ impl rs::Rule for AggregateJoinTransposeOnKey {
     }
 }
 
-/// Turns a filter that runs once for each outer row into a join, which can be hashed. Nothing below
-/// the filter may read the outer row.
+/// Moves a whole aggregate of the left input below an equijoin, whatever its calls, which pays when
+/// grouping removes more rows than the join does. The grouping must tell the right rows apart, or
+/// one group would span several join keys.
 ///
 /// ```text
-/// Apply(|x| Filter(|y| P(x, y), R), L) => Join(P, L, R)
+/// Aggregate(|x, y| (H(x), G(y)), |x, _| A(x), Join(|x, y| K(x) = J(y), L, R)) => Project(|((_, h), v), y| ((h, G(y)), v), Join(|((k, _), _), y| k = J(y), Aggregate(|x| (K(x), H(x)), A, L), R)) where key(G, R)
 /// ```
 ///
-/// Proved from `apply.rules:5`.
+/// Proved from `eager_aggregate.rules:115`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct DecorrelateFilter;
+pub struct AggregateEquijoinTranspose;
 
-impl rs::OptimizerRule for DecorrelateFilter {
+impl rs::OptimizerRule for AggregateEquijoinTranspose {
     fn name(&self) -> &str {
-        "DecorrelateFilter"
+        "AggregateEquijoinTranspose"
     }
     fn rewrite(
         &self,
@@ -1325,86 +4859,30 @@ impl rs::OptimizerRule for DecorrelateFilter {
     }
 }
 
-impl rs::Rule for DecorrelateFilter {
+impl rs::Rule for AggregateEquijoinTranspose {
     fn root(&self) -> Option<rs::Kind> {
-        Some(rs::Kind::Apply)
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
     }
     fn explores(&self) -> bool {
-        false
+        true
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
-        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
-        let filter = cx.node(apply.input(1), rs::Kind::Filter)?;
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
 
         // Match L
-        let l = cx.plan(apply.input(0))?;
+        let l = cx.plan(join.input(0))?;
         let x = cx.columns(l)?;
 
         // Match R
-        let r = cx.plan(filter.input(0))?;
+        let r = cx.plan(join.input(1))?;
         let y = cx.columns(r)?;
 
-        // Match Filter(|y| P(x, y), R)
-        let conjuncts = cx.condition(filter)?;
-        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
-        let arguments = cx.concat(&[x, y])?;
-        cx.bind(p_predicate, arguments)?;
-
-        // R runs more than once on one side.
-        cx.deterministic(r)?;
-
-        // Build Join(P, L, R)
-        let new_join = cx.join(rs::Kind::Join, l, r, p_predicate)?;
-        cx.finish(new_join, arguments, arguments)
-    }
-}
-
-/// Counts every key in one pass instead of once for each outer row. A key with no rows has no
-/// group, so without the left join and the `coalesce` its count of 0 would be lost.
-///
-/// ```text
-/// Apply(|x| ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y), R)), L) => Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |_| count(), R)))
-/// ```
-///
-/// Proved from `apply.rules:9`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct DecorrelateCount;
-
-impl rs::OptimizerRule for DecorrelateCount {
-    fn name(&self) -> &str {
-        "DecorrelateCount"
-    }
-    fn rewrite(
-        &self,
-        plan: rs::LogicalPlan,
-        config: &dyn rs::OptimizerConfig,
-    ) -> rs::Rewritten {
-        rs::rewrite(self, plan, config)
-    }
-}
-
-impl rs::Rule for DecorrelateCount {
-    fn root(&self) -> Option<rs::Kind> {
-        Some(rs::Kind::Apply)
-    }
-    fn explores(&self) -> bool {
-        false
-    }
-    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
-        let apply = cx.node(rs::Place::Root, rs::Kind::Apply)?;
-        let scalar_aggregate = cx.node(apply.input(1), rs::Kind::ScalarAggregate)?;
-        let filter = cx.node(scalar_aggregate.input(0), rs::Kind::Filter)?;
-
-        // Match L
-        let l = cx.plan(apply.input(0))?;
-        let x = cx.columns(l)?;
-
-        // Match R
-        let r = cx.plan(filter.input(0))?;
-        let y = cx.columns(r)?;
-
-        // Match Filter(|y| K(x) = J(y), R)
-        let conjuncts = cx.condition(filter)?;
+        // Match Join(|x, y| K(x) = J(y), L, R)
+        let conjuncts = cx.condition(join)?;
         let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
         let operand = cx.operands(equal, rs::Form::Equal, 0)?;
         cx.require(operand, rs::Property::NotEmpty)?;
@@ -1416,36 +4894,605 @@ impl rs::Rule for DecorrelateCount {
         let rest = cx.without(conjuncts, equal)?;
         cx.require(rest, rs::Property::Empty)?;
 
-        // Match ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y), R))
-        let columns = cx.outputs(scalar_aggregate)?;
-        let candidates = cx.definitions(scalar_aggregate, columns)?;
-        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
-        let count_rows2 = cx.first(count_rows)?;
-        cx.same(candidates, count_rows2)?;
-        cx.require(columns, rs::Property::Num)?;
+        // Match Aggregate(|x, y| (H(x), G(y)), |x, _| A(x), Join(|x, y| K(x) = J(y), L, R))
+        let columns = cx.keys(aggregate)?;
+        let h_body = cx.definitions(aggregate, columns)?;
+        let h_body2 = cx.reading(h_body, x)?;
+        cx.bind(h_body2, x)?;
+        let columns2 = cx.translate(h_body2, h_body, columns)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let rest2 = cx.without(columns, columns2)?;
+        let g_body = cx.definitions(aggregate, rest2)?;
+        cx.bind(g_body, y)?;
+        cx.require(rest2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns3)?;
+        cx.bind(a_body, x)?;
 
-        // R runs more than once on one side.
-        cx.deterministic(r)?;
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(h_body2, rs::Property::Infallible)?;
+
+        // A will see rows that it did not see before.
+        cx.require(a_body, rs::Property::Infallible)?;
+
+        // Check key(G, R)
+        cx.key(r, g_body)?;
+
+        // Build Project(|((_, h), v), y| ((h, G(y)), v), Join(|((k, _), _), y| k = J(y), Aggregate(|x| (K(x), H(x)), A, L), R))
+        let new_k = cx.define(operand)?;
+        let new_h = cx.define(h_body2)?;
+        let row = cx.concat(&[new_k, new_h])?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, row, new_v)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_join = cx.join(rs::Kind::Join, new_aggregate, r, equal2)?;
+        let new_columns = cx.define(new_h)?;
+        let g_columns = cx.define(g_body)?;
+        let new_columns2 = cx.define(new_v)?;
+        let row2 = cx.concat(&[new_columns, g_columns, new_columns2])?;
+        let new_project = cx.project(new_join, row2)?;
+        let row3 = cx.concat(&[columns2, rest2, columns3])?;
+        cx.finish(new_project, row2, row3)
+    }
+}
+
+/// Moves a whole aggregate of the right input below an equijoin, whatever its calls, which pays
+/// when grouping removes more rows than the join does. The grouping must tell the left rows apart,
+/// or one group would span several join keys.
+///
+/// ```text
+/// Aggregate(|x, y| (G(x), H(y)), |_, y| A(y), Join(|x, y| K(x) = J(y), L, R)) => Project(|x, ((_, h), v)| ((G(x), h), v), Join(|x, ((j, _), _)| K(x) = j, L, Aggregate(|y| (J(y), H(y)), A, R))) where key(G, L)
+/// ```
+///
+/// Proved from `eager_aggregate.rules:128`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateEquijoinRightTranspose;
+
+impl rs::OptimizerRule for AggregateEquijoinRightTranspose {
+    fn name(&self) -> &str {
+        "AggregateEquijoinRightTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateEquijoinRightTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let join = cx.node(aggregate.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = J(y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Aggregate(|x, y| (G(x), H(y)), |_, y| A(y), Join(|x, y| K(x) = J(y), L, R))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        let g_body2 = cx.reading(g_body, x)?;
+        cx.bind(g_body2, x)?;
+        let columns2 = cx.translate(g_body2, g_body, columns)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let rest2 = cx.without(columns, columns2)?;
+        let h_body = cx.definitions(aggregate, rest2)?;
+        cx.bind(h_body, y)?;
+        cx.require(rest2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns3)?;
+        cx.bind(a_body, y)?;
 
         // J will see rows that it did not see before.
         cx.require(operand2, rs::Property::Infallible)?;
 
-        // Build Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |_| count(), R)))
-        cx.not_yet_grouped(r, operand2)?;
-        let new_k = cx.define(operand2)?;
+        // H will see rows that it did not see before.
+        cx.require(h_body, rs::Property::Infallible)?;
+
+        // A will see rows that it did not see before.
+        cx.require(a_body, rs::Property::Infallible)?;
+
+        // Check key(G, L)
+        cx.key(l, g_body2)?;
+
+        // Build Project(|x, ((_, h), v)| ((G(x), h), v), Join(|x, ((j, _), _)| K(x) = j, L, Aggregate(|y| (J(y), H(y)), A, R)))
+        let new_j = cx.define(operand2)?;
+        let new_h = cx.define(h_body)?;
+        let row = cx.concat(&[new_j, new_h])?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(r, row, new_v)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, new_j])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, equal2)?;
+        let g_columns = cx.define(g_body2)?;
+        let new_columns = cx.define(new_h)?;
+        let new_columns2 = cx.define(new_v)?;
+        let row2 = cx.concat(&[g_columns, new_columns, new_columns2])?;
+        let new_project = cx.project(new_join, row2)?;
+        let row3 = cx.concat(&[columns2, rest2, columns3])?;
+        cx.finish(new_project, row2, row3)
+    }
+}
+
+/// Joins before grouping, which pays when the join drops most groups. A repeated row on the right
+/// would feed a group twice, so that side needs a key. Undoes `AggregateJoinTransposeOnKey`.
+///
+/// ```text
+/// Join(|(k, _), y| P(k, y), Aggregate(G, A, L), R) => Project(|(k, y), v| ((k, v), y), Aggregate(|x, y| (G(x), y), |x, _| A(x), Join(|x, y| P(G(x), y), L, R))) where key(|y| y, R)
+/// ```
+///
+/// Proved from `eager_aggregate.rules:140`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinAggregateTranspose;
+
+impl rs::OptimizerRule for JoinAggregateTranspose {
+    fn name(&self) -> &str {
+        "JoinAggregateTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinAggregateTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let aggregate = cx.node(join.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, A, L)
+        let k = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k)?;
+        cx.bind(g_body, x)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let columns = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns)?;
+        cx.bind(a_body, x)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+        cx.require(y, rs::Property::Substitutable)?;
+
+        // Match Join(|(k, _), y| P(k, y), Aggregate(G, A, L), R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[k, y])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Check key(|y| y, R)
+        cx.key(r, y)?;
+
+        // Build Project(|(k, y), v| ((k, v), y), Aggregate(|x, y| (G(x), y), |x, _| A(x), Join(|x, y| P(G(x), y), L, R)))
+        let arguments2 = cx.concat(&[g_body, y])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, r, new_p)?;
+        let new_k = cx.define(g_body)?;
+        let new_y = cx.define(y)?;
+        let row = cx.concat(&[new_k, new_y])?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(new_join, row, new_v)?;
+        let new_columns = cx.define(new_k)?;
+        let new_columns2 = cx.define(new_v)?;
+        let new_columns3 = cx.define(new_y)?;
+        let row2 = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_aggregate, row2)?;
+        let row3 = cx.concat(&[k, columns, y])?;
+        cx.finish(new_project, row2, row3)
+    }
+}
+
+/// Counts each branch of a union before adding up, which pays when groups are few. It would be
+/// wrong for `count(DISTINCT ...)`: a value may occur in both branches.
+///
+/// ```text
+/// Aggregate(G, |_| count(), Union(L, R)) => Aggregate(|k, _| k, |_, n| sum(n), Union(Aggregate(G, |_| count(), L), Aggregate(G, |_| count(), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:152`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CountUnionTranspose;
+
+impl rs::OptimizerRule for CountUnionTranspose {
+    fn name(&self) -> &str {
+        "CountUnionTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for CountUnionTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let union = cx.node(aggregate.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns = cx.columns(r)?;
+        let rest = cx.without(columns, x)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Aggregate(G, |_| count(), Union(L, R))
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns3)?;
+        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
+        let count_rows2 = cx.first(count_rows)?;
+        cx.same(candidates, count_rows2)?;
+        cx.require(columns3, rs::Property::Num)?;
+
+        // Build Aggregate(|k, _| k, |_, n| sum(n), Union(Aggregate(G, |_| count(), L), Aggregate(G, |_| count(), R)))
+        let new_k = cx.define(g_body)?;
         let count_rows3 = cx.make(rs::Form::CountRows, &[])?;
         let new_n = cx.define(count_rows3)?;
-        let new_aggregate = cx.aggregate(r, new_k, new_n)?;
-        let equal2 = cx.make(rs::Form::Equal, &[operand, new_k])?;
-        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_aggregate, equal2)?;
-        let new_columns = cx.define(x)?;
-        let literal = cx.make(rs::Form::Number(0), &[])?;
-        let coalesce = cx.make(rs::Form::Coalesce, &[new_n, literal])?;
-        let new_columns2 = cx.define(coalesce)?;
-        let row = cx.concat(&[new_columns, new_columns2])?;
-        let new_project = cx.project(new_left_join, row)?;
-        let row2 = cx.concat(&[x, columns])?;
-        cx.finish(new_project, row, row2)
+        let new_aggregate = cx.aggregate(l, new_k, new_n)?;
+        let g_columns = cx.define(g_body)?;
+        let new_columns = cx.define(count_rows3)?;
+        let new_aggregate2 = cx.aggregate(r, g_columns, new_columns)?;
+        let row = cx.concat(&[new_k, new_n])?;
+        let row2 = cx.concat(&[g_columns, new_columns])?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_aggregate, new_aggregate2],
+                &[row, row2],
+            )?;
+        let new_columns2 = cx.define(new_k)?;
+        let sum = cx.make(rs::Form::Sum, &[new_n])?;
+        let new_columns3 = cx.define(sum)?;
+        let new_aggregate3 = cx.aggregate(new_union, new_columns2, new_columns3)?;
+        let row3 = cx.concat(&[new_columns2, new_columns3])?;
+        let row4 = cx.concat(&[columns2, columns3])?;
+        cx.finish(new_aggregate3, row3, row4)
+    }
+}
+
+/// Aggregates each branch of a union before combining them, which pays when groups are few. It
+/// would be wrong for `sum(DISTINCT ...)`: a value may occur in both branches.
+///
+/// ```text
+/// Aggregate(G, |x| sum(F(x)), Union(L, R)) => Aggregate(|k, _| k, |_, m| sum(m), Union(Aggregate(G, |x| sum(F(x)), L), Aggregate(G, |x| sum(F(x)), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:164`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateUnionTransposeSum;
+
+impl rs::OptimizerRule for AggregateUnionTransposeSum {
+    fn name(&self) -> &str {
+        "AggregateUnionTranspose[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateUnionTransposeSum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let union = cx.node(aggregate.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns = cx.columns(r)?;
+        let rest = cx.without(columns, x)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Aggregate(G, |x| sum(F(x)), Union(L, R))
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns3)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        cx.bind(operand2, x)?;
+        cx.same(candidates, sum2)?;
+        cx.require(columns3, rs::Property::Num)?;
+
+        // Build Aggregate(|k, _| k, |_, m| sum(m), Union(Aggregate(G, |x| sum(F(x)), L), Aggregate(G, |x| sum(F(x)), R)))
+        let new_k = cx.define(g_body)?;
+        let sum3 = cx.make(rs::Form::Sum, &[operand2])?;
+        let new_m = cx.define(sum3)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_m)?;
+        let g_columns = cx.define(g_body)?;
+        let new_columns = cx.define(sum3)?;
+        let new_aggregate2 = cx.aggregate(r, g_columns, new_columns)?;
+        let row = cx.concat(&[new_k, new_m])?;
+        let row2 = cx.concat(&[g_columns, new_columns])?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_aggregate, new_aggregate2],
+                &[row, row2],
+            )?;
+        let new_columns2 = cx.define(new_k)?;
+        let sum4 = cx.make(rs::Form::Sum, &[new_m])?;
+        let new_columns3 = cx.define(sum4)?;
+        let new_aggregate3 = cx.aggregate(new_union, new_columns2, new_columns3)?;
+        let row3 = cx.concat(&[new_columns2, new_columns3])?;
+        let row4 = cx.concat(&[columns2, columns3])?;
+        cx.finish(new_aggregate3, row3, row4)
+    }
+}
+
+/// Aggregates each branch of a union before combining them, which pays when groups are few. It
+/// would be wrong for `sum(DISTINCT ...)`: a value may occur in both branches.
+///
+/// ```text
+/// Aggregate(G, |x| min(F(x)), Union(L, R)) => Aggregate(|k, _| k, |_, m| min(m), Union(Aggregate(G, |x| min(F(x)), L), Aggregate(G, |x| min(F(x)), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:164`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateUnionTransposeMin;
+
+impl rs::OptimizerRule for AggregateUnionTransposeMin {
+    fn name(&self) -> &str {
+        "AggregateUnionTranspose[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateUnionTransposeMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let union = cx.node(aggregate.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns = cx.columns(r)?;
+        let rest = cx.without(columns, x)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Aggregate(G, |x| min(F(x)), Union(L, R))
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns3)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, columns3)?;
+
+        // Build Aggregate(|k, _| k, |_, m| min(m), Union(Aggregate(G, |x| min(F(x)), L), Aggregate(G, |x| min(F(x)), R)))
+        let new_k = cx.define(g_body)?;
+        let min3 = cx.make(rs::Form::Min, &[operand])?;
+        let new_m = cx.define(min3)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_m)?;
+        let g_columns = cx.define(g_body)?;
+        let new_columns = cx.define(min3)?;
+        let new_aggregate2 = cx.aggregate(r, g_columns, new_columns)?;
+        let row = cx.concat(&[new_k, new_m])?;
+        let row2 = cx.concat(&[g_columns, new_columns])?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_aggregate, new_aggregate2],
+                &[row, row2],
+            )?;
+        let new_columns2 = cx.define(new_k)?;
+        let min4 = cx.make(rs::Form::Min, &[new_m])?;
+        let new_columns3 = cx.define(min4)?;
+        let new_aggregate3 = cx.aggregate(new_union, new_columns2, new_columns3)?;
+        let row3 = cx.concat(&[new_columns2, new_columns3])?;
+        let row4 = cx.concat(&[columns2, columns3])?;
+        cx.finish(new_aggregate3, row3, row4)
+    }
+}
+
+/// Aggregates each branch of a union before combining them, which pays when groups are few. It
+/// would be wrong for `sum(DISTINCT ...)`: a value may occur in both branches.
+///
+/// ```text
+/// Aggregate(G, |x| max(F(x)), Union(L, R)) => Aggregate(|k, _| k, |_, m| max(m), Union(Aggregate(G, |x| max(F(x)), L), Aggregate(G, |x| max(F(x)), R)))
+/// ```
+///
+/// Proved from `eager_aggregate.rules:164`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateUnionTransposeMax;
+
+impl rs::OptimizerRule for AggregateUnionTransposeMax {
+    fn name(&self) -> &str {
+        "AggregateUnionTranspose[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateUnionTransposeMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let union = cx.node(aggregate.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns = cx.columns(r)?;
+        let rest = cx.without(columns, x)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Aggregate(G, |x| max(F(x)), Union(L, R))
+        let columns2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns3)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, x)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, columns3)?;
+
+        // Build Aggregate(|k, _| k, |_, m| max(m), Union(Aggregate(G, |x| max(F(x)), L), Aggregate(G, |x| max(F(x)), R)))
+        let new_k = cx.define(g_body)?;
+        let max3 = cx.make(rs::Form::Max, &[operand])?;
+        let new_m = cx.define(max3)?;
+        let new_aggregate = cx.aggregate(l, new_k, new_m)?;
+        let g_columns = cx.define(g_body)?;
+        let new_columns = cx.define(max3)?;
+        let new_aggregate2 = cx.aggregate(r, g_columns, new_columns)?;
+        let row = cx.concat(&[new_k, new_m])?;
+        let row2 = cx.concat(&[g_columns, new_columns])?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_aggregate, new_aggregate2],
+                &[row, row2],
+            )?;
+        let new_columns2 = cx.define(new_k)?;
+        let max4 = cx.make(rs::Form::Max, &[new_m])?;
+        let new_columns3 = cx.define(max4)?;
+        let new_aggregate3 = cx.aggregate(new_union, new_columns2, new_columns3)?;
+        let row3 = cx.concat(&[new_columns2, new_columns3])?;
+        let row4 = cx.concat(&[columns2, columns3])?;
+        cx.finish(new_aggregate3, row3, row4)
     }
 }
 
@@ -1475,6 +5522,9 @@ impl rs::OptimizerRule for PruneEmptyFilter {
 impl rs::Rule for PruneEmptyFilter {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
     }
     fn explores(&self) -> bool {
         false
@@ -1526,6 +5576,9 @@ impl rs::Rule for PruneEmptyProject {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -1575,6 +5628,9 @@ impl rs::OptimizerRule for PruneEmptyUnion {
 impl rs::Rule for PruneEmptyUnion {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Union)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
     }
     fn explores(&self) -> bool {
         false
@@ -1629,6 +5685,9 @@ impl rs::OptimizerRule for PruneEmptyIntersectIntersectDistinct {
 impl rs::Rule for PruneEmptyIntersectIntersectDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::IntersectDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
     }
     fn explores(&self) -> bool {
         false
@@ -1687,6 +5746,9 @@ impl rs::Rule for PruneEmptyMinusExceptDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::ExceptDistinct)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -1743,6 +5805,9 @@ impl rs::OptimizerRule for PruneEmptyLeftJoinRight {
 impl rs::Rule for PruneEmptyLeftJoinRight {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
     }
     fn explores(&self) -> bool {
         false
@@ -1801,6 +5866,9 @@ impl rs::Rule for PruneEmptyAntiJoinRight {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::AntiJoin)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -1854,6 +5922,9 @@ impl rs::Rule for CountEmpty {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::ScalarAggregate)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -1878,6 +5949,1383 @@ impl rs::Rule for CountEmpty {
         let new_columns = cx.define(literal)?;
         let new_values = cx.project(unit, new_columns)?;
         cx.finish(new_values, new_columns, columns)
+    }
+}
+
+/// A join that yields only rows of its left input, matched or not, needs neither input when that
+/// one is empty. A right or full join would still yield padded rows.
+///
+/// ```text
+/// Join(P, Empty, R) => Empty
+/// ```
+///
+/// Proved from `empty.rules:34`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinLeftJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinLeftJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinLeft[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let empty = cx.node(join.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match Join(P, Empty, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let columns4 = cx.fresh(columns2)?;
+        let row = cx.concat(&[columns3, columns4])?;
+        let new_empty = cx.empty(row)?;
+        cx.finish(new_empty, row, arguments)
+    }
+}
+
+/// A join that yields only rows of its left input, matched or not, needs neither input when that
+/// one is empty. A right or full join would still yield padded rows.
+///
+/// ```text
+/// LeftJoin(P, Empty, R) => Empty
+/// ```
+///
+/// Proved from `empty.rules:34`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinLeftLeftJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinLeftLeftJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinLeft[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinLeftLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let empty = cx.node(left_join.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match LeftJoin(P, Empty, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let columns4 = cx.fresh(columns2)?;
+        let row = cx.concat(&[columns3, columns4])?;
+        let new_empty = cx.empty(row)?;
+        cx.finish(new_empty, row, arguments)
+    }
+}
+
+/// A join that yields only rows of its left input, matched or not, needs neither input when that
+/// one is empty. A right or full join would still yield padded rows.
+///
+/// ```text
+/// SemiJoin(P, Empty, R) => Empty
+/// ```
+///
+/// Proved from `empty.rules:34`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinLeftSemiJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinLeftSemiJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinLeft[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinLeftSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let empty = cx.node(semi_join.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match SemiJoin(P, Empty, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let new_empty = cx.empty(columns3)?;
+        cx.finish(new_empty, columns3, columns)
+    }
+}
+
+/// A join that yields only rows of its left input, matched or not, needs neither input when that
+/// one is empty. A right or full join would still yield padded rows.
+///
+/// ```text
+/// AntiJoin(P, Empty, R) => Empty
+/// ```
+///
+/// Proved from `empty.rules:34`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinLeftAntiJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinLeftAntiJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinLeft[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinLeftAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let empty = cx.node(anti_join.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match AntiJoin(P, Empty, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let new_empty = cx.empty(columns3)?;
+        cx.finish(new_empty, columns3, columns)
+    }
+}
+
+/// A join that yields only rows of its left input, matched or not, needs neither input when that
+/// one is empty. A right or full join would still yield padded rows.
+///
+/// ```text
+/// MarkJoin(P, Empty, R) => Empty
+/// ```
+///
+/// Proved from `empty.rules:34`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinLeftMarkJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinLeftMarkJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinLeft[MarkJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinLeftMarkJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::MarkJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let mark_join = cx.node(rs::Place::Root, rs::Kind::MarkJoin)?;
+        let empty = cx.node(mark_join.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match R
+        let r = cx.plan(mark_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match MarkJoin(P, Empty, R)
+        let conjuncts = cx.condition(mark_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+        let columns3 = cx.outputs(mark_join)?;
+        cx.require(columns3, rs::Property::Bool)?;
+
+        // Build Empty
+        let columns4 = cx.fresh(columns)?;
+        let example = cx.make(rs::Form::True, &[])?;
+        let columns5 = cx.fresh(example)?;
+        let row = cx.concat(&[columns4, columns5])?;
+        let new_empty = cx.empty(row)?;
+        let row2 = cx.concat(&[columns, columns3])?;
+        cx.finish(new_empty, row, row2)
+    }
+}
+
+/// A join in which every row needs one from the right input needs neither input when that one is
+/// empty. A left, full or anti join would still yield the left rows.
+///
+/// ```text
+/// Join(P, L, Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:41`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinRightJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinRightJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinRight[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let empty = cx.node(join.input(1), rs::Kind::Empty)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Empty
+        let columns2 = cx.outputs(empty)?;
+
+        // Match Join(P, L, Empty)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let columns4 = cx.fresh(columns2)?;
+        let row = cx.concat(&[columns3, columns4])?;
+        let new_empty = cx.empty(row)?;
+        cx.finish(new_empty, row, arguments)
+    }
+}
+
+/// A join in which every row needs one from the right input needs neither input when that one is
+/// empty. A left, full or anti join would still yield the left rows.
+///
+/// ```text
+/// RightJoin(P, L, Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:41`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinRightRightJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinRightRightJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinRight[RightJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinRightRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+        let empty = cx.node(right_join.input(1), rs::Kind::Empty)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Empty
+        let columns2 = cx.outputs(empty)?;
+
+        // Match RightJoin(P, L, Empty)
+        let conjuncts = cx.condition(right_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let columns4 = cx.fresh(columns2)?;
+        let row = cx.concat(&[columns3, columns4])?;
+        let new_empty = cx.empty(row)?;
+        cx.finish(new_empty, row, arguments)
+    }
+}
+
+/// A join in which every row needs one from the right input needs neither input when that one is
+/// empty. A left, full or anti join would still yield the left rows.
+///
+/// ```text
+/// SemiJoin(P, L, Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:41`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyJoinRightSemiJoin;
+
+impl rs::OptimizerRule for PruneEmptyJoinRightSemiJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyJoinRight[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyJoinRightSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let empty = cx.node(semi_join.input(1), rs::Kind::Empty)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Empty
+        let columns2 = cx.outputs(empty)?;
+
+        // Match SemiJoin(P, L, Empty)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let new_empty = cx.empty(columns3)?;
+        cx.finish(new_empty, columns3, columns)
+    }
+}
+
+/// With nothing to match, every right row is padded, which takes no join. Unlike an inner join's,
+/// the result is not empty.
+///
+/// ```text
+/// RightJoin(P, Empty, R) => Project(|y| (null, y), R)
+/// ```
+///
+/// Proved from `empty.rules:45`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyOuterJoinLeftRightJoin;
+
+impl rs::OptimizerRule for PruneEmptyOuterJoinLeftRightJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyOuterJoinLeft[RightJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyOuterJoinLeftRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+        let empty = cx.node(right_join.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match RightJoin(P, Empty, R)
+        let conjuncts = cx.condition(right_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|y| (null, y), R)
+        let nulls = cx.nulls(columns)?;
+        let new_columns = cx.define(nulls)?;
+        let new_columns2 = cx.define(columns2)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(r, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// With nothing to match, every right row is padded, which takes no join. Unlike an inner join's,
+/// the result is not empty.
+///
+/// ```text
+/// FullJoin(P, Empty, R) => Project(|y| (null, y), R)
+/// ```
+///
+/// Proved from `empty.rules:45`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyOuterJoinLeftFullJoin;
+
+impl rs::OptimizerRule for PruneEmptyOuterJoinLeftFullJoin {
+    fn name(&self) -> &str {
+        "PruneEmptyOuterJoinLeft[FullJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyOuterJoinLeftFullJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::FullJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let full_join = cx.node(rs::Place::Root, rs::Kind::FullJoin)?;
+        let empty = cx.node(full_join.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match R
+        let r = cx.plan(full_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match FullJoin(P, Empty, R)
+        let conjuncts = cx.condition(full_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|y| (null, y), R)
+        let nulls = cx.nulls(columns)?;
+        let new_columns = cx.define(nulls)?;
+        let new_columns2 = cx.define(columns2)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(r, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// With nothing to match and no right row to preserve, a full join only pads the left rows. Its
+/// result is not empty.
+///
+/// ```text
+/// FullJoin(P, L, Empty) => Project(|x| (x, null), L)
+/// ```
+///
+/// Proved from `empty.rules:52`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyFullJoinRight;
+
+impl rs::OptimizerRule for PruneEmptyFullJoinRight {
+    fn name(&self) -> &str {
+        "PruneEmptyFullJoinRight"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyFullJoinRight {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::FullJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let full_join = cx.node(rs::Place::Root, rs::Kind::FullJoin)?;
+        let empty = cx.node(full_join.input(1), rs::Kind::Empty)?;
+
+        // Match L
+        let l = cx.plan(full_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Empty
+        let columns2 = cx.outputs(empty)?;
+
+        // Match FullJoin(P, L, Empty)
+        let conjuncts = cx.condition(full_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|x| (x, null), L)
+        let new_columns = cx.define(columns)?;
+        let nulls = cx.nulls(columns2)?;
+        let new_columns2 = cx.define(nulls)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(l, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// With nothing to match, every mark is known without a join. It is false, not NULL, and no row is
+/// dropped.
+///
+/// ```text
+/// MarkJoin(P, L, Empty) => Project(|x| (x, false), L)
+/// ```
+///
+/// Proved from `empty.rules:56`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyMarkJoinRight;
+
+impl rs::OptimizerRule for PruneEmptyMarkJoinRight {
+    fn name(&self) -> &str {
+        "PruneEmptyMarkJoinRight"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyMarkJoinRight {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::MarkJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let mark_join = cx.node(rs::Place::Root, rs::Kind::MarkJoin)?;
+        let empty = cx.node(mark_join.input(1), rs::Kind::Empty)?;
+
+        // Match L
+        let l = cx.plan(mark_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Empty
+        let columns2 = cx.outputs(empty)?;
+
+        // Match MarkJoin(P, L, Empty)
+        let conjuncts = cx.condition(mark_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+        let columns3 = cx.outputs(mark_join)?;
+        cx.require(columns3, rs::Property::Bool)?;
+
+        // Build Project(|x| (x, false), L)
+        let new_columns = cx.define(columns)?;
+        let literal = cx.make(rs::Form::False, &[])?;
+        let new_columns2 = cx.define(literal)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(l, row)?;
+        let row2 = cx.concat(&[columns, columns3])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// No rows form no groups, which lets other rules prune more. An aggregate with no key, or with an
+/// empty grouping set, would still yield a row.
+///
+/// ```text
+/// Aggregate(G, A, Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:60`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyAggregate;
+
+impl rs::OptimizerRule for PruneEmptyAggregate {
+    fn name(&self) -> &str {
+        "PruneEmptyAggregate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyAggregate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let empty = cx.node(aggregate.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let x = cx.outputs(empty)?;
+
+        // Match Aggregate(G, A, Empty)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(a_body, x)?;
+
+        // Build Empty
+        let columns3 = cx.fresh(columns)?;
+        let columns4 = cx.fresh(columns2)?;
+        let row = cx.concat(&[columns3, columns4])?;
+        let new_empty = cx.empty(row)?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_empty, row, row2)
+    }
+}
+
+/// The sum, least or greatest of no rows is known without running anything. It is one row holding
+/// NULL: neither 0 nor `Empty`.
+///
+/// ```text
+/// ScalarAggregate(|x| sum(F(x)), Empty) => Values(null)
+/// ```
+///
+/// Proved from `empty.rules:64`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateEmptySum;
+
+impl rs::OptimizerRule for AggregateEmptySum {
+    fn name(&self) -> &str {
+        "AggregateEmpty[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateEmptySum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let empty = cx.node(scalar_aggregate.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let x = cx.outputs(empty)?;
+
+        // Match ScalarAggregate(|x| sum(F(x)), Empty)
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        cx.bind(operand2, x)?;
+        cx.same(candidates, sum2)?;
+        cx.require(columns, rs::Property::Num)?;
+
+        // Build Values(null)
+        let unit = cx.unit()?;
+        let example = cx.make(rs::Form::Number(0), &[])?;
+        let nulls = cx.nulls(example)?;
+        let new_columns = cx.define(nulls)?;
+        let new_values = cx.project(unit, new_columns)?;
+        cx.finish(new_values, new_columns, columns)
+    }
+}
+
+/// The sum, least or greatest of no rows is known without running anything. It is one row holding
+/// NULL: neither 0 nor `Empty`.
+///
+/// ```text
+/// ScalarAggregate(|x| min(F(x)), Empty) => Values(null)
+/// ```
+///
+/// Proved from `empty.rules:64`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateEmptyMin;
+
+impl rs::OptimizerRule for AggregateEmptyMin {
+    fn name(&self) -> &str {
+        "AggregateEmpty[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateEmptyMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let empty = cx.node(scalar_aggregate.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let x = cx.outputs(empty)?;
+
+        // Match ScalarAggregate(|x| min(F(x)), Empty)
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, columns)?;
+
+        // Build Values(null)
+        let unit = cx.unit()?;
+        let nulls = cx.nulls(operand)?;
+        let new_columns = cx.define(nulls)?;
+        let new_values = cx.project(unit, new_columns)?;
+        cx.finish(new_values, new_columns, columns)
+    }
+}
+
+/// The sum, least or greatest of no rows is known without running anything. It is one row holding
+/// NULL: neither 0 nor `Empty`.
+///
+/// ```text
+/// ScalarAggregate(|x| max(F(x)), Empty) => Values(null)
+/// ```
+///
+/// Proved from `empty.rules:64`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AggregateEmptyMax;
+
+impl rs::OptimizerRule for AggregateEmptyMax {
+    fn name(&self) -> &str {
+        "AggregateEmpty[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AggregateEmptyMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let empty = cx.node(scalar_aggregate.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let x = cx.outputs(empty)?;
+
+        // Match ScalarAggregate(|x| max(F(x)), Empty)
+        let columns = cx.outputs(scalar_aggregate)?;
+        let candidates = cx.definitions(scalar_aggregate, columns)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, x)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, columns)?;
+
+        // Build Values(null)
+        let unit = cx.unit()?;
+        let nulls = cx.nulls(operand)?;
+        let new_columns = cx.define(nulls)?;
+        let new_values = cx.project(unit, new_columns)?;
+        cx.finish(new_values, new_columns, columns)
+    }
+}
+
+/// An empty second input adds nothing to `UNION` and takes nothing from `EXCEPT`, so it can go.
+/// Both still remove the first input's duplicates.
+///
+/// ```text
+/// UnionDistinct(L, Empty) => Distinct(L)
+/// ```
+///
+/// Proved from `empty.rules:68`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyToDistinctUnionDistinct;
+
+impl rs::OptimizerRule for PruneEmptyToDistinctUnionDistinct {
+    fn name(&self) -> &str {
+        "PruneEmptyToDistinct[UnionDistinct]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyToDistinctUnionDistinct {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::UnionDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let union_distinct = cx.node(rs::Place::Root, rs::Kind::UnionDistinct)?;
+        cx.arrange(union_distinct, &[None, Some(rs::Kind::Empty)])?;
+        let empty = cx.node(union_distinct.input(1), rs::Kind::Empty)?;
+
+        // Match L
+        let l = cx.plan(union_distinct.input(0))?;
+        let columns = cx.columns(l)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+
+        // Match Empty
+        let columns2 = cx.outputs(empty)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // No column is dropped on the way up.
+        let input = cx.plan(union_distinct.input(1))?;
+        let columns3 = cx.columns(input)?;
+        cx.without(columns3, columns)?;
+
+        // Build Distinct(L)
+        cx.not_yet_grouped(l, columns)?;
+        let new_distinct = cx.distinct(l)?;
+        cx.finish(new_distinct, columns, columns)
+    }
+}
+
+/// An empty second input adds nothing to `UNION` and takes nothing from `EXCEPT`, so it can go.
+/// Both still remove the first input's duplicates.
+///
+/// ```text
+/// ExceptDistinct(L, Empty) => Distinct(L)
+/// ```
+///
+/// Proved from `empty.rules:68`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyToDistinctExceptDistinct;
+
+impl rs::OptimizerRule for PruneEmptyToDistinctExceptDistinct {
+    fn name(&self) -> &str {
+        "PruneEmptyToDistinct[ExceptDistinct]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyToDistinctExceptDistinct {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ExceptDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Empty)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let except_distinct = cx.node(rs::Place::Root, rs::Kind::ExceptDistinct)?;
+        let empty = cx.node(except_distinct.input(1), rs::Kind::Empty)?;
+
+        // Match L
+        let l = cx.plan(except_distinct.input(0))?;
+        let columns = cx.columns(l)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+
+        // Match Empty
+        let columns2 = cx.outputs(empty)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // No column is dropped on the way up.
+        let input = cx.plan(except_distinct.input(1))?;
+        let columns3 = cx.columns(input)?;
+        cx.without(columns3, columns)?;
+
+        // Build Distinct(L)
+        cx.not_yet_grouped(l, columns)?;
+        let new_distinct = cx.distinct(l)?;
+        cx.finish(new_distinct, columns, columns)
+    }
+}
+
+/// Nothing is in common with an empty first input, so the second need not run. A union would keep
+/// the second.
+///
+/// ```text
+/// IntersectDistinct(Empty, R) => Empty
+/// ```
+///
+/// Proved from `empty.rules:76`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyIntersectLeftIntersectDistinct;
+
+impl rs::OptimizerRule for PruneEmptyIntersectLeftIntersectDistinct {
+    fn name(&self) -> &str {
+        "PruneEmptyIntersectLeft[IntersectDistinct]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyIntersectLeftIntersectDistinct {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::IntersectDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let intersect_distinct = cx.node(rs::Place::Root, rs::Kind::IntersectDistinct)?;
+        let empty = cx.node(intersect_distinct.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+
+        // Match R
+        let r = cx.plan(intersect_distinct.input(1))?;
+        let columns2 = cx.columns(r)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // No column is dropped on the way up.
+        let input = cx.plan(intersect_distinct.input(0))?;
+        let columns3 = cx.columns(input)?;
+        cx.without(columns3, columns)?;
+
+        // Build Empty
+        let columns4 = cx.fresh(columns)?;
+        let new_empty = cx.empty(columns4)?;
+        cx.finish(new_empty, columns4, columns)
+    }
+}
+
+/// No rows need no sort, which lets other rules prune more. Unlike an aggregate with no key, a sort
+/// never adds a row.
+///
+/// ```text
+/// Sort(K, Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:80`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptySort;
+
+impl rs::OptimizerRule for PruneEmptySort {
+    fn name(&self) -> &str {
+        "PruneEmptySort"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptySort {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Sort)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let sort = cx.node(rs::Place::Root, rs::Kind::Sort)?;
+        let empty = cx.node(sort.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let x = cx.outputs(empty)?;
+
+        // Match Sort(K, Empty)
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, x)?;
+        cx.directions(sort)?;
+
+        // Build Empty
+        let columns = cx.fresh(x)?;
+        let new_empty = cx.empty(columns)?;
+        cx.finish(new_empty, columns, x)
+    }
+}
+
+/// No rows are left of no rows, however they are cut, which lets other rules prune more. A limit is
+/// only an upper bound, and adds none.
+///
+/// ```text
+/// Limit(N(), Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:84`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyLimitLimit;
+
+impl rs::OptimizerRule for PruneEmptyLimitLimit {
+    fn name(&self) -> &str {
+        "PruneEmptyLimit[Limit]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyLimitLimit {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let empty = cx.node(limit.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match Limit(N(), Empty)
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Empty
+        let columns2 = cx.fresh(columns)?;
+        let new_empty = cx.empty(columns2)?;
+        cx.finish(new_empty, columns2, columns)
+    }
+}
+
+/// No rows are left of no rows, however they are cut, which lets other rules prune more. A limit is
+/// only an upper bound, and adds none.
+///
+/// ```text
+/// Offset(N(), Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:84`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyLimitOffset;
+
+impl rs::OptimizerRule for PruneEmptyLimitOffset {
+    fn name(&self) -> &str {
+        "PruneEmptyLimit[Offset]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyLimitOffset {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Offset)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let offset = cx.node(rs::Place::Root, rs::Kind::Offset)?;
+        let empty = cx.node(offset.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let columns = cx.outputs(empty)?;
+
+        // Match Offset(N(), Empty)
+        let bound = cx.bound(offset)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Empty
+        let columns2 = cx.fresh(columns)?;
+        let new_empty = cx.empty(columns2)?;
+        cx.finish(new_empty, columns2, columns)
+    }
+}
+
+/// A window over no rows yields none, which lets other rules prune more. That holds with no
+/// partition key too, unlike for an aggregate.
+///
+/// ```text
+/// Window(G, W, Empty) => Empty
+/// ```
+///
+/// Proved from `empty.rules:88`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneEmptyWindow;
+
+impl rs::OptimizerRule for PruneEmptyWindow {
+    fn name(&self) -> &str {
+        "PruneEmptyWindow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneEmptyWindow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Window)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Empty), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let window = cx.node(rs::Place::Root, rs::Kind::Window)?;
+        let empty = cx.node(window.input(0), rs::Kind::Empty)?;
+
+        // Match Empty
+        let x = cx.outputs(empty)?;
+
+        // Match Window(G, W, Empty)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        cx.bind(partition, x)?;
+        let columns = cx.outputs(window)?;
+        let w_body = cx.definitions(window, columns)?;
+        cx.bind(w_body, x)?;
+
+        // Build Empty
+        let columns2 = cx.fresh(x)?;
+        let columns3 = cx.fresh(columns)?;
+        let row = cx.concat(&[columns2, columns3])?;
+        let new_empty = cx.empty(row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_empty, row, row2)
     }
 }
 
@@ -2008,6 +7456,9 @@ impl rs::Rule for FilterMerge {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -2047,7 +7498,7 @@ impl rs::Rule for FilterMerge {
 /// Filter(P, Project(F, L)) => Project(F, Filter(|x| P(F(x)), L))
 /// ```
 ///
-/// Proved from `filter.rules:20`.
+/// Proved from `filter.rules:17`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FilterProjectTranspose;
 
@@ -2067,6 +7518,9 @@ impl rs::OptimizerRule for FilterProjectTranspose {
 impl rs::Rule for FilterProjectTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2105,7 +7559,7 @@ impl rs::Rule for FilterProjectTranspose {
 /// Filter(|k, v| P(k) and Q(k, v), Aggregate(G, A, L)) => Filter(Q, Aggregate(G, A, Filter(|x| P(G(x)), L)))
 /// ```
 ///
-/// Proved from `filter.rules:27`.
+/// Proved from `filter.rules:21`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FilterAggregateTranspose;
 
@@ -2125,6 +7579,9 @@ impl rs::OptimizerRule for FilterAggregateTranspose {
 impl rs::Rule for FilterAggregateTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2184,7 +7641,7 @@ impl rs::Rule for FilterAggregateTranspose {
 /// Filter(P, Join(C, L, R)) => Join(|x, y| C(x, y) and P(x, y), L, R)
 /// ```
 ///
-/// Proved from `filter.rules:34`.
+/// Proved from `filter.rules:28`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FilterIntoJoin;
 
@@ -2204,6 +7661,9 @@ impl rs::OptimizerRule for FilterIntoJoin {
 impl rs::Rule for FilterIntoJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2248,7 +7708,7 @@ impl rs::Rule for FilterIntoJoin {
 /// Filter(|x, y| P(x) and Q(x, y), LeftJoin(C, L, R)) => Filter(Q, LeftJoin(C, Filter(P, L), R))
 /// ```
 ///
-/// Proved from `filter.rules:41`.
+/// Proved from `filter.rules:32`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PushFilterIntoLeftJoinLeft;
 
@@ -2268,6 +7728,9 @@ impl rs::OptimizerRule for PushFilterIntoLeftJoinLeft {
 impl rs::Rule for PushFilterIntoLeftJoinLeft {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2321,7 +7784,7 @@ impl rs::Rule for PushFilterIntoLeftJoinLeft {
 /// Filter(P, Union(L, R)) => Union(Filter(P, L), Filter(P, R))
 /// ```
 ///
-/// Proved from `filter.rules:47`.
+/// Proved from `filter.rules:39`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FilterSetOpTransposeUnion;
 
@@ -2341,6 +7804,9 @@ impl rs::OptimizerRule for FilterSetOpTransposeUnion {
 impl rs::Rule for FilterSetOpTransposeUnion {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2381,7 +7847,7 @@ impl rs::Rule for FilterSetOpTransposeUnion {
 /// Filter(P, UnionDistinct(L, R)) => UnionDistinct(Filter(P, L), Filter(P, R))
 /// ```
 ///
-/// Proved from `filter.rules:47`.
+/// Proved from `filter.rules:39`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FilterSetOpTransposeUnionDistinct;
 
@@ -2401,6 +7867,9 @@ impl rs::OptimizerRule for FilterSetOpTransposeUnionDistinct {
 impl rs::Rule for FilterSetOpTransposeUnionDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::UnionDistinct), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2446,7 +7915,7 @@ impl rs::Rule for FilterSetOpTransposeUnionDistinct {
 /// Filter(P, IntersectDistinct(L, R)) => IntersectDistinct(Filter(P, L), Filter(P, R))
 /// ```
 ///
-/// Proved from `filter.rules:47`.
+/// Proved from `filter.rules:39`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FilterSetOpTransposeIntersectDistinct;
 
@@ -2466,6 +7935,9 @@ impl rs::OptimizerRule for FilterSetOpTransposeIntersectDistinct {
 impl rs::Rule for FilterSetOpTransposeIntersectDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::IntersectDistinct), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2513,7 +7985,7 @@ impl rs::Rule for FilterSetOpTransposeIntersectDistinct {
 /// Filter(P, ExceptDistinct(L, R)) => ExceptDistinct(Filter(P, L), Filter(P, R))
 /// ```
 ///
-/// Proved from `filter.rules:47`.
+/// Proved from `filter.rules:39`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FilterSetOpTransposeExceptDistinct;
 
@@ -2533,6 +8005,9 @@ impl rs::OptimizerRule for FilterSetOpTransposeExceptDistinct {
 impl rs::Rule for FilterSetOpTransposeExceptDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::ExceptDistinct), None]
     }
     fn explores(&self) -> bool {
         false
@@ -2570,6 +8045,358 @@ impl rs::Rule for FilterSetOpTransposeExceptDistinct {
                 &[x, x],
             )?;
         cx.finish(new_except_distinct, x, x)
+    }
+}
+
+/// Filters the preserved side of a right join before joining. On the padded side the same move
+/// would turn dropped rows into padded ones.
+///
+/// ```text
+/// Filter(|x, y| P(y) and Q(x, y), RightJoin(C, L, R)) => Filter(Q, RightJoin(C, L, Filter(P, R)))
+/// ```
+///
+/// Proved from `filter.rules:53`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PushFilterIntoRightJoinRight;
+
+impl rs::OptimizerRule for PushFilterIntoRightJoinRight {
+    fn name(&self) -> &str {
+        "PushFilterIntoRightJoinRight"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PushFilterIntoRightJoinRight {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::RightJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let right_join = cx.node(filter.input(0), rs::Kind::RightJoin)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match RightJoin(C, L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(|x, y| P(y) and Q(x, y), RightJoin(C, L, R))
+        let conjuncts2 = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable, y)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, y)?;
+        let rest = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(q_predicate, arguments)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Filter(Q, RightJoin(C, L, Filter(P, R)))
+        let new_filter = cx.filter(r, p_predicate)?;
+        let new_right_join = cx.join(rs::Kind::RightJoin, l, new_filter, c_predicate)?;
+        let new_filter2 = cx.filter(new_right_join, q_predicate)?;
+        cx.finish(new_filter2, arguments, arguments)
+    }
+}
+
+/// Filters before a semi or anti join, which then has fewer rows to match. The filter sees rows
+/// that the join dropped, so it must not be able to fail.
+///
+/// ```text
+/// Filter(P, SemiJoin(C, L, R)) => SemiJoin(C, Filter(P, L), R)
+/// ```
+///
+/// Proved from `filter.rules:60`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FilterSemiJoinTransposeSemiJoin;
+
+impl rs::OptimizerRule for FilterSemiJoinTransposeSemiJoin {
+    fn name(&self) -> &str {
+        "FilterSemiJoinTranspose[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FilterSemiJoinTransposeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::SemiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let semi_join = cx.node(filter.input(0), rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match SemiJoin(C, L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(P, SemiJoin(C, L, R))
+        let conjuncts2 = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        cx.bind(p_predicate, x)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build SemiJoin(C, Filter(P, L), R)
+        let new_filter = cx.filter(l, p_predicate)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, new_filter, r, c_predicate)?;
+        cx.finish(new_semi_join, x, x)
+    }
+}
+
+/// Filters before a semi or anti join, which then has fewer rows to match. The filter sees rows
+/// that the join dropped, so it must not be able to fail.
+///
+/// ```text
+/// Filter(P, AntiJoin(C, L, R)) => AntiJoin(C, Filter(P, L), R)
+/// ```
+///
+/// Proved from `filter.rules:60`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FilterSemiJoinTransposeAntiJoin;
+
+impl rs::OptimizerRule for FilterSemiJoinTransposeAntiJoin {
+    fn name(&self) -> &str {
+        "FilterSemiJoinTranspose[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FilterSemiJoinTransposeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::AntiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let anti_join = cx.node(filter.input(0), rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match AntiJoin(C, L, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(P, AntiJoin(C, L, R))
+        let conjuncts2 = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        cx.bind(p_predicate, x)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build AntiJoin(C, Filter(P, L), R)
+        let new_filter = cx.filter(l, p_predicate)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, new_filter, r, c_predicate)?;
+        cx.finish(new_anti_join, x, x)
+    }
+}
+
+/// Filters before a mark join, which then has fewer rows to match. Conjuncts that read the mark
+/// must stay above.
+///
+/// ```text
+/// Filter(|x, m| P(x) and Q(x, m), MarkJoin(C, L, R)) => Filter(Q, MarkJoin(C, Filter(P, L), R))
+/// ```
+///
+/// Proved from `filter.rules:67`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FilterMarkJoinTranspose;
+
+impl rs::OptimizerRule for FilterMarkJoinTranspose {
+    fn name(&self) -> &str {
+        "FilterMarkJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FilterMarkJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::MarkJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let mark_join = cx.node(filter.input(0), rs::Kind::MarkJoin)?;
+
+        // Match L
+        let l = cx.plan(mark_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(mark_join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match MarkJoin(C, L, R)
+        let conjuncts = cx.condition(mark_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+        let m = cx.outputs(mark_join)?;
+        cx.require(m, rs::Property::Bool)?;
+
+        // Match Filter(|x, m| P(x) and Q(x, m), MarkJoin(C, L, R))
+        let conjuncts2 = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable, x)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, x)?;
+        let rest = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments2 = cx.concat(&[x, m])?;
+        let q = cx.bind(q_predicate, arguments2)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Filter(Q, MarkJoin(C, Filter(P, L), R))
+        let new_filter = cx.filter(l, p_predicate)?;
+        let new_mark_join = cx.join(rs::Kind::MarkJoin, new_filter, r, c_predicate)?;
+        let mark = cx.mark(new_mark_join)?;
+        let arguments3 = cx.concat(&[x, mark])?;
+        let new_q = cx.apply(q, arguments3)?;
+        let new_filter2 = cx.filter(new_mark_join, new_q)?;
+        cx.finish(new_filter2, arguments3, arguments2)
+    }
+}
+
+/// Drops a test for NULL that every row passes. A `NOT NULL` column stops being one on the padded
+/// side of an outer join.
+///
+/// ```text
+/// Filter(|x| F(x) is not null and P(x), L) => Filter(P, L) where every(|x| F(x) is not null, L)
+/// ```
+///
+/// Proved from `filter.rules:74`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveNotNullTest;
+
+impl rs::OptimizerRule for RemoveNotNullTest {
+    fn name(&self) -> &str {
+        "RemoveNotNullTest"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveNotNullTest {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Filter)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Filter(|x| F(x) is not null and P(x), L)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let is_not_null = cx.having(movable, rs::Form::IsNotNull)?;
+        let candidates = cx.reading(is_not_null, x)?;
+        let operand = cx.operands(candidates, rs::Form::IsNotNull, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.bind(operand, x)?;
+        let rest = cx.without(conjuncts, candidates)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, x)?;
+
+        // Check every(|x| F(x) is not null, L)
+        let is_not_null2 = cx.make(rs::Form::IsNotNull, &[operand])?;
+        cx.every(l, is_not_null2)?;
+
+        // Build Filter(P, L)
+        let new_filter = cx.filter(l, p_predicate)?;
+        cx.finish(new_filter, x, x)
     }
 }
 
@@ -2796,6 +8623,9 @@ impl rs::Rule for JoinPushTransitivePredicates {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Join)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -2888,8 +8718,14 @@ impl rs::Rule for RemoveForeignKeyJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
     fn explores(&self) -> bool {
         false
+    }
+    fn needs_metadata(&self) -> bool {
+        true
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
         let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
@@ -2924,9 +8760,6 @@ impl rs::Rule for RemoveForeignKeyJoin {
         // K will see rows that it did not see before.
         cx.require(operand, rs::Property::Infallible)?;
 
-        // F will see rows that it did not see before.
-        cx.require(f_body, rs::Property::Infallible)?;
-
         // Check unique(J, R)
         cx.unique(r, operand2)?;
 
@@ -2946,10 +8779,10 @@ impl rs::Rule for RemoveForeignKeyJoin {
 /// key, further matches would have repeated the row.
 ///
 /// ```text
-/// Project(|x, _| F(x), Join(|x, y| K(x) = J(y), L, R)) => Project(F, SemiJoin(|x, y| K(x) = J(y), L, R)) where unique(J, R)
+/// Project(|x, _| F(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R)) => Project(F, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R)) where unique(J, R)
 /// ```
 ///
-/// Proved from `join.rules:34`.
+/// Proved from `join.rules:35`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinOnUniqueToSemiJoin;
 
@@ -2970,6 +8803,9 @@ impl rs::Rule for JoinOnUniqueToSemiJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -2985,9 +8821,10 @@ impl rs::Rule for JoinOnUniqueToSemiJoin {
         let r = cx.plan(join.input(1))?;
         let y = cx.columns(r)?;
 
-        // Match Join(|x, y| K(x) = J(y), L, R)
+        // Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
         let conjuncts = cx.condition(join)?;
-        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
         let operand = cx.operands(equal, rs::Form::Equal, 0)?;
         cx.require(operand, rs::Property::NotEmpty)?;
         cx.require(operand, rs::Property::Substitutable)?;
@@ -2996,9 +8833,11 @@ impl rs::Rule for JoinOnUniqueToSemiJoin {
         cx.same_types(operand, operand2)?;
         cx.bind(operand2, y)?;
         let rest = cx.without(conjuncts, equal)?;
-        cx.require(rest, rs::Property::Empty)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
 
-        // Match Project(|x, _| F(x), Join(|x, y| K(x) = J(y), L, R))
+        // Match Project(|x, _| F(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R))
         let columns = cx.outputs(project)?;
         let f_body = cx.definitions(project, columns)?;
         cx.bind(f_body, x)?;
@@ -3006,149 +8845,13 @@ impl rs::Rule for JoinOnUniqueToSemiJoin {
         // Check unique(J, R)
         cx.unique(r, operand2)?;
 
-        // Build Project(F, SemiJoin(|x, y| K(x) = J(y), L, R))
+        // Build Project(F, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
         let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
-        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, equal2)?;
+        let conjunction = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, conjunction)?;
         let f_columns = cx.define(f_body)?;
         let new_project = cx.project(new_semi_join, f_columns)?;
         cx.finish(new_project, f_columns, columns)
-    }
-}
-
-/// Swaps the inputs, so that the smaller one can be the one that is hashed. Without the projection
-/// the columns would change places.
-///
-/// ```text
-/// Join(P, L, R) => Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))
-/// ```
-///
-/// Proved from `join.rules:42`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct JoinCommute;
-
-impl rs::OptimizerRule for JoinCommute {
-    fn name(&self) -> &str {
-        "JoinCommute"
-    }
-    fn rewrite(
-        &self,
-        plan: rs::LogicalPlan,
-        config: &dyn rs::OptimizerConfig,
-    ) -> rs::Rewritten {
-        rs::rewrite(self, plan, config)
-    }
-}
-
-impl rs::Rule for JoinCommute {
-    fn root(&self) -> Option<rs::Kind> {
-        Some(rs::Kind::Join)
-    }
-    fn explores(&self) -> bool {
-        true
-    }
-    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
-        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
-
-        // Match L
-        let l = cx.plan(join.input(0))?;
-        let columns = cx.columns(l)?;
-
-        // Match R
-        let r = cx.plan(join.input(1))?;
-        let columns2 = cx.columns(r)?;
-
-        // Match Join(P, L, R)
-        let conjuncts = cx.condition(join)?;
-        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
-        let arguments = cx.concat(&[columns, columns2])?;
-        cx.bind(p_predicate, arguments)?;
-
-        // Build Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))
-        let new_join = cx.join(rs::Kind::Join, r, l, p_predicate)?;
-        let new_columns = cx.define(columns)?;
-        let new_columns2 = cx.define(columns2)?;
-        let row = cx.concat(&[new_columns, new_columns2])?;
-        let new_project = cx.project(new_join, row)?;
-        cx.finish(new_project, row, arguments)
-    }
-}
-
-/// Joins the last two of three inputs first, which pays when that result is the smaller. Conjuncts
-/// that read the first input must wait for the upper join.
-///
-/// ```text
-/// Join(|(a, b), c| P(b, c) and Q(a, b, c), Join(C, L, M), R) => Join(|a, (b, c)| C(a, b) and Q(a, b, c), L, Join(P, M, R))
-/// ```
-///
-/// Proved from `join.rules:50`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct JoinAssociate;
-
-impl rs::OptimizerRule for JoinAssociate {
-    fn name(&self) -> &str {
-        "JoinAssociate"
-    }
-    fn rewrite(
-        &self,
-        plan: rs::LogicalPlan,
-        config: &dyn rs::OptimizerConfig,
-    ) -> rs::Rewritten {
-        rs::rewrite(self, plan, config)
-    }
-}
-
-impl rs::Rule for JoinAssociate {
-    fn root(&self) -> Option<rs::Kind> {
-        Some(rs::Kind::Join)
-    }
-    fn explores(&self) -> bool {
-        true
-    }
-    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
-        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
-        let join2 = cx.node(join.input(0), rs::Kind::Join)?;
-
-        // Match L
-        let l = cx.plan(join2.input(0))?;
-        let a = cx.columns(l)?;
-
-        // Match M
-        let m = cx.plan(join2.input(1))?;
-        let b = cx.columns(m)?;
-
-        // Match Join(C, L, M)
-        let conjuncts = cx.condition(join2)?;
-        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
-        let arguments = cx.concat(&[a, b])?;
-        cx.bind(c_predicate, arguments)?;
-
-        // Match R
-        let r = cx.plan(join.input(1))?;
-        let c = cx.columns(r)?;
-
-        // Match Join(|(a, b), c| P(b, c) and Q(a, b, c), Join(C, L, M), R)
-        let conjuncts2 = cx.condition(join)?;
-        let movable = cx.infallible(conjuncts2)?;
-        let arguments2 = cx.concat(&[b, c])?;
-        let p_body = cx.reading(movable, arguments2)?;
-        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
-        cx.bind(p_predicate, arguments2)?;
-        let rest = cx.without(conjuncts2, p_body)?;
-        let q_predicate = cx.make(rs::Form::And, &[rest])?;
-        let arguments3 = cx.concat(&[a, b, c])?;
-        cx.bind(q_predicate, arguments3)?;
-
-        // P will see rows that it did not see before.
-        cx.require(p_predicate, rs::Property::Infallible)?;
-
-        // Q will see rows that it did not see before.
-        cx.require(q_predicate, rs::Property::Infallible)?;
-
-        // Build Join(|a, (b, c)| C(a, b) and Q(a, b, c), L, Join(P, M, R))
-        let new_join = cx.join(rs::Kind::Join, m, r, p_predicate)?;
-        let conjunction = cx.make(rs::Form::And, &[c_predicate, q_predicate])?;
-        let new_join2 = cx.join(rs::Kind::Join, l, new_join, conjunction)?;
-        cx.finish(new_join2, arguments3, arguments3)
     }
 }
 
@@ -3159,7 +8862,7 @@ impl rs::Rule for JoinAssociate {
 /// Join(P, L, R) => Filter(P, Join(|_, _| true, L, R))
 /// ```
 ///
-/// Proved from `join.rules:58`.
+/// Proved from `join.rules:44`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinExtractFilter;
 
@@ -3215,7 +8918,7 @@ impl rs::Rule for JoinExtractFilter {
 /// Join(P, L, R) => Join(P, SemiJoin(P, L, R), R)
 /// ```
 ///
-/// Proved from `join.rules:65`.
+/// Proved from `join.rules:49`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinAddRedundantSemiJoin;
 
@@ -3281,7 +8984,7 @@ impl rs::Rule for JoinAddRedundantSemiJoin {
 /// Join(|x, y| P(x, y) or Q(x, y), L, R) => Union(Join(P, L, R), Join(|x, y| Q(x, y) and P(x, y) is not true, L, R))
 /// ```
 ///
-/// Proved from `join.rules:72`.
+/// Proved from `join.rules:54`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ExpandOrToUnion;
 
@@ -3369,6 +9072,4495 @@ impl rs::Rule for ExpandOrToUnion {
     }
 }
 
+/// Copies a filter on the right key to the left input, where it removes rows that could not match.
+/// It would be wrong where the left input is preserved, as in a left or anti join.
+///
+/// ```text
+/// Join(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R)) => Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+/// ```
+///
+/// Proved from `join.rules:61`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinPushTransitivePredicatesLeftJoin;
+
+impl rs::OptimizerRule for JoinPushTransitivePredicatesLeftJoin {
+    fn name(&self) -> &str {
+        "JoinPushTransitivePredicatesLeft[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinPushTransitivePredicatesLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Filter)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let filter = cx.node(join.input(1), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R))
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(|y| P(J(y)) and Q(y), R)
+        let conjuncts2 = cx.condition(filter)?;
+        let movable2 = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable2, operand2)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        let p = cx.bind(p_predicate, operand2)?;
+        let rest2 = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest2])?;
+        cx.bind(q_predicate, y)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Build Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+        let new_p = cx.apply(p, operand)?;
+        let unenforced = cx.unenforced(l, new_p)?;
+        let new_filter = cx.filter(l, unenforced)?;
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, q_predicate])?;
+        let new_filter2 = cx.filter(r, conjunction)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction2 = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_join = cx.join(rs::Kind::Join, new_filter, new_filter2, conjunction2)?;
+        cx.require(unenforced, rs::Property::NotEmpty)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Copies a filter on the right key to the left input, where it removes rows that could not match.
+/// It would be wrong where the left input is preserved, as in a left or anti join.
+///
+/// ```text
+/// RightJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R)) => RightJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+/// ```
+///
+/// Proved from `join.rules:61`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinPushTransitivePredicatesLeftRightJoin;
+
+impl rs::OptimizerRule for JoinPushTransitivePredicatesLeftRightJoin {
+    fn name(&self) -> &str {
+        "JoinPushTransitivePredicatesLeft[RightJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinPushTransitivePredicatesLeftRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Filter)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+        let filter = cx.node(right_join.input(1), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match RightJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R))
+        let conjuncts = cx.condition(right_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(|y| P(J(y)) and Q(y), R)
+        let conjuncts2 = cx.condition(filter)?;
+        let movable2 = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable2, operand2)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        let p = cx.bind(p_predicate, operand2)?;
+        let rest2 = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest2])?;
+        cx.bind(q_predicate, y)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Build RightJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+        let new_p = cx.apply(p, operand)?;
+        let unenforced = cx.unenforced(l, new_p)?;
+        let new_filter = cx.filter(l, unenforced)?;
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, q_predicate])?;
+        let new_filter2 = cx.filter(r, conjunction)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction2 = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_right_join = cx
+            .join(rs::Kind::RightJoin, new_filter, new_filter2, conjunction2)?;
+        cx.require(unenforced, rs::Property::NotEmpty)?;
+        cx.finish(new_right_join, arguments, arguments)
+    }
+}
+
+/// Copies a filter on the right key to the left input, where it removes rows that could not match.
+/// It would be wrong where the left input is preserved, as in a left or anti join.
+///
+/// ```text
+/// SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R)) => SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+/// ```
+///
+/// Proved from `join.rules:61`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinPushTransitivePredicatesLeftSemiJoin;
+
+impl rs::OptimizerRule for JoinPushTransitivePredicatesLeftSemiJoin {
+    fn name(&self) -> &str {
+        "JoinPushTransitivePredicatesLeft[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinPushTransitivePredicatesLeftSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Filter)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let filter = cx.node(semi_join.input(1), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(filter.input(0))?;
+        let y = cx.columns(r)?;
+
+        // Match SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R))
+        let conjuncts = cx.condition(semi_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(|y| P(J(y)) and Q(y), R)
+        let conjuncts2 = cx.condition(filter)?;
+        let movable2 = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable2, operand2)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        let p = cx.bind(p_predicate, operand2)?;
+        let rest2 = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest2])?;
+        cx.bind(q_predicate, y)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Build SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+        let new_p = cx.apply(p, operand)?;
+        let unenforced = cx.unenforced(l, new_p)?;
+        let new_filter = cx.filter(l, unenforced)?;
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, q_predicate])?;
+        let new_filter2 = cx.filter(r, conjunction)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction2 = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_semi_join = cx
+            .join(rs::Kind::SemiJoin, new_filter, new_filter2, conjunction2)?;
+        cx.require(unenforced, rs::Property::NotEmpty)?;
+        cx.finish(new_semi_join, x, x)
+    }
+}
+
+/// Drops the rows whose key is NULL before the join, which pays when they are many. Under null-safe
+/// equality they could match, and an outer join would preserve them.
+///
+/// ```text
+/// Join(|x, y| K(x) = J(y) and C(x, y), L, R) => Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| K(x) is not null, L), Filter(|y| J(y) is not null, R))
+/// ```
+///
+/// Proved from `join.rules:69`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinDeriveNotNull;
+
+impl rs::OptimizerRule for JoinDeriveNotNull {
+    fn name(&self) -> &str {
+        "JoinDeriveNotNull"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinDeriveNotNull {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| K(x) is not null, L), Filter(|y| J(y) is not null, R))
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand])?;
+        let unenforced = cx.unenforced(l, is_not_null)?;
+        let new_filter = cx.filter(l, unenforced)?;
+        let is_not_null2 = cx.make(rs::Form::IsNotNull, &[operand2])?;
+        let unenforced2 = cx.unenforced(r, is_not_null2)?;
+        let new_filter2 = cx.filter(r, unenforced2)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_join = cx.join(rs::Kind::Join, new_filter, new_filter2, conjunction)?;
+        let added = cx.concat(&[unenforced, unenforced2])?;
+        cx.require(added, rs::Property::NotEmpty)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Filters each input by what both sides of a disjunction ask of it, which pays when that is
+/// selective. The disjunction must stay, since the filters do not say which side a pair meets.
+///
+/// ```text
+/// Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), L, R) => Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), Filter(|x| P(x) or S(x), L), Filter(|y| Q(y) or T(y), R))
+/// ```
+///
+/// Proved from `join.rules:81`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinDeriveFromDisjunction;
+
+impl rs::OptimizerRule for JoinDeriveFromDisjunction {
+    fn name(&self) -> &str {
+        "JoinDeriveFromDisjunction"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinDeriveFromDisjunction {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let disjunction = cx.having(movable, rs::Form::Or)?;
+        let arguments = cx.concat(&[x, y])?;
+        let arguments2 = cx.concat(&[arguments, arguments])?;
+        let arguments3 = cx.concat(&[arguments2, arguments2])?;
+        let candidates = cx.reading(disjunction, arguments3)?;
+        let disjunction2 = cx.first(candidates)?;
+        let operands = cx.split(disjunction2, rs::Form::Or)?;
+        let movable2 = cx.infallible(operands)?;
+        let conjunction = cx.having(movable2, rs::Form::And)?;
+        let candidates2 = cx.reading(conjunction, arguments2)?;
+        let conjunction2 = cx.first(candidates2)?;
+        let operands2 = cx.split(conjunction2, rs::Form::And)?;
+        let movable3 = cx.infallible(operands2)?;
+        let p_body = cx.reading(movable3, x)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, x)?;
+        let rest = cx.without(operands2, p_body)?;
+        let movable4 = cx.infallible(rest)?;
+        let q_body = cx.reading(movable4, y)?;
+        let q_predicate = cx.make(rs::Form::And, &[q_body])?;
+        cx.bind(q_predicate, y)?;
+        let rest2 = cx.without(rest, q_body)?;
+        let d_predicate = cx.make(rs::Form::And, &[rest2])?;
+        cx.bind(d_predicate, arguments)?;
+        let rest3 = cx.without(operands, conjunction2)?;
+        let conjunction3 = cx.having(rest3, rs::Form::And)?;
+        let candidates3 = cx.reading(conjunction3, arguments2)?;
+        let conjunction4 = cx.first(candidates3)?;
+        let operands3 = cx.split(conjunction4, rs::Form::And)?;
+        let movable5 = cx.infallible(operands3)?;
+        let s_body = cx.reading(movable5, x)?;
+        let s_predicate = cx.make(rs::Form::And, &[s_body])?;
+        cx.bind(s_predicate, x)?;
+        let rest4 = cx.without(operands3, s_body)?;
+        let movable6 = cx.infallible(rest4)?;
+        let t_body = cx.reading(movable6, y)?;
+        let t_predicate = cx.make(rs::Form::And, &[t_body])?;
+        cx.bind(t_predicate, y)?;
+        let rest5 = cx.without(rest4, t_body)?;
+        let e_predicate = cx.make(rs::Form::And, &[rest5])?;
+        cx.bind(e_predicate, arguments)?;
+        let rest6 = cx.without(rest3, conjunction4)?;
+        cx.require(rest6, rs::Property::Empty)?;
+        let rest7 = cx.without(conjuncts, disjunction2)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest7])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // S will see rows that it did not see before.
+        cx.require(s_predicate, rs::Property::Infallible)?;
+
+        // T will see rows that it did not see before.
+        cx.require(t_predicate, rs::Property::Infallible)?;
+
+        // Build Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), Filter(|x| P(x) or S(x), L), Filter(|y| Q(y) or T(y), R))
+        let disjunction3 = cx.make(rs::Form::Or, &[p_predicate, s_predicate])?;
+        let unenforced = cx.unenforced(l, disjunction3)?;
+        let new_filter = cx.filter(l, unenforced)?;
+        let disjunction4 = cx.make(rs::Form::Or, &[q_predicate, t_predicate])?;
+        let unenforced2 = cx.unenforced(r, disjunction4)?;
+        let new_filter2 = cx.filter(r, unenforced2)?;
+        let conjunction5 = cx
+            .make(rs::Form::And, &[p_predicate, q_predicate, d_predicate])?;
+        let conjunction6 = cx
+            .make(rs::Form::And, &[s_predicate, t_predicate, e_predicate])?;
+        let disjunction5 = cx.make(rs::Form::Or, &[conjunction5, conjunction6])?;
+        let conjunction7 = cx.make(rs::Form::And, &[disjunction5, c_predicate])?;
+        let new_join = cx.join(rs::Kind::Join, new_filter, new_filter2, conjunction7)?;
+        let added = cx.concat(&[unenforced, unenforced2])?;
+        cx.require(added, rs::Property::NotEmpty)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Compares keys with plain `=`, which more rules and join methods take. It would lose the pairs in
+/// which both keys are NULL, so one side must have none.
+///
+/// ```text
+/// Join(|x, y| K(x) <=> J(y) and C(x, y), L, R) => Join(|x, y| K(x) = J(y) and C(x, y), L, R) where every(|y| J(y) is not null, R)
+/// ```
+///
+/// Proved from `join.rules:92`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NullSafeJoinToEquijoinJoin;
+
+impl rs::OptimizerRule for NullSafeJoinToEquijoinJoin {
+    fn name(&self) -> &str {
+        "NullSafeJoinToEquijoin[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for NullSafeJoinToEquijoinJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) <=> J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let null_safe_equal = cx.comparing(movable, rs::Form::NullSafeEqual, x, y)?;
+        let operand = cx.operands(null_safe_equal, rs::Form::NullSafeEqual, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(null_safe_equal, rs::Form::NullSafeEqual, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, null_safe_equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Check every(|y| J(y) is not null, R)
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand2])?;
+        cx.every(r, is_not_null)?;
+
+        // Build Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let equal = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal, c_predicate])?;
+        let new_join = cx.join(rs::Kind::Join, l, r, conjunction)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Compares keys with plain `=`, which more rules and join methods take. It would lose the pairs in
+/// which both keys are NULL, so one side must have none.
+///
+/// ```text
+/// LeftJoin(|x, y| K(x) <=> J(y) and C(x, y), L, R) => LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R) where every(|y| J(y) is not null, R)
+/// ```
+///
+/// Proved from `join.rules:92`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NullSafeJoinToEquijoinLeftJoin;
+
+impl rs::OptimizerRule for NullSafeJoinToEquijoinLeftJoin {
+    fn name(&self) -> &str {
+        "NullSafeJoinToEquijoin[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for NullSafeJoinToEquijoinLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match LeftJoin(|x, y| K(x) <=> J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let null_safe_equal = cx.comparing(movable, rs::Form::NullSafeEqual, x, y)?;
+        let operand = cx.operands(null_safe_equal, rs::Form::NullSafeEqual, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(null_safe_equal, rs::Form::NullSafeEqual, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, null_safe_equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Check every(|y| J(y) is not null, R)
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand2])?;
+        cx.every(r, is_not_null)?;
+
+        // Build LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let equal = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal, c_predicate])?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, conjunction)?;
+        cx.finish(new_left_join, arguments, arguments)
+    }
+}
+
+/// Reads an input once instead of joining each of its rows with itself. Rows with a NULL key match
+/// nothing, so they still go. Without a unique key a row would match others too.
+///
+/// ```text
+/// Join(|x, y| K(x) = K(y) and C(x, y), L, L) => Project(|x| (x, x), Filter(|x| K(x) is not null and C(x, x), L)) where unique(K, L)
+/// ```
+///
+/// Proved from `join.rules:100`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveSelfJoin;
+
+impl rs::OptimizerRule for RemoveSelfJoin {
+    fn name(&self) -> &str {
+        "RemoveSelfJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveSelfJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match L
+        let l2 = cx.plan(join.input(1))?;
+        cx.same_plan(l, l2)?;
+        let y = cx.columns(l2)?;
+        cx.same_types(x, y)?;
+
+        // Match Join(|x, y| K(x) = K(y) and C(x, y), L, L)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        let new_k = cx.apply(k, y)?;
+        cx.same(operand2, new_k)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Check unique(K, L)
+        cx.unique(l, operand)?;
+
+        // Build Project(|x| (x, x), Filter(|x| K(x) is not null and C(x, x), L))
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand])?;
+        let arguments2 = cx.concat(&[x, x])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let conjunction = cx.make(rs::Form::And, &[is_not_null, new_c])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_columns = cx.define(x)?;
+        let new_columns2 = cx.define(x)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_filter, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Joins each branch of a union on the left by itself, so that each can have its own join method. A
+/// right or full join would pad a right row once for each branch that lacks a match.
+///
+/// ```text
+/// Join(P, Union(L, M), R) => Union(Join(P, L, R), Join(P, M, R))
+/// ```
+///
+/// Proved from `join.rules:109`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinUnionTransposeJoin;
+
+impl rs::OptimizerRule for JoinUnionTransposeJoin {
+    fn name(&self) -> &str {
+        "JoinUnionTranspose[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinUnionTransposeJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let union = cx.node(join.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(union.input(1))?;
+        let columns2 = cx.columns(m)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match Join(P, Union(L, M), R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns3])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Union(Join(P, L, R), Join(P, M, R))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let arguments2 = cx.concat(&[new_columns, columns3])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, new_l, r, new_p)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns2 = cx.columns(new_m)?;
+        let new_columns3 = cx.translate(columns, columns2, new_columns2)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns4 = cx.columns(new_r)?;
+        let arguments3 = cx.concat(&[new_columns3, new_columns4])?;
+        let new_p2 = cx.apply(p, arguments3)?;
+        let new_join2 = cx.join(rs::Kind::Join, new_m, new_r, new_p2)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_join, new_join2],
+                &[arguments2, arguments3],
+            )?;
+        cx.finish(new_union, arguments2, arguments)
+    }
+}
+
+/// Joins each branch of a union on the left by itself, so that each can have its own join method. A
+/// right or full join would pad a right row once for each branch that lacks a match.
+///
+/// ```text
+/// LeftJoin(P, Union(L, M), R) => Union(LeftJoin(P, L, R), LeftJoin(P, M, R))
+/// ```
+///
+/// Proved from `join.rules:109`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinUnionTransposeLeftJoin;
+
+impl rs::OptimizerRule for JoinUnionTransposeLeftJoin {
+    fn name(&self) -> &str {
+        "JoinUnionTranspose[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinUnionTransposeLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let union = cx.node(left_join.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(union.input(1))?;
+        let columns2 = cx.columns(m)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match LeftJoin(P, Union(L, M), R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns3])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Union(LeftJoin(P, L, R), LeftJoin(P, M, R))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let arguments2 = cx.concat(&[new_columns, columns3])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, new_l, r, new_p)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns2 = cx.columns(new_m)?;
+        let new_columns3 = cx.translate(columns, columns2, new_columns2)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns4 = cx.columns(new_r)?;
+        let arguments3 = cx.concat(&[new_columns3, new_columns4])?;
+        let new_p2 = cx.apply(p, arguments3)?;
+        let new_left_join2 = cx.join(rs::Kind::LeftJoin, new_m, new_r, new_p2)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_left_join, new_left_join2],
+                &[arguments2, arguments3],
+            )?;
+        cx.finish(new_union, arguments2, arguments)
+    }
+}
+
+/// Joins each branch of a union on the left by itself, so that each can have its own join method. A
+/// right or full join would pad a right row once for each branch that lacks a match.
+///
+/// ```text
+/// SemiJoin(P, Union(L, M), R) => Union(SemiJoin(P, L, R), SemiJoin(P, M, R))
+/// ```
+///
+/// Proved from `join.rules:109`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinUnionTransposeSemiJoin;
+
+impl rs::OptimizerRule for JoinUnionTransposeSemiJoin {
+    fn name(&self) -> &str {
+        "JoinUnionTranspose[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinUnionTransposeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let union = cx.node(semi_join.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(union.input(1))?;
+        let columns2 = cx.columns(m)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match SemiJoin(P, Union(L, M), R)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns3])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Union(SemiJoin(P, L, R), SemiJoin(P, M, R))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let arguments2 = cx.concat(&[new_columns, columns3])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, new_l, r, new_p)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns2 = cx.columns(new_m)?;
+        let new_columns3 = cx.translate(columns, columns2, new_columns2)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns4 = cx.columns(new_r)?;
+        let arguments3 = cx.concat(&[new_columns3, new_columns4])?;
+        let new_p2 = cx.apply(p, arguments3)?;
+        let new_semi_join2 = cx.join(rs::Kind::SemiJoin, new_m, new_r, new_p2)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_semi_join, new_semi_join2],
+                &[new_columns, new_columns3],
+            )?;
+        cx.finish(new_union, new_columns, columns)
+    }
+}
+
+/// Joins each branch of a union on the left by itself, so that each can have its own join method. A
+/// right or full join would pad a right row once for each branch that lacks a match.
+///
+/// ```text
+/// AntiJoin(P, Union(L, M), R) => Union(AntiJoin(P, L, R), AntiJoin(P, M, R))
+/// ```
+///
+/// Proved from `join.rules:109`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinUnionTransposeAntiJoin;
+
+impl rs::OptimizerRule for JoinUnionTransposeAntiJoin {
+    fn name(&self) -> &str {
+        "JoinUnionTranspose[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinUnionTransposeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let union = cx.node(anti_join.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(union.input(1))?;
+        let columns2 = cx.columns(m)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match AntiJoin(P, Union(L, M), R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns3])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Union(AntiJoin(P, L, R), AntiJoin(P, M, R))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let arguments2 = cx.concat(&[new_columns, columns3])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, new_l, r, new_p)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns2 = cx.columns(new_m)?;
+        let new_columns3 = cx.translate(columns, columns2, new_columns2)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns4 = cx.columns(new_r)?;
+        let arguments3 = cx.concat(&[new_columns3, new_columns4])?;
+        let new_p2 = cx.apply(p, arguments3)?;
+        let new_anti_join2 = cx.join(rs::Kind::AntiJoin, new_m, new_r, new_p2)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_anti_join, new_anti_join2],
+                &[new_columns, new_columns3],
+            )?;
+        cx.finish(new_union, new_columns, columns)
+    }
+}
+
+/// Joins each branch of a union on the right by itself, so that each can have its own join method.
+/// A left, semi or anti join would decide on a left row once for each branch.
+///
+/// ```text
+/// Join(P, L, Union(M, R)) => Union(Join(P, L, M), Join(P, L, R))
+/// ```
+///
+/// Proved from `join.rules:117`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinUnionRightTransposeJoin;
+
+impl rs::OptimizerRule for JoinUnionRightTransposeJoin {
+    fn name(&self) -> &str {
+        "JoinUnionRightTranspose[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinUnionRightTransposeJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Union)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let union = cx.node(join.input(1), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(union.input(0))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns3 = cx.columns(r)?;
+        let rest = cx.without(columns3, columns2)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Join(P, L, Union(M, R))
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Union(Join(P, L, M), Join(P, L, R))
+        let new_m = cx.renumber(m)?;
+        let new_columns = cx.columns(new_m)?;
+        let arguments2 = cx.concat(&[columns, new_columns])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_m, new_p)?;
+        let new_l = cx.renumber(l)?;
+        let new_columns2 = cx.columns(new_l)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns3 = cx.columns(new_r)?;
+        let new_columns4 = cx.translate(columns2, columns3, new_columns3)?;
+        let arguments3 = cx.concat(&[new_columns2, new_columns4])?;
+        let new_p2 = cx.apply(p, arguments3)?;
+        let new_join2 = cx.join(rs::Kind::Join, new_l, new_r, new_p2)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_join, new_join2],
+                &[arguments2, arguments3],
+            )?;
+        cx.finish(new_union, arguments2, arguments)
+    }
+}
+
+/// Joins each branch of a union on the right by itself, so that each can have its own join method.
+/// A left, semi or anti join would decide on a left row once for each branch.
+///
+/// ```text
+/// RightJoin(P, L, Union(M, R)) => Union(RightJoin(P, L, M), RightJoin(P, L, R))
+/// ```
+///
+/// Proved from `join.rules:117`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinUnionRightTransposeRightJoin;
+
+impl rs::OptimizerRule for JoinUnionRightTransposeRightJoin {
+    fn name(&self) -> &str {
+        "JoinUnionRightTranspose[RightJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinUnionRightTransposeRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Union)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+        let union = cx.node(right_join.input(1), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(union.input(0))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns3 = cx.columns(r)?;
+        let rest = cx.without(columns3, columns2)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match RightJoin(P, L, Union(M, R))
+        let conjuncts = cx.condition(right_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Union(RightJoin(P, L, M), RightJoin(P, L, R))
+        let new_m = cx.renumber(m)?;
+        let new_columns = cx.columns(new_m)?;
+        let arguments2 = cx.concat(&[columns, new_columns])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_right_join = cx.join(rs::Kind::RightJoin, l, new_m, new_p)?;
+        let new_l = cx.renumber(l)?;
+        let new_columns2 = cx.columns(new_l)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns3 = cx.columns(new_r)?;
+        let new_columns4 = cx.translate(columns2, columns3, new_columns3)?;
+        let arguments3 = cx.concat(&[new_columns2, new_columns4])?;
+        let new_p2 = cx.apply(p, arguments3)?;
+        let new_right_join2 = cx.join(rs::Kind::RightJoin, new_l, new_r, new_p2)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_right_join, new_right_join2],
+                &[arguments2, arguments3],
+            )?;
+        cx.finish(new_union, arguments2, arguments)
+    }
+}
+
+/// Swaps the inputs, so that the smaller one can be the one that is hashed. Without the projection
+/// the columns would change places.
+///
+/// ```text
+/// Join(P, L, R) => Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))
+/// ```
+///
+/// Proved from `join_order.rules:6`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinCommute;
+
+impl rs::OptimizerRule for JoinCommute {
+    fn name(&self) -> &str {
+        "JoinCommute"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinCommute {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match Join(P, L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))
+        let new_join = cx.join(rs::Kind::Join, r, l, p_predicate)?;
+        let new_columns = cx.define(columns)?;
+        let new_columns2 = cx.define(columns2)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Joins the last two of three inputs first, which pays when that result is the smaller. Conjuncts
+/// that read the first input must wait for the upper join.
+///
+/// ```text
+/// Join(|(a, b), c| P(b, c) and Q(a, b, c), Join(C, L, M), R) => Join(|a, (b, c)| C(a, b) and Q(a, b, c), L, Join(P, M, R))
+/// ```
+///
+/// Proved from `join_order.rules:11`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinAssociate;
+
+impl rs::OptimizerRule for JoinAssociate {
+    fn name(&self) -> &str {
+        "JoinAssociate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinAssociate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let join2 = cx.node(join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join2.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join2)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match Join(|(a, b), c| P(b, c) and Q(a, b, c), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let arguments2 = cx.concat(&[b, c])?;
+        let p_body = cx.reading(movable, arguments2)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, arguments2)?;
+        let rest = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments3 = cx.concat(&[a, b, c])?;
+        cx.bind(q_predicate, arguments3)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Join(|a, (b, c)| C(a, b) and Q(a, b, c), L, Join(P, M, R))
+        let new_join = cx.join(rs::Kind::Join, m, r, p_predicate)?;
+        let conjunction = cx.make(rs::Form::And, &[c_predicate, q_predicate])?;
+        let new_join2 = cx.join(rs::Kind::Join, l, new_join, conjunction)?;
+        cx.finish(new_join2, arguments3, arguments3)
+    }
+}
+
+/// Joins the first two of three inputs first, which pays when that result is the smaller. Conjuncts
+/// that read the last input must wait for the upper join. Undoes `JoinAssociate`.
+///
+/// ```text
+/// Join(|a, (b, c)| P(a, b) and Q(a, b, c), L, Join(C, M, R)) => Join(|(a, b), c| C(b, c) and Q(a, b, c), Join(P, L, M), R)
+/// ```
+///
+/// Proved from `join_order.rules:19`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinAssociateLeft;
+
+impl rs::OptimizerRule for JoinAssociateLeft {
+    fn name(&self) -> &str {
+        "JoinAssociateLeft"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinAssociateLeft {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Join)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let join2 = cx.node(join.input(1), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join2.input(0))?;
+        let b = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(join2.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match Join(C, M, R)
+        let conjuncts = cx.condition(join2)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[b, c])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Join(|a, (b, c)| P(a, b) and Q(a, b, c), L, Join(C, M, R))
+        let conjuncts2 = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let arguments2 = cx.concat(&[a, b])?;
+        let p_body = cx.reading(movable, arguments2)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, arguments2)?;
+        let rest = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments3 = cx.concat(&[a, b, c])?;
+        cx.bind(q_predicate, arguments3)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Join(|(a, b), c| C(b, c) and Q(a, b, c), Join(P, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, p_predicate)?;
+        let conjunction = cx.make(rs::Form::And, &[c_predicate, q_predicate])?;
+        let new_join2 = cx.join(rs::Kind::Join, new_join, r, conjunction)?;
+        cx.finish(new_join2, arguments3, arguments3)
+    }
+}
+
+/// Joins the first input with the third before the second, which pays when the third drops more
+/// rows. Conjuncts that read the second input must wait for the upper join.
+///
+/// ```text
+/// Join(|(a, b), c| P(a, c) and Q(a, b, c), Join(C, L, M), R) => Project(|(a, c), b| (a, b, c), Join(|(a, c), b| C(a, b) and Q(a, b, c), Join(P, L, R), M))
+/// ```
+///
+/// Proved from `join_order.rules:27`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinExchange;
+
+impl rs::OptimizerRule for JoinExchange {
+    fn name(&self) -> &str {
+        "JoinExchange"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinExchange {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let join2 = cx.node(join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join2.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join2)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match Join(|(a, b), c| P(a, c) and Q(a, b, c), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let arguments2 = cx.concat(&[a, c])?;
+        let p_body = cx.reading(movable, arguments2)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, arguments2)?;
+        let rest = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments3 = cx.concat(&[a, b, c])?;
+        cx.bind(q_predicate, arguments3)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Project(|(a, c), b| (a, b, c), Join(|(a, c), b| C(a, b) and Q(a, b, c), Join(P, L, R), M))
+        let new_join = cx.join(rs::Kind::Join, l, r, p_predicate)?;
+        let conjunction = cx.make(rs::Form::And, &[c_predicate, q_predicate])?;
+        let new_join2 = cx.join(rs::Kind::Join, new_join, m, conjunction)?;
+        let new_columns = cx.define(a)?;
+        let new_columns2 = cx.define(b)?;
+        let new_columns3 = cx.define(c)?;
+        let row = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_join2, row)?;
+        cx.finish(new_project, row, arguments3)
+    }
+}
+
+/// Joins the first input with the third before the second, where the second and third were joined
+/// first. Conjuncts that read the second input must wait for the upper join.
+///
+/// ```text
+/// Join(|a, (b, c)| P(a, c) and Q(a, b, c), L, Join(C, M, R)) => Project(|b, (a, c)| (a, b, c), Join(|b, (a, c)| C(b, c) and Q(a, b, c), M, Join(P, L, R)))
+/// ```
+///
+/// Proved from `join_order.rules:35`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinRightExchange;
+
+impl rs::OptimizerRule for JoinRightExchange {
+    fn name(&self) -> &str {
+        "JoinRightExchange"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinRightExchange {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Join)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let join2 = cx.node(join.input(1), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join2.input(0))?;
+        let b = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(join2.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match Join(C, M, R)
+        let conjuncts = cx.condition(join2)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[b, c])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Join(|a, (b, c)| P(a, c) and Q(a, b, c), L, Join(C, M, R))
+        let conjuncts2 = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let arguments2 = cx.concat(&[a, c])?;
+        let p_body = cx.reading(movable, arguments2)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, arguments2)?;
+        let rest = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments3 = cx.concat(&[a, b, c])?;
+        cx.bind(q_predicate, arguments3)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Project(|b, (a, c)| (a, b, c), Join(|b, (a, c)| C(b, c) and Q(a, b, c), M, Join(P, L, R)))
+        let new_join = cx.join(rs::Kind::Join, l, r, p_predicate)?;
+        let conjunction = cx.make(rs::Form::And, &[c_predicate, q_predicate])?;
+        let new_join2 = cx.join(rs::Kind::Join, m, new_join, conjunction)?;
+        let new_columns = cx.define(a)?;
+        let new_columns2 = cx.define(b)?;
+        let new_columns3 = cx.define(c)?;
+        let row = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_join2, row)?;
+        cx.finish(new_project, row, arguments3)
+    }
+}
+
+/// Swaps the inputs of a left join, so that either can be the one that is hashed. The join must
+/// become a right one, or the other input would be preserved.
+///
+/// ```text
+/// LeftJoin(P, L, R) => Project(|y, x| (x, y), RightJoin(|y, x| P(x, y), R, L))
+/// ```
+///
+/// Proved from `join_order.rules:43`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinCommute;
+
+impl rs::OptimizerRule for LeftJoinCommute {
+    fn name(&self) -> &str {
+        "LeftJoinCommute"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinCommute {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match LeftJoin(P, L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|y, x| (x, y), RightJoin(|y, x| P(x, y), R, L))
+        let new_right_join = cx.join(rs::Kind::RightJoin, r, l, p_predicate)?;
+        let new_columns = cx.define(columns)?;
+        let new_columns2 = cx.define(columns2)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_right_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Writes a right join as a left one, which most other rules look for. The join must change its
+/// kind with the swap, or the other input would be preserved.
+///
+/// ```text
+/// RightJoin(P, L, R) => Project(|y, x| (x, y), LeftJoin(|y, x| P(x, y), R, L))
+/// ```
+///
+/// Proved from `join_order.rules:51`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RightJoinCommute;
+
+impl rs::OptimizerRule for RightJoinCommute {
+    fn name(&self) -> &str {
+        "RightJoinCommute"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RightJoinCommute {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match RightJoin(P, L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|y, x| (x, y), LeftJoin(|y, x| P(x, y), R, L))
+        let new_left_join = cx.join(rs::Kind::LeftJoin, r, l, p_predicate)?;
+        let new_columns = cx.define(columns)?;
+        let new_columns2 = cx.define(columns2)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_left_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Swaps the inputs of a full join, so that the smaller one can be the one that is hashed. Without
+/// the projection the columns would change places.
+///
+/// ```text
+/// FullJoin(P, L, R) => Project(|y, x| (x, y), FullJoin(|y, x| P(x, y), R, L))
+/// ```
+///
+/// Proved from `join_order.rules:59`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FullJoinCommute;
+
+impl rs::OptimizerRule for FullJoinCommute {
+    fn name(&self) -> &str {
+        "FullJoinCommute"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FullJoinCommute {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::FullJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let full_join = cx.node(rs::Place::Root, rs::Kind::FullJoin)?;
+
+        // Match L
+        let l = cx.plan(full_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(full_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match FullJoin(P, L, R)
+        let conjuncts = cx.condition(full_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|y, x| (x, y), FullJoin(|y, x| P(x, y), R, L))
+        let new_full_join = cx.join(rs::Kind::FullJoin, r, l, p_predicate)?;
+        let new_columns = cx.define(columns)?;
+        let new_columns2 = cx.define(columns2)?;
+        let row = cx.concat(&[new_columns, new_columns2])?;
+        let new_project = cx.project(new_full_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Swaps the inputs of a semi join, so that either can be the one that is hashed. It must become a
+/// right semi join, or it would yield the other input's rows.
+///
+/// ```text
+/// SemiJoin(P, L, R) => RightSemiJoin(|y, x| P(x, y), R, L)
+/// ```
+///
+/// Proved from `join_order.rules:65`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinCommute;
+
+impl rs::OptimizerRule for SemiJoinCommute {
+    fn name(&self) -> &str {
+        "SemiJoinCommute"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinCommute {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match SemiJoin(P, L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build RightSemiJoin(|y, x| P(x, y), R, L)
+        let new_right_semi_join = cx.join(rs::Kind::RightSemiJoin, r, l, p_predicate)?;
+        cx.finish(new_right_semi_join, columns, columns)
+    }
+}
+
+/// Writes a right semi join as a left one, so that the other rules need only one form. The
+/// condition's arguments swap with the inputs.
+///
+/// ```text
+/// RightSemiJoin(P, L, R) => SemiJoin(|y, x| P(x, y), R, L)
+/// ```
+///
+/// Proved from `join_order.rules:70`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RightSemiJoinToSemiJoin;
+
+impl rs::OptimizerRule for RightSemiJoinToSemiJoin {
+    fn name(&self) -> &str {
+        "RightSemiJoinToSemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RightSemiJoinToSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightSemiJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_semi_join = cx.node(rs::Place::Root, rs::Kind::RightSemiJoin)?;
+
+        // Match L
+        let l = cx.plan(right_semi_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_semi_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match RightSemiJoin(P, L, R)
+        let conjuncts = cx.condition(right_semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build SemiJoin(|y, x| P(x, y), R, L)
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, l, p_predicate)?;
+        cx.finish(new_semi_join, columns2, columns2)
+    }
+}
+
+/// Swaps the inputs of an anti join, so that either can be the one that is hashed. It must become a
+/// right anti join, or it would yield the other input's rows.
+///
+/// ```text
+/// AntiJoin(P, L, R) => RightAntiJoin(|y, x| P(x, y), R, L)
+/// ```
+///
+/// Proved from `join_order.rules:76`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AntiJoinCommute;
+
+impl rs::OptimizerRule for AntiJoinCommute {
+    fn name(&self) -> &str {
+        "AntiJoinCommute"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AntiJoinCommute {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match AntiJoin(P, L, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build RightAntiJoin(|y, x| P(x, y), R, L)
+        let new_right_anti_join = cx.join(rs::Kind::RightAntiJoin, r, l, p_predicate)?;
+        cx.finish(new_right_anti_join, columns, columns)
+    }
+}
+
+/// Writes a right anti join as a left one, so that the other rules need only one form. The
+/// condition's arguments swap with the inputs.
+///
+/// ```text
+/// RightAntiJoin(P, L, R) => AntiJoin(|y, x| P(x, y), R, L)
+/// ```
+///
+/// Proved from `join_order.rules:81`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RightAntiJoinToAntiJoin;
+
+impl rs::OptimizerRule for RightAntiJoinToAntiJoin {
+    fn name(&self) -> &str {
+        "RightAntiJoinToAntiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RightAntiJoinToAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightAntiJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_anti_join = cx.node(rs::Place::Root, rs::Kind::RightAntiJoin)?;
+
+        // Match L
+        let l = cx.plan(right_anti_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_anti_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match RightAntiJoin(P, L, R)
+        let conjuncts = cx.condition(right_anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build AntiJoin(|y, x| P(x, y), R, L)
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, r, l, p_predicate)?;
+        cx.finish(new_anti_join, columns2, columns2)
+    }
+}
+
+/// Joins the last two of three inputs first, which pays when that result is the smaller. It would
+/// be wrong if the upper condition could match a padded row.
+///
+/// ```text
+/// LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R) => LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R)) where forall |c| Q(null, c) is not true
+/// ```
+///
+/// Proved from `join_order.rules:86`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinAssociate;
+
+impl rs::OptimizerRule for LeftJoinAssociate {
+    fn name(&self) -> &str {
+        "LeftJoinAssociate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinAssociate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let left_join2 = cx.node(left_join.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join2.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match LeftJoin(P, L, M)
+        let conjuncts = cx.condition(left_join2)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, b])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R)
+        let conjuncts2 = cx.condition(left_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[b, c])?;
+        let q = cx.bind(q_predicate, arguments2)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Check forall |c| Q(null, c) is not true
+        let c2 = cx.fresh(c)?;
+        let nulls = cx.nulls(b)?;
+        let arguments3 = cx.concat(&[nulls, c2])?;
+        let new_q = cx.apply(q, arguments3)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_q])?;
+        cx.always(is_not_true)?;
+
+        // Build LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+        let new_left_join = cx.join(rs::Kind::LeftJoin, m, r, q_predicate)?;
+        let new_left_join2 = cx.join(rs::Kind::LeftJoin, l, new_left_join, p_predicate)?;
+        let row = cx.concat(&[columns, b, c])?;
+        cx.finish(new_left_join2, row, row)
+    }
+}
+
+/// Joins the first two of three inputs first, which pays when the first is small. It would be wrong
+/// if the lower condition could match a padded row. Undoes `LeftJoinAssociate`.
+///
+/// ```text
+/// LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R)) => LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R) where forall |c| Q(null, c) is not true
+/// ```
+///
+/// Proved from `join_order.rules:95`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinAssociateLeft;
+
+impl rs::OptimizerRule for LeftJoinAssociateLeft {
+    fn name(&self) -> &str {
+        "LeftJoinAssociateLeft"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinAssociateLeft {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::LeftJoin)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let left_join2 = cx.node(left_join.input(1), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join2.input(0))?;
+        let b = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(left_join2.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match LeftJoin(Q, M, R)
+        let conjuncts = cx.condition(left_join2)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[b, columns])?;
+        let q = cx.bind(q_predicate, arguments)?;
+
+        // Match LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+        let conjuncts2 = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[a, b])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Check forall |c| Q(null, c) is not true
+        let c = cx.fresh(columns)?;
+        let nulls = cx.nulls(b)?;
+        let arguments3 = cx.concat(&[nulls, c])?;
+        let new_q = cx.apply(q, arguments3)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_q])?;
+        cx.always(is_not_true)?;
+
+        // Build LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R)
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, m, p_predicate)?;
+        let new_left_join2 = cx.join(rs::Kind::LeftJoin, new_left_join, r, q_predicate)?;
+        let row = cx.concat(&[a, b, columns])?;
+        cx.finish(new_left_join2, row, row)
+    }
+}
+
+/// Joins the last two of three inputs first, which pays when that result is the smaller. It would
+/// be wrong if either condition could match a row whose middle part is padding.
+///
+/// ```text
+/// FullJoin(|(_, b), c| Q(b, c), FullJoin(P, L, M), R) => FullJoin(|a, (b, _)| P(a, b), L, FullJoin(Q, M, R)) where forall |a| P(a, null) is not true, forall |c| Q(null, c) is not true
+/// ```
+///
+/// Proved from `join_order.rules:104`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FullJoinAssociate;
+
+impl rs::OptimizerRule for FullJoinAssociate {
+    fn name(&self) -> &str {
+        "FullJoinAssociate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FullJoinAssociate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::FullJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::FullJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let full_join = cx.node(rs::Place::Root, rs::Kind::FullJoin)?;
+        let full_join2 = cx.node(full_join.input(0), rs::Kind::FullJoin)?;
+
+        // Match L
+        let l = cx.plan(full_join2.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(full_join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match FullJoin(P, L, M)
+        let conjuncts = cx.condition(full_join2)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, b])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(full_join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match FullJoin(|(_, b), c| Q(b, c), FullJoin(P, L, M), R)
+        let conjuncts2 = cx.condition(full_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[b, c])?;
+        let q = cx.bind(q_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Check forall |a| P(a, null) is not true
+        let a = cx.fresh(columns)?;
+        let nulls = cx.nulls(b)?;
+        let arguments3 = cx.concat(&[a, nulls])?;
+        let new_p = cx.apply(p, arguments3)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_p])?;
+        cx.always(is_not_true)?;
+
+        // Check forall |c| Q(null, c) is not true
+        let c2 = cx.fresh(c)?;
+        let arguments4 = cx.concat(&[nulls, c2])?;
+        let new_q = cx.apply(q, arguments4)?;
+        let is_not_true2 = cx.make(rs::Form::IsNotTrue, &[new_q])?;
+        cx.always(is_not_true2)?;
+
+        // Build FullJoin(|a, (b, _)| P(a, b), L, FullJoin(Q, M, R))
+        let new_full_join = cx.join(rs::Kind::FullJoin, m, r, q_predicate)?;
+        let new_full_join2 = cx.join(rs::Kind::FullJoin, l, new_full_join, p_predicate)?;
+        let row = cx.concat(&[columns, b, c])?;
+        cx.finish(new_full_join2, row, row)
+    }
+}
+
+/// Runs a join before a left join whose padded side it does not read, which pays when it drops
+/// rows. A condition that read that side would need the padding first.
+///
+/// ```text
+/// Join(|(a, _), c| Q(a, c), LeftJoin(P, L, M), R) => Project(|(a, c), b| (a, b, c), LeftJoin(|(a, _), b| P(a, b), Join(Q, L, R), M))
+/// ```
+///
+/// Proved from `join_order.rules:113`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinLeftJoinExchangeJoin;
+
+impl rs::OptimizerRule for JoinLeftJoinExchangeJoin {
+    fn name(&self) -> &str {
+        "JoinLeftJoinExchange[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinLeftJoinExchangeJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let left_join = cx.node(join.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join.input(1))?;
+        let columns = cx.columns(m)?;
+
+        // Match LeftJoin(P, L, M)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, columns])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match Join(|(a, _), c| Q(a, c), LeftJoin(P, L, M), R)
+        let conjuncts2 = cx.condition(join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[a, c])?;
+        cx.bind(q_predicate, arguments2)?;
+
+        // Build Project(|(a, c), b| (a, b, c), LeftJoin(|(a, _), b| P(a, b), Join(Q, L, R), M))
+        let new_join = cx.join(rs::Kind::Join, l, r, q_predicate)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, new_join, m, p_predicate)?;
+        let new_columns = cx.define(a)?;
+        let new_columns2 = cx.define(columns)?;
+        let new_columns3 = cx.define(c)?;
+        let row = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_left_join, row)?;
+        let row2 = cx.concat(&[a, columns, c])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Runs a join before a left join whose padded side it does not read, which pays when it drops
+/// rows. A condition that read that side would need the padding first.
+///
+/// ```text
+/// LeftJoin(|(a, _), c| Q(a, c), LeftJoin(P, L, M), R) => Project(|(a, c), b| (a, b, c), LeftJoin(|(a, _), b| P(a, b), LeftJoin(Q, L, R), M))
+/// ```
+///
+/// Proved from `join_order.rules:113`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinLeftJoinExchangeLeftJoin;
+
+impl rs::OptimizerRule for JoinLeftJoinExchangeLeftJoin {
+    fn name(&self) -> &str {
+        "JoinLeftJoinExchange[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinLeftJoinExchangeLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let left_join2 = cx.node(left_join.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join2.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join2.input(1))?;
+        let columns = cx.columns(m)?;
+
+        // Match LeftJoin(P, L, M)
+        let conjuncts = cx.condition(left_join2)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, columns])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match LeftJoin(|(a, _), c| Q(a, c), LeftJoin(P, L, M), R)
+        let conjuncts2 = cx.condition(left_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[a, c])?;
+        cx.bind(q_predicate, arguments2)?;
+
+        // Build Project(|(a, c), b| (a, b, c), LeftJoin(|(a, _), b| P(a, b), LeftJoin(Q, L, R), M))
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, q_predicate)?;
+        let new_left_join2 = cx.join(rs::Kind::LeftJoin, new_left_join, m, p_predicate)?;
+        let new_columns = cx.define(a)?;
+        let new_columns2 = cx.define(columns)?;
+        let new_columns3 = cx.define(c)?;
+        let row = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_left_join2, row)?;
+        let row2 = cx.concat(&[a, columns, c])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Runs an inner join before the left join in its right input, which pays when it drops rows. A
+/// condition that read the padded side would need the padding first.
+///
+/// ```text
+/// Join(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R)) => LeftJoin(|(_, b), c| Q(b, c), Join(P, L, M), R)
+/// ```
+///
+/// Proved from `join_order.rules:121`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinLeftJoinAssociate;
+
+impl rs::OptimizerRule for JoinLeftJoinAssociate {
+    fn name(&self) -> &str {
+        "JoinLeftJoinAssociate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinLeftJoinAssociate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::LeftJoin)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let left_join = cx.node(join.input(1), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join.input(0))?;
+        let b = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match LeftJoin(Q, M, R)
+        let conjuncts = cx.condition(left_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[b, columns])?;
+        cx.bind(q_predicate, arguments)?;
+
+        // Match Join(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+        let conjuncts2 = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[a, b])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // Build LeftJoin(|(_, b), c| Q(b, c), Join(P, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, p_predicate)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, new_join, r, q_predicate)?;
+        let row = cx.concat(&[a, b, columns])?;
+        cx.finish(new_left_join, row, row)
+    }
+}
+
+/// Runs a left join on the left input of an inner join, which pays when the inner join multiplies
+/// rows. The left join must read only that input. Undoes `JoinLeftJoinExchange`.
+///
+/// ```text
+/// LeftJoin(|(a, _), c| Q(a, c), Join(P, L, M), R) => Project(|(a, c), b| (a, b, c), Join(|(a, _), b| P(a, b), LeftJoin(Q, L, R), M))
+/// ```
+///
+/// Proved from `join_order.rules:129`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinJoinExchange;
+
+impl rs::OptimizerRule for LeftJoinJoinExchange {
+    fn name(&self) -> &str {
+        "LeftJoinJoinExchange"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinJoinExchange {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let join = cx.node(left_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let columns = cx.columns(m)?;
+
+        // Match Join(P, L, M)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, columns])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match LeftJoin(|(a, _), c| Q(a, c), Join(P, L, M), R)
+        let conjuncts2 = cx.condition(left_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[a, c])?;
+        cx.bind(q_predicate, arguments2)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Project(|(a, c), b| (a, b, c), Join(|(a, _), b| P(a, b), LeftJoin(Q, L, R), M))
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, q_predicate)?;
+        let new_join = cx.join(rs::Kind::Join, new_left_join, m, p_predicate)?;
+        let new_columns = cx.define(a)?;
+        let new_columns2 = cx.define(columns)?;
+        let new_columns3 = cx.define(c)?;
+        let row = cx.concat(&[new_columns, new_columns2, new_columns3])?;
+        let new_project = cx.project(new_join, row)?;
+        let row2 = cx.concat(&[a, columns, c])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Runs a left join on the right input of an inner join, which pays when the inner join multiplies
+/// rows. The left join must read only that input. Undoes `JoinLeftJoinAssociate`.
+///
+/// ```text
+/// LeftJoin(|(_, b), c| Q(b, c), Join(P, L, M), R) => Join(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+/// ```
+///
+/// Proved from `join_order.rules:137`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinJoinAssociate;
+
+impl rs::OptimizerRule for LeftJoinJoinAssociate {
+    fn name(&self) -> &str {
+        "LeftJoinJoinAssociate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinJoinAssociate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let join = cx.node(left_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(P, L, M)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, b])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match LeftJoin(|(_, b), c| Q(b, c), Join(P, L, M), R)
+        let conjuncts2 = cx.condition(left_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[b, c])?;
+        cx.bind(q_predicate, arguments2)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Join(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+        let new_left_join = cx.join(rs::Kind::LeftJoin, m, r, q_predicate)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_left_join, p_predicate)?;
+        let row = cx.concat(&[columns, b, c])?;
+        cx.finish(new_join, row, row)
+    }
+}
+
+/// Runs a semi join on the one input of a join that it reads, which pays when it drops more rows
+/// than the join does. It would be wrong on the padded side of an outer join.
+///
+/// ```text
+/// SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R) => Join(C, SemiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:145`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinJoinTranspose;
+
+impl rs::OptimizerRule for SemiJoinJoinTranspose {
+    fn name(&self) -> &str {
+        "SemiJoinJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let join = cx.node(semi_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let columns = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let z = cx.columns(r)?;
+
+        // Match SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[x, z])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Join(C, SemiJoin(P, L, R), M)
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
+        let new_join = cx.join(rs::Kind::Join, new_semi_join, m, c_predicate)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Runs an anti join on the left input of a join, which pays when it drops more rows than the join
+/// does. It would be wrong if the condition read the other input too.
+///
+/// ```text
+/// AntiJoin(|(x, _), z| P(x, z), Join(C, L, M), R) => Join(C, AntiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:153`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AntiJoinJoinTranspose;
+
+impl rs::OptimizerRule for AntiJoinJoinTranspose {
+    fn name(&self) -> &str {
+        "AntiJoinJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AntiJoinJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let join = cx.node(anti_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let columns = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let z = cx.columns(r)?;
+
+        // Match AntiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[x, z])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Join(C, AntiJoin(P, L, R), M)
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, p_predicate)?;
+        let new_join = cx.join(rs::Kind::Join, new_anti_join, m, c_predicate)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Runs a semi or anti join on the right input of a join, which pays when it drops more rows than
+/// the join does. It would be wrong on the padded side of an outer join.
+///
+/// ```text
+/// SemiJoin(|(_, y), z| P(y, z), Join(C, L, M), R) => Join(C, L, SemiJoin(P, M, R))
+/// ```
+///
+/// Proved from `join_order.rules:161`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinJoinRightTransposeSemiJoin;
+
+impl rs::OptimizerRule for SemiJoinJoinRightTransposeSemiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinJoinRightTranspose[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinJoinRightTransposeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let join = cx.node(semi_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let y = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let z = cx.columns(r)?;
+
+        // Match SemiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[y, z])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Join(C, L, SemiJoin(P, M, R))
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, m, r, p_predicate)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_semi_join, c_predicate)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Runs a semi or anti join on the right input of a join, which pays when it drops more rows than
+/// the join does. It would be wrong on the padded side of an outer join.
+///
+/// ```text
+/// AntiJoin(|(_, y), z| P(y, z), Join(C, L, M), R) => Join(C, L, AntiJoin(P, M, R))
+/// ```
+///
+/// Proved from `join_order.rules:161`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinJoinRightTransposeAntiJoin;
+
+impl rs::OptimizerRule for SemiJoinJoinRightTransposeAntiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinJoinRightTranspose[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinJoinRightTransposeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let join = cx.node(anti_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let y = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let z = cx.columns(r)?;
+
+        // Match AntiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[y, z])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Join(C, L, AntiJoin(P, M, R))
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, m, r, p_predicate)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_anti_join, c_predicate)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Runs a semi or anti join on the preserved side of a left join, which then has fewer rows to
+/// match. On the padded side it would turn dropped rows into padded ones.
+///
+/// ```text
+/// SemiJoin(|(x, _), z| P(x, z), LeftJoin(C, L, M), R) => LeftJoin(C, SemiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:169`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinLeftJoinTransposeSemiJoin;
+
+impl rs::OptimizerRule for SemiJoinLeftJoinTransposeSemiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinLeftJoinTranspose[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinLeftJoinTransposeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let left_join = cx.node(semi_join.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join.input(1))?;
+        let columns = cx.columns(m)?;
+
+        // Match LeftJoin(C, L, M)
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let z = cx.columns(r)?;
+
+        // Match SemiJoin(|(x, _), z| P(x, z), LeftJoin(C, L, M), R)
+        let conjuncts2 = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[x, z])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // Build LeftJoin(C, SemiJoin(P, L, R), M)
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, new_semi_join, m, c_predicate)?;
+        cx.finish(new_left_join, arguments, arguments)
+    }
+}
+
+/// Runs a semi or anti join on the preserved side of a left join, which then has fewer rows to
+/// match. On the padded side it would turn dropped rows into padded ones.
+///
+/// ```text
+/// AntiJoin(|(x, _), z| P(x, z), LeftJoin(C, L, M), R) => LeftJoin(C, AntiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:169`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinLeftJoinTransposeAntiJoin;
+
+impl rs::OptimizerRule for SemiJoinLeftJoinTransposeAntiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinLeftJoinTranspose[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinLeftJoinTransposeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let left_join = cx.node(anti_join.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join.input(1))?;
+        let columns = cx.columns(m)?;
+
+        // Match LeftJoin(C, L, M)
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let z = cx.columns(r)?;
+
+        // Match AntiJoin(|(x, _), z| P(x, z), LeftJoin(C, L, M), R)
+        let conjuncts2 = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[x, z])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // Build LeftJoin(C, AntiJoin(P, L, R), M)
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, p_predicate)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, new_anti_join, m, c_predicate)?;
+        cx.finish(new_left_join, arguments, arguments)
+    }
+}
+
+/// Runs a join before the semi or anti join in its left input, which pays when the join drops more
+/// rows. Under a right or full join, rows that should be padded would be dropped.
+///
+/// ```text
+/// Join(C, SemiJoin(P, L, R), M) => SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+/// ```
+///
+/// Proved from `join_order.rules:177`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinSemiJoinTransposeSemiJoin;
+
+impl rs::OptimizerRule for JoinSemiJoinTransposeSemiJoin {
+    fn name(&self) -> &str {
+        "JoinSemiJoinTranspose[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinSemiJoinTransposeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::SemiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let semi_join = cx.node(join.input(0), rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match SemiJoin(P, L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let columns3 = cx.columns(m)?;
+
+        // Match Join(C, SemiJoin(P, L, R), M)
+        let conjuncts2 = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns3])?;
+        cx.bind(c_predicate, arguments2)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Build SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, c_predicate)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, new_join, r, p_predicate)?;
+        cx.finish(new_semi_join, arguments2, arguments2)
+    }
+}
+
+/// Runs a join before the semi or anti join in its left input, which pays when the join drops more
+/// rows. Under a right or full join, rows that should be padded would be dropped.
+///
+/// ```text
+/// Join(C, AntiJoin(P, L, R), M) => AntiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+/// ```
+///
+/// Proved from `join_order.rules:177`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinSemiJoinTransposeAntiJoin;
+
+impl rs::OptimizerRule for JoinSemiJoinTransposeAntiJoin {
+    fn name(&self) -> &str {
+        "JoinSemiJoinTranspose[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinSemiJoinTransposeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::AntiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let anti_join = cx.node(join.input(0), rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match AntiJoin(P, L, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let columns3 = cx.columns(m)?;
+
+        // Match Join(C, AntiJoin(P, L, R), M)
+        let conjuncts2 = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns3])?;
+        cx.bind(c_predicate, arguments2)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Build AntiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, c_predicate)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, new_join, r, p_predicate)?;
+        cx.finish(new_anti_join, arguments2, arguments2)
+    }
+}
+
+/// Runs a join before the semi or anti join in its right input, which pays when the join drops more
+/// rows. Under a left or full join, rows that should be padded would be dropped.
+///
+/// ```text
+/// Join(C, L, SemiJoin(P, M, R)) => SemiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+/// ```
+///
+/// Proved from `join_order.rules:185`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinSemiJoinRightTransposeSemiJoin;
+
+impl rs::OptimizerRule for JoinSemiJoinRightTransposeSemiJoin {
+    fn name(&self) -> &str {
+        "JoinSemiJoinRightTranspose[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinSemiJoinRightTransposeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::SemiJoin)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let semi_join = cx.node(join.input(1), rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(semi_join.input(0))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match SemiJoin(P, M, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns2, columns3])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match Join(C, L, SemiJoin(P, M, R))
+        let conjuncts2 = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments2)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Build SemiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, c_predicate)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, new_join, r, p_predicate)?;
+        cx.finish(new_semi_join, arguments2, arguments2)
+    }
+}
+
+/// Runs a join before the semi or anti join in its right input, which pays when the join drops more
+/// rows. Under a left or full join, rows that should be padded would be dropped.
+///
+/// ```text
+/// Join(C, L, AntiJoin(P, M, R)) => AntiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+/// ```
+///
+/// Proved from `join_order.rules:185`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinSemiJoinRightTransposeAntiJoin;
+
+impl rs::OptimizerRule for JoinSemiJoinRightTransposeAntiJoin {
+    fn name(&self) -> &str {
+        "JoinSemiJoinRightTranspose[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinSemiJoinRightTransposeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::AntiJoin)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let anti_join = cx.node(join.input(1), rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(anti_join.input(0))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match AntiJoin(P, M, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns2, columns3])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Match Join(C, L, AntiJoin(P, M, R))
+        let conjuncts2 = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments2)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Build AntiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, c_predicate)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, new_join, r, p_predicate)?;
+        cx.finish(new_anti_join, arguments2, arguments2)
+    }
+}
+
+/// Runs a semi or anti join before the semi join below it, which pays when it drops more rows. Its
+/// condition then sees rows that the other dropped, so it must not be able to fail.
+///
+/// ```text
+/// SemiJoin(P, SemiJoin(Q, L, M), R) => SemiJoin(Q, SemiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:193`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinExchangeSemiJoin;
+
+impl rs::OptimizerRule for SemiJoinExchangeSemiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinExchange[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinExchangeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::SemiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let semi_join2 = cx.node(semi_join.input(0), rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join2.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(semi_join2.input(1))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match SemiJoin(Q, L, M)
+        let conjuncts = cx.condition(semi_join2)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(q_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match SemiJoin(P, SemiJoin(Q, L, M), R)
+        let conjuncts2 = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns3])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build SemiJoin(Q, SemiJoin(P, L, R), M)
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
+        let new_semi_join2 = cx.join(rs::Kind::SemiJoin, new_semi_join, m, q_predicate)?;
+        cx.finish(new_semi_join2, columns, columns)
+    }
+}
+
+/// Runs a semi or anti join before the semi join below it, which pays when it drops more rows. Its
+/// condition then sees rows that the other dropped, so it must not be able to fail.
+///
+/// ```text
+/// AntiJoin(P, SemiJoin(Q, L, M), R) => SemiJoin(Q, AntiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:193`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinExchangeAntiJoin;
+
+impl rs::OptimizerRule for SemiJoinExchangeAntiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinExchange[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinExchangeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::SemiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let semi_join = cx.node(anti_join.input(0), rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(semi_join.input(1))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match SemiJoin(Q, L, M)
+        let conjuncts = cx.condition(semi_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(q_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match AntiJoin(P, SemiJoin(Q, L, M), R)
+        let conjuncts2 = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns3])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build SemiJoin(Q, AntiJoin(P, L, R), M)
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, p_predicate)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, new_anti_join, m, q_predicate)?;
+        cx.finish(new_semi_join, columns, columns)
+    }
+}
+
+/// Runs a semi or anti join before the anti join below it, which pays when it drops more rows. Its
+/// condition then sees rows that the other dropped, so it must not be able to fail.
+///
+/// ```text
+/// SemiJoin(P, AntiJoin(Q, L, M), R) => AntiJoin(Q, SemiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:201`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AntiJoinExchangeSemiJoin;
+
+impl rs::OptimizerRule for AntiJoinExchangeSemiJoin {
+    fn name(&self) -> &str {
+        "AntiJoinExchange[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AntiJoinExchangeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::AntiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let anti_join = cx.node(semi_join.input(0), rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(anti_join.input(1))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match AntiJoin(Q, L, M)
+        let conjuncts = cx.condition(anti_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(q_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match SemiJoin(P, AntiJoin(Q, L, M), R)
+        let conjuncts2 = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns3])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build AntiJoin(Q, SemiJoin(P, L, R), M)
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, new_semi_join, m, q_predicate)?;
+        cx.finish(new_anti_join, columns, columns)
+    }
+}
+
+/// Runs a semi or anti join before the anti join below it, which pays when it drops more rows. Its
+/// condition then sees rows that the other dropped, so it must not be able to fail.
+///
+/// ```text
+/// AntiJoin(P, AntiJoin(Q, L, M), R) => AntiJoin(Q, AntiJoin(P, L, R), M)
+/// ```
+///
+/// Proved from `join_order.rules:201`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AntiJoinExchangeAntiJoin;
+
+impl rs::OptimizerRule for AntiJoinExchangeAntiJoin {
+    fn name(&self) -> &str {
+        "AntiJoinExchange[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AntiJoinExchangeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::AntiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let anti_join2 = cx.node(anti_join.input(0), rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join2.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(anti_join2.input(1))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match AntiJoin(Q, L, M)
+        let conjuncts = cx.condition(anti_join2)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(q_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match AntiJoin(P, AntiJoin(Q, L, M), R)
+        let conjuncts2 = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns3])?;
+        cx.bind(p_predicate, arguments2)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build AntiJoin(Q, AntiJoin(P, L, R), M)
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, p_predicate)?;
+        let new_anti_join2 = cx.join(rs::Kind::AntiJoin, new_anti_join, m, q_predicate)?;
+        cx.finish(new_anti_join2, columns, columns)
+    }
+}
+
+/// A limit of no rows makes its whole input unnecessary. An offset of 0 keeps every row instead.
+///
+/// ```text
+/// Limit(0, L) => Empty
+/// ```
+///
+/// Proved from `limit.rules:4`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitZero;
+
+impl rs::OptimizerRule for LimitZero {
+    fn name(&self) -> &str {
+        "LimitZero"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitZero {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+
+        // Match L
+        let l = cx.plan(limit.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Limit(0, L)
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let literal = cx.having(bound, rs::Form::Number(0))?;
+        let literal2 = cx.first(literal)?;
+        cx.same(bound, literal2)?;
+
+        // Build Empty
+        let columns2 = cx.fresh(columns)?;
+        let new_empty = cx.empty(columns2)?;
+        cx.finish(new_empty, columns2, columns)
+    }
+}
+
+/// Counts rows once for two stacked limits. The lesser count decides, whichever limit has it. With
+/// an offset between them, they would count from different rows.
+///
+/// ```text
+/// Limit(N(), Limit(M(), L)) => Limit(if N() < M() then N() else M(), L)
+/// ```
+///
+/// Proved from `limit.rules:13`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitMerge;
+
+impl rs::OptimizerRule for LimitMerge {
+    fn name(&self) -> &str {
+        "LimitMerge"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitMerge {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Limit), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let limit2 = cx.node(limit.input(0), rs::Kind::Limit)?;
+
+        // Match L
+        let l = cx.plan(limit2.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Limit(M(), L)
+        let bound = cx.bound(limit2)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Match Limit(N(), Limit(M(), L))
+        let bound2 = cx.bound(limit)?;
+        cx.require(bound2, rs::Property::Num)?;
+        cx.bind(bound2, nothing)?;
+
+        // Build Limit(if N() < M() then N() else M(), L)
+        let less = cx.make(rs::Form::Less, &[bound2, bound])?;
+        let choice = cx.make(rs::Form::If, &[less, bound2, bound])?;
+        let new_limit = cx.limit(l, choice)?;
+        cx.finish(new_limit, columns, columns)
+    }
+}
+
+/// Skips rows once for two stacked offsets. With a limit between them, the upper one would skip
+/// part of what that limit took.
+///
+/// ```text
+/// Offset(N(), Offset(M(), L)) => Offset(N() + M(), L)
+/// ```
+///
+/// Proved from `limit.rules:17`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OffsetMerge;
+
+impl rs::OptimizerRule for OffsetMerge {
+    fn name(&self) -> &str {
+        "OffsetMerge"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for OffsetMerge {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Offset)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Offset), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let offset = cx.node(rs::Place::Root, rs::Kind::Offset)?;
+        let offset2 = cx.node(offset.input(0), rs::Kind::Offset)?;
+
+        // Match L
+        let l = cx.plan(offset2.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Offset(M(), L)
+        let bound = cx.bound(offset2)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Match Offset(N(), Offset(M(), L))
+        let bound2 = cx.bound(offset)?;
+        cx.require(bound2, rs::Property::Num)?;
+        cx.bind(bound2, nothing)?;
+
+        // Build Offset(N() + M(), L)
+        let add = cx.make(rs::Form::Add, &[bound2, bound])?;
+        let new_offset = cx.offset(l, add)?;
+        cx.finish(new_offset, columns, columns)
+    }
+}
+
+/// Puts a limit below its offset, where the rules that push limits down can see it. It must grow by
+/// the rows that will be skipped.
+///
+/// ```text
+/// Limit(N(), Offset(M(), L)) => Offset(M(), Limit(N() + M(), L))
+/// ```
+///
+/// Proved from `limit.rules:22`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitOffsetTranspose;
+
+impl rs::OptimizerRule for LimitOffsetTranspose {
+    fn name(&self) -> &str {
+        "LimitOffsetTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitOffsetTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Offset), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let offset = cx.node(limit.input(0), rs::Kind::Offset)?;
+
+        // Match L
+        let l = cx.plan(offset.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Offset(M(), L)
+        let bound = cx.bound(offset)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Match Limit(N(), Offset(M(), L))
+        let bound2 = cx.bound(limit)?;
+        cx.require(bound2, rs::Property::Num)?;
+        cx.bind(bound2, nothing)?;
+
+        // Build Offset(M(), Limit(N() + M(), L))
+        let add = cx.make(rs::Form::Add, &[bound2, bound])?;
+        let new_limit = cx.limit(l, add)?;
+        let new_offset = cx.offset(new_limit, bound)?;
+        cx.finish(new_offset, columns, columns)
+    }
+}
+
+/// Limits before projecting, so that fewer rows are computed and the limit can sink further. It
+/// would be wrong for a window call, which reads the rows that the limit drops.
+///
+/// ```text
+/// Limit(N(), Project(F, L)) => Project(F, Limit(N(), L))
+/// ```
+///
+/// Proved from `limit.rules:26`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitProjectTranspose;
+
+impl rs::OptimizerRule for LimitProjectTranspose {
+    fn name(&self) -> &str {
+        "LimitProjectTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitProjectTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let project = cx.node(limit.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, x)?;
+
+        // Match Limit(N(), Project(F, L))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Project(F, Limit(N(), L))
+        let new_limit = cx.limit(l, bound)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_limit, f_columns)?;
+        cx.finish(new_project, f_columns, columns)
+    }
+}
+
+/// Skips rows before projecting, so that fewer are computed. It would be wrong for a window call,
+/// which reads the rows that are skipped.
+///
+/// ```text
+/// Offset(N(), Project(F, L)) => Project(F, Offset(N(), L))
+/// ```
+///
+/// Proved from `limit.rules:30`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OffsetProjectTranspose;
+
+impl rs::OptimizerRule for OffsetProjectTranspose {
+    fn name(&self) -> &str {
+        "OffsetProjectTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for OffsetProjectTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Offset)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let offset = cx.node(rs::Place::Root, rs::Kind::Offset)?;
+        let project = cx.node(offset.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, x)?;
+
+        // Match Offset(N(), Project(F, L))
+        let bound = cx.bound(offset)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Project(F, Offset(N(), L))
+        let new_offset = cx.offset(l, bound)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_offset, f_columns)?;
+        cx.finish(new_project, f_columns, columns)
+    }
+}
+
+/// Limits each branch of a union, so that each can stop early. The upper limit must stay. Under
+/// `UNION`, duplicates could use up a branch's rows.
+///
+/// ```text
+/// Limit(N(), Union(L, R)) => Limit(N(), Union(Limit(N(), L), Limit(N(), R)))
+/// ```
+///
+/// Proved from `limit.rules:34`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitUnionTranspose;
+
+impl rs::OptimizerRule for LimitUnionTranspose {
+    fn name(&self) -> &str {
+        "LimitUnionTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitUnionTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let union = cx.node(limit.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns2 = cx.columns(r)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Limit(N(), Union(L, R))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), Union(Limit(N(), L), Limit(N(), R)))
+        cx.not_yet_limited(l, bound)?;
+        let new_limit = cx.limit(l, bound)?;
+        cx.not_yet_limited(r, bound)?;
+        let new_limit2 = cx.limit(r, bound)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_limit, new_limit2],
+                &[columns, columns],
+            )?;
+        let new_limit3 = cx.limit(new_union, bound)?;
+        cx.finish(new_limit3, columns, columns)
+    }
+}
+
+/// Limits the left input of a join that keeps each of its rows, so that it can stop early. The
+/// upper limit must stay, since a row may match several. An inner join could drop the rows taken.
+///
+/// ```text
+/// Limit(N(), LeftJoin(C, L, R)) => Limit(N(), LeftJoin(C, Limit(N(), L), R))
+/// ```
+///
+/// Proved from `limit.rules:41`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitLeftJoinTransposeLeftJoin;
+
+impl rs::OptimizerRule for LimitLeftJoinTransposeLeftJoin {
+    fn name(&self) -> &str {
+        "LimitLeftJoinTranspose[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitLeftJoinTransposeLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let left_join = cx.node(limit.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match LeftJoin(C, L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Limit(N(), LeftJoin(C, L, R))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), LeftJoin(C, Limit(N(), L), R))
+        cx.not_yet_limited(l, bound)?;
+        let new_limit = cx.limit(l, bound)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, new_limit, r, c_predicate)?;
+        let new_limit2 = cx.limit(new_left_join, bound)?;
+        cx.finish(new_limit2, arguments, arguments)
+    }
+}
+
+/// Limits the left input of a join that keeps each of its rows, so that it can stop early. The
+/// upper limit must stay, since a row may match several. An inner join could drop the rows taken.
+///
+/// ```text
+/// Limit(N(), MarkJoin(C, L, R)) => Limit(N(), MarkJoin(C, Limit(N(), L), R))
+/// ```
+///
+/// Proved from `limit.rules:41`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitLeftJoinTransposeMarkJoin;
+
+impl rs::OptimizerRule for LimitLeftJoinTransposeMarkJoin {
+    fn name(&self) -> &str {
+        "LimitLeftJoinTranspose[MarkJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitLeftJoinTransposeMarkJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::MarkJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let mark_join = cx.node(limit.input(0), rs::Kind::MarkJoin)?;
+
+        // Match L
+        let l = cx.plan(mark_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(mark_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match MarkJoin(C, L, R)
+        let conjuncts = cx.condition(mark_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments)?;
+        let columns3 = cx.outputs(mark_join)?;
+        cx.require(columns3, rs::Property::Bool)?;
+
+        // Match Limit(N(), MarkJoin(C, L, R))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), MarkJoin(C, Limit(N(), L), R))
+        cx.not_yet_limited(l, bound)?;
+        let new_limit = cx.limit(l, bound)?;
+        let new_mark_join = cx.join(rs::Kind::MarkJoin, new_limit, r, c_predicate)?;
+        let mark = cx.mark(new_mark_join)?;
+        let new_limit2 = cx.limit(new_mark_join, bound)?;
+        let row = cx.concat(&[columns, mark])?;
+        let row2 = cx.concat(&[columns, columns3])?;
+        cx.finish(new_limit2, row, row2)
+    }
+}
+
+/// Limits the preserved side of a right join, so that it can stop early. The upper limit must stay,
+/// since a row may match several. A full join would pad the rows whose matches were cut off.
+///
+/// ```text
+/// Limit(N(), RightJoin(C, L, R)) => Limit(N(), RightJoin(C, L, Limit(N(), R)))
+/// ```
+///
+/// Proved from `limit.rules:48`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitRightJoinTranspose;
+
+impl rs::OptimizerRule for LimitRightJoinTranspose {
+    fn name(&self) -> &str {
+        "LimitRightJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitRightJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::RightJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let right_join = cx.node(limit.input(0), rs::Kind::RightJoin)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match RightJoin(C, L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Limit(N(), RightJoin(C, L, R))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), RightJoin(C, L, Limit(N(), R)))
+        cx.not_yet_limited(r, bound)?;
+        let new_limit = cx.limit(r, bound)?;
+        let new_right_join = cx.join(rs::Kind::RightJoin, l, new_limit, c_predicate)?;
+        let new_limit2 = cx.limit(new_right_join, bound)?;
+        cx.finish(new_limit2, arguments, arguments)
+    }
+}
+
+/// Limits both inputs of a cross join, so that each can stop early. With a condition, the rows
+/// taken might not match.
+///
+/// ```text
+/// Limit(N(), Join(|_, _| true, L, R)) => Limit(N(), Join(|_, _| true, Limit(N(), L), Limit(N(), R)))
+/// ```
+///
+/// Proved from `limit.rules:55`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LimitCrossJoinTranspose;
+
+impl rs::OptimizerRule for LimitCrossJoinTranspose {
+    fn name(&self) -> &str {
+        "LimitCrossJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LimitCrossJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let join = cx.node(limit.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match Join(|_, _| true, L, R)
+        let conjuncts = cx.condition(join)?;
+        let literals = cx.having(conjuncts, rs::Form::True)?;
+        cx.same(conjuncts, literals)?;
+
+        // Match Limit(N(), Join(|_, _| true, L, R))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), Join(|_, _| true, Limit(N(), L), Limit(N(), R)))
+        cx.not_yet_limited(l, bound)?;
+        let new_limit = cx.limit(l, bound)?;
+        cx.not_yet_limited(r, bound)?;
+        let new_limit2 = cx.limit(r, bound)?;
+        let literal = cx.make(rs::Form::True, &[])?;
+        let new_join = cx.join(rs::Kind::Join, new_limit, new_limit2, literal)?;
+        let new_limit3 = cx.limit(new_join, bound)?;
+        let row = cx.concat(&[columns, columns2])?;
+        cx.finish(new_limit3, row, row)
+    }
+}
+
+/// Drops a limit under a join that only asks whether there is a row, so that other rules can reach
+/// its input. With a condition on that input, it would matter which rows the limit took.
+///
+/// ```text
+/// SemiJoin(|x, _| P(x), L, Limit(N(), R)) => SemiJoin(|x, _| P(x), L, R) where N() > 0
+/// ```
+///
+/// Proved from `limit.rules:63`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveLimitInSemiJoin;
+
+impl rs::OptimizerRule for RemoveLimitInSemiJoin {
+    fn name(&self) -> &str {
+        "RemoveLimitInSemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveLimitInSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Limit)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let limit = cx.node(semi_join.input(1), rs::Kind::Limit)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(limit.input(0))?;
+        cx.columns(r)?;
+
+        // Match Limit(N(), R)
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Match SemiJoin(|x, _| P(x), L, Limit(N(), R))
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        cx.bind(p_predicate, x)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Check N() > 0
+        let literal = cx.make(rs::Form::Number(0), &[])?;
+        let greater = cx.make(rs::Form::Greater, &[bound, literal])?;
+        cx.always(greater)?;
+
+        // Build SemiJoin(|x, _| P(x), L, R)
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
+        cx.finish(new_semi_join, x, x)
+    }
+}
+
+/// Drops the limit of an input that has at most one row. A limit of 0 would still drop that row.
+///
+/// ```text
+/// Limit(N(), L) => L where key(|_| (), L), N() > 0
+/// ```
+///
+/// Proved from `limit.rules:70`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveLimitOfSingleRow;
+
+impl rs::OptimizerRule for RemoveLimitOfSingleRow {
+    fn name(&self) -> &str {
+        "RemoveLimitOfSingleRow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveLimitOfSingleRow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+
+        // Match L
+        let l = cx.plan(limit.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Limit(N(), L)
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Check key(|_| (), L)
+        cx.key(l, nothing)?;
+
+        // Check N() > 0
+        let literal = cx.make(rs::Form::Number(0), &[])?;
+        let greater = cx.make(rs::Form::Greater, &[bound, literal])?;
+        cx.always(greater)?;
+
+        // Build L
+        cx.finish(l, columns, columns)
+    }
+}
+
 /// A filter that rejects padded rows makes a left join an inner one, which can be reordered. `IS
 /// NULL` and `coalesce` may accept padded rows.
 ///
@@ -3396,6 +13588,9 @@ impl rs::OptimizerRule for LeftJoinToInner {
 impl rs::Rule for LeftJoinToInner {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
     }
     fn explores(&self) -> bool {
         false
@@ -3445,7 +13640,7 @@ impl rs::Rule for LeftJoinToInner {
 /// Filter(P, FullJoin(C, L, R)) => Filter(P, LeftJoin(C, L, R)) where forall |y| P(null, y) is not true
 /// ```
 ///
-/// Proved from `outer_join.rules:12`.
+/// Proved from `outer_join.rules:13`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FullJoinToLeft;
 
@@ -3465,6 +13660,9 @@ impl rs::OptimizerRule for FullJoinToLeft {
 impl rs::Rule for FullJoinToLeft {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::FullJoin), None]
     }
     fn explores(&self) -> bool {
         false
@@ -3514,7 +13712,7 @@ impl rs::Rule for FullJoinToLeft {
 /// Filter(|_, (k, _)| k is null, LeftJoin(C, L, R)) => Project(|x| (x, null), AntiJoin(C, L, R)) where every(|k, _| k is not null, R)
 /// ```
 ///
-/// Proved from `outer_join.rules:19`.
+/// Proved from `outer_join.rules:21`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LeftJoinToAntiJoin;
 
@@ -3534,6 +13732,9 @@ impl rs::OptimizerRule for LeftJoinToAntiJoin {
 impl rs::Rule for LeftJoinToAntiJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
     }
     fn explores(&self) -> bool {
         false
@@ -3594,7 +13795,7 @@ impl rs::Rule for LeftJoinToAntiJoin {
 /// Project(|x, _| F(x), LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R)) => Project(F, L) where unique(J, R)
 /// ```
 ///
-/// Proved from `outer_join.rules:26`.
+/// Proved from `outer_join.rules:29`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RemoveUnusedLeftJoin;
 
@@ -3614,6 +13815,9 @@ impl rs::OptimizerRule for RemoveUnusedLeftJoin {
 impl rs::Rule for RemoveUnusedLeftJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
     }
     fn explores(&self) -> bool {
         false
@@ -3668,7 +13872,7 @@ impl rs::Rule for RemoveUnusedLeftJoin {
 /// LeftJoin(|x, y| Q(y) and C(x, y), L, R) => LeftJoin(C, L, Filter(Q, R))
 /// ```
 ///
-/// Proved from `outer_join.rules:33`.
+/// Proved from `outer_join.rules:37`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PushConditionIntoRightLeftJoin;
 
@@ -3734,7 +13938,7 @@ impl rs::Rule for PushConditionIntoRightLeftJoin {
 /// SemiJoin(|x, y| Q(y) and C(x, y), L, R) => SemiJoin(C, L, Filter(Q, R))
 /// ```
 ///
-/// Proved from `outer_join.rules:33`.
+/// Proved from `outer_join.rules:37`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PushConditionIntoRightSemiJoin;
 
@@ -3800,7 +14004,7 @@ impl rs::Rule for PushConditionIntoRightSemiJoin {
 /// AntiJoin(|x, y| Q(y) and C(x, y), L, R) => AntiJoin(C, L, Filter(Q, R))
 /// ```
 ///
-/// Proved from `outer_join.rules:33`.
+/// Proved from `outer_join.rules:37`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PushConditionIntoRightAntiJoin;
 
@@ -3866,7 +14070,7 @@ impl rs::Rule for PushConditionIntoRightAntiJoin {
 /// MarkJoin(|x, y| Q(y) and C(x, y), L, R) => MarkJoin(C, L, Filter(Q, R))
 /// ```
 ///
-/// Proved from `outer_join.rules:33`.
+/// Proved from `outer_join.rules:37`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PushConditionIntoRightMarkJoin;
 
@@ -3930,20 +14134,20 @@ impl rs::Rule for PushConditionIntoRightMarkJoin {
     }
 }
 
-/// Joins the last two of three inputs first, which pays when that result is the smaller. It would
-/// be wrong if the upper condition could match a padded row.
+/// A filter that rejects padded rows makes a right join an inner one, which can be reordered. `IS
+/// NULL` and `coalesce` may accept padded rows.
 ///
 /// ```text
-/// LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R) => LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R)) where forall |c| Q(null, c) is not true
+/// Filter(P, RightJoin(C, L, R)) => Filter(P, Join(C, L, R)) where forall |y| P(null, y) is not true
 /// ```
 ///
-/// Proved from `outer_join.rules:40`.
+/// Proved from `outer_join.rules:44`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct LeftJoinAssociate;
+pub struct RightJoinToInner;
 
-impl rs::OptimizerRule for LeftJoinAssociate {
+impl rs::OptimizerRule for RightJoinToInner {
     fn name(&self) -> &str {
-        "LeftJoinAssociate"
+        "RightJoinToInner"
     }
     fn rewrite(
         &self,
@@ -3954,74 +14158,68 @@ impl rs::OptimizerRule for LeftJoinAssociate {
     }
 }
 
-impl rs::Rule for LeftJoinAssociate {
+impl rs::Rule for RightJoinToInner {
     fn root(&self) -> Option<rs::Kind> {
-        Some(rs::Kind::LeftJoin)
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::RightJoin), None]
     }
     fn explores(&self) -> bool {
-        true
+        false
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
-        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
-        let left_join2 = cx.node(left_join.input(0), rs::Kind::LeftJoin)?;
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let right_join = cx.node(filter.input(0), rs::Kind::RightJoin)?;
 
         // Match L
-        let l = cx.plan(left_join2.input(0))?;
+        let l = cx.plan(right_join.input(0))?;
         let columns = cx.columns(l)?;
 
-        // Match M
-        let m = cx.plan(left_join2.input(1))?;
-        let b = cx.columns(m)?;
-
-        // Match LeftJoin(P, L, M)
-        let conjuncts = cx.condition(left_join2)?;
-        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
-        let arguments = cx.concat(&[columns, b])?;
-        cx.bind(p_predicate, arguments)?;
-
         // Match R
-        let r = cx.plan(left_join.input(1))?;
-        let c = cx.columns(r)?;
+        let r = cx.plan(right_join.input(1))?;
+        let columns2 = cx.columns(r)?;
 
-        // Match LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R)
-        let conjuncts2 = cx.condition(left_join)?;
-        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
-        let arguments2 = cx.concat(&[b, c])?;
-        let q = cx.bind(q_predicate, arguments2)?;
+        // Match RightJoin(C, L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments)?;
 
-        // Q will see rows that it did not see before.
-        cx.require(q_predicate, rs::Property::Infallible)?;
+        // Match Filter(P, RightJoin(C, L, R))
+        let conjuncts2 = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let p = cx.bind(p_predicate, arguments)?;
 
-        // Check forall |c| Q(null, c) is not true
-        let c2 = cx.fresh(c)?;
-        let nulls = cx.nulls(b)?;
-        let arguments3 = cx.concat(&[nulls, c2])?;
-        let new_q = cx.apply(q, arguments3)?;
-        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_q])?;
+        // Check forall |y| P(null, y) is not true
+        let y = cx.fresh(columns2)?;
+        let nulls = cx.nulls(columns)?;
+        let arguments2 = cx.concat(&[nulls, y])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_p])?;
         cx.always(is_not_true)?;
 
-        // Build LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
-        let new_left_join = cx.join(rs::Kind::LeftJoin, m, r, q_predicate)?;
-        let new_left_join2 = cx.join(rs::Kind::LeftJoin, l, new_left_join, p_predicate)?;
-        let row = cx.concat(&[columns, b, c])?;
-        cx.finish(new_left_join2, row, row)
+        // Build Filter(P, Join(C, L, R))
+        let new_join = cx.join(rs::Kind::Join, l, r, c_predicate)?;
+        let new_filter = cx.filter(new_join, p_predicate)?;
+        cx.finish(new_filter, arguments, arguments)
     }
 }
 
-/// Computes a projection after the join, which pays when few rows match. It must turn NULLs into
-/// NULLs: a constant would show up in padded rows.
+/// A filter that rejects rows padded on the right makes them not worth producing. It says nothing
+/// about rows padded on the left, so the join stays an outer one.
 ///
 /// ```text
-/// LeftJoin(C, L, Project(F, R)) => Project(|x, y| (x, F(y)), LeftJoin(|x, y| C(x, F(y)), L, R)) where F(null) is null
+/// Filter(P, FullJoin(C, L, R)) => Filter(P, RightJoin(C, L, R)) where forall |x| P(x, null) is not true
 /// ```
 ///
-/// Proved from `outer_join.rules:49`.
+/// Proved from `outer_join.rules:52`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct PullProjectAboveLeftJoin;
+pub struct FullJoinToRight;
 
-impl rs::OptimizerRule for PullProjectAboveLeftJoin {
+impl rs::OptimizerRule for FullJoinToRight {
     fn name(&self) -> &str {
-        "PullProjectAboveLeftJoin"
+        "FullJoinToRight"
     }
     fn rewrite(
         &self,
@@ -4032,55 +14230,1100 @@ impl rs::OptimizerRule for PullProjectAboveLeftJoin {
     }
 }
 
-impl rs::Rule for PullProjectAboveLeftJoin {
+impl rs::Rule for FullJoinToRight {
     fn root(&self) -> Option<rs::Kind> {
-        Some(rs::Kind::LeftJoin)
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::FullJoin), None]
     }
     fn explores(&self) -> bool {
-        true
+        false
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
-        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
-        let project = cx.node(left_join.input(1), rs::Kind::Project)?;
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let full_join = cx.node(filter.input(0), rs::Kind::FullJoin)?;
+
+        // Match L
+        let l = cx.plan(full_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(full_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match FullJoin(C, L, R)
+        let conjuncts = cx.condition(full_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(P, FullJoin(C, L, R))
+        let conjuncts2 = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Check forall |x| P(x, null) is not true
+        let x = cx.fresh(columns)?;
+        let nulls = cx.nulls(columns2)?;
+        let arguments2 = cx.concat(&[x, nulls])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_p])?;
+        cx.always(is_not_true)?;
+
+        // Build Filter(P, RightJoin(C, L, R))
+        let new_right_join = cx.join(rs::Kind::RightJoin, l, r, c_predicate)?;
+        let new_filter = cx.filter(new_right_join, p_predicate)?;
+        cx.finish(new_filter, arguments, arguments)
+    }
+}
+
+/// A join that matches no padded row of its left input makes that left join an inner one, which can
+/// be reordered. A left or anti join would keep those rows although they do not match.
+///
+/// ```text
+/// Join(P, LeftJoin(C, L, M), R) => Join(P, Join(C, L, M), R) where forall |a, c| P((a, null), c) is not true
+/// ```
+///
+/// Proved from `outer_join.rules:60`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinUnderJoinToInnerJoin;
+
+impl rs::OptimizerRule for LeftJoinUnderJoinToInnerJoin {
+    fn name(&self) -> &str {
+        "LeftJoinUnderJoinToInner[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinUnderJoinToInnerJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let left_join = cx.node(join.input(0), rs::Kind::LeftJoin)?;
 
         // Match L
         let l = cx.plan(left_join.input(0))?;
         let columns = cx.columns(l)?;
 
-        // Match R
-        let r = cx.plan(project.input(0))?;
-        let x = cx.columns(r)?;
+        // Match M
+        let m = cx.plan(left_join.input(1))?;
+        let columns2 = cx.columns(m)?;
 
-        // Match Project(F, R)
-        let columns2 = cx.outputs(project)?;
-        let f_body = cx.definitions(project, columns2)?;
-        let f = cx.bind(f_body, x)?;
-        cx.require(columns2, rs::Property::NotEmpty)?;
-
-        // Match LeftJoin(C, L, Project(F, R))
+        // Match LeftJoin(C, L, M)
         let conjuncts = cx.condition(left_join)?;
         let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
         let arguments = cx.concat(&[columns, columns2])?;
-        let c = cx.bind(c_predicate, arguments)?;
+        cx.bind(c_predicate, arguments)?;
 
-        // F will see rows that it did not see before.
-        cx.require(f_body, rs::Property::Infallible)?;
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let columns3 = cx.columns(r)?;
 
-        // Check F(null) is null
-        let nulls = cx.nulls(x)?;
-        let new_f = cx.apply(f, nulls)?;
-        let is_null = cx.make(rs::Form::IsNull, &[new_f])?;
-        cx.always(is_null)?;
+        // Match Join(P, LeftJoin(C, L, M), R)
+        let conjuncts2 = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns2, columns3])?;
+        let p = cx.bind(p_predicate, arguments2)?;
 
-        // Build Project(|x, y| (x, F(y)), LeftJoin(|x, y| C(x, F(y)), L, R))
-        let arguments2 = cx.concat(&[columns, f_body])?;
-        let new_c = cx.apply(c, arguments2)?;
-        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, new_c)?;
-        let new_columns = cx.define(columns)?;
+        // Check forall |a, c| P((a, null), c) is not true
+        let a = cx.fresh(columns)?;
+        let c = cx.fresh(columns3)?;
+        let nulls = cx.nulls(columns2)?;
+        let arguments3 = cx.concat(&[a, nulls, c])?;
+        let new_p = cx.apply(p, arguments3)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_p])?;
+        cx.always(is_not_true)?;
+
+        // Build Join(P, Join(C, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, c_predicate)?;
+        let new_join2 = cx.join(rs::Kind::Join, new_join, r, p_predicate)?;
+        cx.finish(new_join2, arguments2, arguments2)
+    }
+}
+
+/// A join that matches no padded row of its left input makes that left join an inner one, which can
+/// be reordered. A left or anti join would keep those rows although they do not match.
+///
+/// ```text
+/// SemiJoin(P, LeftJoin(C, L, M), R) => SemiJoin(P, Join(C, L, M), R) where forall |a, c| P((a, null), c) is not true
+/// ```
+///
+/// Proved from `outer_join.rules:60`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinUnderJoinToInnerSemiJoin;
+
+impl rs::OptimizerRule for LeftJoinUnderJoinToInnerSemiJoin {
+    fn name(&self) -> &str {
+        "LeftJoinUnderJoinToInner[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinUnderJoinToInnerSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let left_join = cx.node(semi_join.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join.input(1))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match LeftJoin(C, L, M)
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match SemiJoin(P, LeftJoin(C, L, M), R)
+        let conjuncts2 = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns2, columns3])?;
+        let p = cx.bind(p_predicate, arguments2)?;
+
+        // Check forall |a, c| P((a, null), c) is not true
+        let a = cx.fresh(columns)?;
+        let c = cx.fresh(columns3)?;
+        let nulls = cx.nulls(columns2)?;
+        let arguments3 = cx.concat(&[a, nulls, c])?;
+        let new_p = cx.apply(p, arguments3)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_p])?;
+        cx.always(is_not_true)?;
+
+        // Build SemiJoin(P, Join(C, L, M), R)
+        let new_join = cx.join(rs::Kind::Join, l, m, c_predicate)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, new_join, r, p_predicate)?;
+        cx.finish(new_semi_join, arguments, arguments)
+    }
+}
+
+/// A join that matches no padded row of its right input makes that left join an inner one, which
+/// can be reordered. A right or full join would keep those rows although they do not match.
+///
+/// ```text
+/// Join(P, L, LeftJoin(C, M, R)) => Join(P, L, Join(C, M, R)) where forall |a, b| P(a, (b, null)) is not true
+/// ```
+///
+/// Proved from `outer_join.rules:68`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinUnderJoinRightToInnerJoin;
+
+impl rs::OptimizerRule for LeftJoinUnderJoinRightToInnerJoin {
+    fn name(&self) -> &str {
+        "LeftJoinUnderJoinRightToInner[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinUnderJoinRightToInnerJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::LeftJoin)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let left_join = cx.node(join.input(1), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join.input(0))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match LeftJoin(C, M, R)
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns2, columns3])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Join(P, L, LeftJoin(C, M, R))
+        let conjuncts2 = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns2, columns3])?;
+        let p = cx.bind(p_predicate, arguments2)?;
+
+        // Check forall |a, b| P(a, (b, null)) is not true
+        let a = cx.fresh(columns)?;
+        let b = cx.fresh(columns2)?;
+        let nulls = cx.nulls(columns3)?;
+        let arguments3 = cx.concat(&[a, b, nulls])?;
+        let new_p = cx.apply(p, arguments3)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_p])?;
+        cx.always(is_not_true)?;
+
+        // Build Join(P, L, Join(C, M, R))
+        let new_join = cx.join(rs::Kind::Join, m, r, c_predicate)?;
+        let new_join2 = cx.join(rs::Kind::Join, l, new_join, p_predicate)?;
+        cx.finish(new_join2, arguments2, arguments2)
+    }
+}
+
+/// A join that matches no padded row of its right input makes that left join an inner one, which
+/// can be reordered. A right or full join would keep those rows although they do not match.
+///
+/// ```text
+/// LeftJoin(P, L, LeftJoin(C, M, R)) => LeftJoin(P, L, Join(C, M, R)) where forall |a, b| P(a, (b, null)) is not true
+/// ```
+///
+/// Proved from `outer_join.rules:68`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinUnderJoinRightToInnerLeftJoin;
+
+impl rs::OptimizerRule for LeftJoinUnderJoinRightToInnerLeftJoin {
+    fn name(&self) -> &str {
+        "LeftJoinUnderJoinRightToInner[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinUnderJoinRightToInnerLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::LeftJoin)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let left_join2 = cx.node(left_join.input(1), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join2.input(0))?;
+        let columns2 = cx.columns(m)?;
+
+        // Match R
+        let r = cx.plan(left_join2.input(1))?;
+        let columns3 = cx.columns(r)?;
+
+        // Match LeftJoin(C, M, R)
+        let conjuncts = cx.condition(left_join2)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns2, columns3])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match LeftJoin(P, L, LeftJoin(C, M, R))
+        let conjuncts2 = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[columns, columns2, columns3])?;
+        let p = cx.bind(p_predicate, arguments2)?;
+
+        // Check forall |a, b| P(a, (b, null)) is not true
+        let a = cx.fresh(columns)?;
+        let b = cx.fresh(columns2)?;
+        let nulls = cx.nulls(columns3)?;
+        let arguments3 = cx.concat(&[a, b, nulls])?;
+        let new_p = cx.apply(p, arguments3)?;
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[new_p])?;
+        cx.always(is_not_true)?;
+
+        // Build LeftJoin(P, L, Join(C, M, R))
+        let new_join = cx.join(rs::Kind::Join, m, r, c_predicate)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_join, p_predicate)?;
+        cx.finish(new_left_join, arguments2, arguments2)
+    }
+}
+
+/// A left join along a foreign key pads nothing, so it can be an inner one, which can be reordered.
+/// A row whose key is NULL references nothing and would be lost.
+///
+/// ```text
+/// LeftJoin(|x, y| K(x) = J(y), L, R) => Join(|x, y| K(x) = J(y), L, R) where every(|x| K(x) is not null, L), references(K, L, J, R)
+/// ```
+///
+/// Proved from `outer_join.rules:76`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ForeignKeyLeftJoinToInner;
+
+impl rs::OptimizerRule for ForeignKeyLeftJoinToInner {
+    fn name(&self) -> &str {
+        "ForeignKeyLeftJoinToInner"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ForeignKeyLeftJoinToInner {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn needs_metadata(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match LeftJoin(|x, y| K(x) = J(y), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Check every(|x| K(x) is not null, L)
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand])?;
+        cx.every(l, is_not_null)?;
+
+        // Check references(K, L, J, R)
+        cx.references(l, operand, r, operand2)?;
+
+        // Build Join(|x, y| K(x) = J(y), L, R)
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let new_join = cx.join(rs::Kind::Join, l, r, equal2)?;
+        let row = cx.concat(&[x, y])?;
+        cx.finish(new_join, row, row)
+    }
+}
+
+/// Drops a right join that matches at most once and whose left input is never read. Under null-safe
+/// equality the NULLs of a `UNIQUE` column would match more than once.
+///
+/// ```text
+/// Project(|_, y| F(y), RightJoin(|x, y| K(x) = J(y) and C(x, y), L, R)) => Project(F, R) where unique(K, L)
+/// ```
+///
+/// Proved from `outer_join.rules:84`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveUnusedRightJoin;
+
+impl rs::OptimizerRule for RemoveUnusedRightJoin {
+    fn name(&self) -> &str {
+        "RemoveUnusedRightJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveUnusedRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::RightJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let right_join = cx.node(project.input(0), rs::Kind::RightJoin)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match RightJoin(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Project(|_, y| F(y), RightJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, y)?;
+
+        // Check unique(K, L)
+        cx.unique(l, operand)?;
+
+        // Build Project(F, R)
         let f_columns = cx.define(f_body)?;
-        let row = cx.concat(&[new_columns, f_columns])?;
-        let new_project = cx.project(new_left_join, row)?;
-        cx.finish(new_project, row, arguments)
+        let new_project = cx.project(r, f_columns)?;
+        cx.finish(new_project, f_columns, columns)
+    }
+}
+
+/// Drops the lower of two left joins when it matches at most once and nothing reads it. Without a
+/// unique key, further matches would have repeated the row.
+///
+/// ```text
+/// Project(|(a, _), c| F(a, c), LeftJoin(|(a, _), c| Q(a, c), LeftJoin(|a, b| K(a) = J(b) and C(a, b), L, M), R)) => Project(F, LeftJoin(Q, L, R)) where unique(J, M)
+/// ```
+///
+/// Proved from `outer_join.rules:92`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveUnusedLowerLeftJoin;
+
+impl rs::OptimizerRule for RemoveUnusedLowerLeftJoin {
+    fn name(&self) -> &str {
+        "RemoveUnusedLowerLeftJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveUnusedLowerLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let left_join = cx.node(project.input(0), rs::Kind::LeftJoin)?;
+        let left_join2 = cx.node(left_join.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join2.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(left_join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match LeftJoin(|a, b| K(a) = J(b) and C(a, b), L, M)
+        let conjuncts = cx.condition(left_join2)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, a, b)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, a)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, b)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match LeftJoin(|(a, _), c| Q(a, c), LeftJoin(|a, b| K(a) = J(b) and C(a, b), L, M), R)
+        let conjuncts2 = cx.condition(left_join)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        let arguments2 = cx.concat(&[a, c])?;
+        cx.bind(q_predicate, arguments2)?;
+
+        // Match Project(|(a, _), c| F(a, c), LeftJoin(|(a, _), c| Q(a, c), LeftJoin(|a, b| K(a) = J(b) and C(a, b), L, M), R))
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, arguments2)?;
+
+        // Check unique(J, M)
+        cx.unique(m, operand2)?;
+
+        // Build Project(F, LeftJoin(Q, L, R))
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, q_predicate)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_left_join, f_columns)?;
+        cx.finish(new_project, f_columns, columns)
+    }
+}
+
+/// Tests conjuncts that read only the left input before the join. It would be wrong for a left or
+/// anti join, which keeps a left row that fails them.
+///
+/// ```text
+/// RightJoin(|x, y| P(x) and C(x, y), L, R) => RightJoin(C, Filter(P, L), R)
+/// ```
+///
+/// Proved from `outer_join.rules:103`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PushConditionIntoLeftRightJoin;
+
+impl rs::OptimizerRule for PushConditionIntoLeftRightJoin {
+    fn name(&self) -> &str {
+        "PushConditionIntoLeft[RightJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PushConditionIntoLeftRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match RightJoin(|x, y| P(x) and C(x, y), L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let p_body = cx.reading(movable, x)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, x)?;
+        let rest = cx.without(conjuncts, p_body)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build RightJoin(C, Filter(P, L), R)
+        let new_filter = cx.filter(l, p_predicate)?;
+        let new_right_join = cx.join(rs::Kind::RightJoin, new_filter, r, c_predicate)?;
+        cx.finish(new_right_join, arguments, arguments)
+    }
+}
+
+/// Tests conjuncts that read only the left input before the join. It would be wrong for a left or
+/// anti join, which keeps a left row that fails them.
+///
+/// ```text
+/// SemiJoin(|x, y| P(x) and C(x, y), L, R) => SemiJoin(C, Filter(P, L), R)
+/// ```
+///
+/// Proved from `outer_join.rules:103`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PushConditionIntoLeftSemiJoin;
+
+impl rs::OptimizerRule for PushConditionIntoLeftSemiJoin {
+    fn name(&self) -> &str {
+        "PushConditionIntoLeft[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PushConditionIntoLeftSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match SemiJoin(|x, y| P(x) and C(x, y), L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let p_body = cx.reading(movable, x)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, x)?;
+        let rest = cx.without(conjuncts, p_body)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build SemiJoin(C, Filter(P, L), R)
+        let new_filter = cx.filter(l, p_predicate)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, new_filter, r, c_predicate)?;
+        cx.finish(new_semi_join, x, x)
+    }
+}
+
+/// Copies a filter on the left key to the right input, where it removes rows that could not match.
+/// The other direction would drop left rows that a left or anti join must keep.
+///
+/// ```text
+/// LeftJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R) => LeftJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+/// ```
+///
+/// Proved from `outer_join.rules:110`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinPushTransitivePredicatesLeftJoin;
+
+impl rs::OptimizerRule for LeftJoinPushTransitivePredicatesLeftJoin {
+    fn name(&self) -> &str {
+        "LeftJoinPushTransitivePredicates[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinPushTransitivePredicatesLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let filter = cx.node(left_join.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match LeftJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R)
+        let conjuncts = cx.condition(left_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(|x| P(K(x)) and Q(x), L)
+        let conjuncts2 = cx.condition(filter)?;
+        let movable2 = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable2, operand)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        let p = cx.bind(p_predicate, operand)?;
+        let rest2 = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest2])?;
+        cx.bind(q_predicate, x)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build LeftJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, q_predicate])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_p = cx.apply(p, operand2)?;
+        let unenforced = cx.unenforced(r, new_p)?;
+        let new_filter2 = cx.filter(r, unenforced)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction2 = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_left_join = cx
+            .join(rs::Kind::LeftJoin, new_filter, new_filter2, conjunction2)?;
+        cx.require(unenforced, rs::Property::NotEmpty)?;
+        cx.finish(new_left_join, arguments, arguments)
+    }
+}
+
+/// Copies a filter on the left key to the right input, where it removes rows that could not match.
+/// The other direction would drop left rows that a left or anti join must keep.
+///
+/// ```text
+/// SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R) => SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+/// ```
+///
+/// Proved from `outer_join.rules:110`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinPushTransitivePredicatesSemiJoin;
+
+impl rs::OptimizerRule for LeftJoinPushTransitivePredicatesSemiJoin {
+    fn name(&self) -> &str {
+        "LeftJoinPushTransitivePredicates[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinPushTransitivePredicatesSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let filter = cx.node(semi_join.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R)
+        let conjuncts = cx.condition(semi_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(|x| P(K(x)) and Q(x), L)
+        let conjuncts2 = cx.condition(filter)?;
+        let movable2 = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable2, operand)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        let p = cx.bind(p_predicate, operand)?;
+        let rest2 = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest2])?;
+        cx.bind(q_predicate, x)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, q_predicate])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_p = cx.apply(p, operand2)?;
+        let unenforced = cx.unenforced(r, new_p)?;
+        let new_filter2 = cx.filter(r, unenforced)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction2 = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_semi_join = cx
+            .join(rs::Kind::SemiJoin, new_filter, new_filter2, conjunction2)?;
+        cx.require(unenforced, rs::Property::NotEmpty)?;
+        cx.finish(new_semi_join, x, x)
+    }
+}
+
+/// Copies a filter on the left key to the right input, where it removes rows that could not match.
+/// The other direction would drop left rows that a left or anti join must keep.
+///
+/// ```text
+/// AntiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R) => AntiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+/// ```
+///
+/// Proved from `outer_join.rules:110`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinPushTransitivePredicatesAntiJoin;
+
+impl rs::OptimizerRule for LeftJoinPushTransitivePredicatesAntiJoin {
+    fn name(&self) -> &str {
+        "LeftJoinPushTransitivePredicates[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinPushTransitivePredicatesAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let filter = cx.node(anti_join.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match AntiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R)
+        let conjuncts = cx.condition(anti_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Filter(|x| P(K(x)) and Q(x), L)
+        let conjuncts2 = cx.condition(filter)?;
+        let movable2 = cx.infallible(conjuncts2)?;
+        let p_body = cx.reading(movable2, operand)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        let p = cx.bind(p_predicate, operand)?;
+        let rest2 = cx.without(conjuncts2, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest2])?;
+        cx.bind(q_predicate, x)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build AntiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, q_predicate])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_p = cx.apply(p, operand2)?;
+        let unenforced = cx.unenforced(r, new_p)?;
+        let new_filter2 = cx.filter(r, unenforced)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction2 = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_anti_join = cx
+            .join(rs::Kind::AntiJoin, new_filter, new_filter2, conjunction2)?;
+        cx.require(unenforced, rs::Property::NotEmpty)?;
+        cx.finish(new_anti_join, x, x)
+    }
+}
+
+/// Writes a full join as a left join and the right rows that it missed, for when no join method can
+/// preserve both sides. Both inputs are read twice, so each must yield the same rows both times.
+///
+/// ```text
+/// FullJoin(P, L, R) => Union(LeftJoin(P, L, R), Project(|y| (null, y), AntiJoin(|y, x| P(x, y), R, L)))
+/// ```
+///
+/// Proved from `outer_join.rules:118`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FullJoinToUnion;
+
+impl rs::OptimizerRule for FullJoinToUnion {
+    fn name(&self) -> &str {
+        "FullJoinToUnion"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FullJoinToUnion {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::FullJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let full_join = cx.node(rs::Place::Root, rs::Kind::FullJoin)?;
+
+        // Match L
+        let l = cx.plan(full_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(full_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match FullJoin(P, L, R)
+        let conjuncts = cx.condition(full_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Union(LeftJoin(P, L, R), Project(|y| (null, y), AntiJoin(|y, x| P(x, y), R, L)))
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, p_predicate)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns = cx.columns(new_r)?;
+        let new_l = cx.renumber(l)?;
+        let new_columns2 = cx.columns(new_l)?;
+        let arguments2 = cx.concat(&[new_columns2, new_columns])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, new_r, new_l, new_p)?;
+        let nulls = cx.nulls(columns)?;
+        let new_columns3 = cx.define(nulls)?;
+        let new_columns4 = cx.define(new_columns)?;
+        let row = cx.concat(&[new_columns3, new_columns4])?;
+        let new_project = cx.project(new_anti_join, row)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_left_join, new_project],
+                &[arguments, row],
+            )?;
+        cx.finish(new_union, arguments, arguments)
     }
 }
 
@@ -4111,6 +15354,9 @@ impl rs::OptimizerRule for ProjectMerge {
 impl rs::Rule for ProjectMerge {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
     }
     fn explores(&self) -> bool {
         false
@@ -4148,7 +15394,7 @@ impl rs::Rule for ProjectMerge {
 /// Project(|k, (a, _)| F(k, a), Aggregate(G, |x| (A(x), B(x)), L)) => Project(F, Aggregate(G, A, L))
 /// ```
 ///
-/// Proved from `project.rules:11`.
+/// Proved from `project.rules:9`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ProjectAggregateMerge;
 
@@ -4168,6 +15414,9 @@ impl rs::OptimizerRule for ProjectAggregateMerge {
 impl rs::Rule for ProjectAggregateMerge {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
     }
     fn explores(&self) -> bool {
         false
@@ -4226,7 +15475,7 @@ impl rs::Rule for ProjectAggregateMerge {
 /// Project(F, Filter(|x| P(F(x)), L)) => Filter(P, Project(F, L))
 /// ```
 ///
-/// Proved from `project.rules:20`.
+/// Proved from `project.rules:18`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ProjectFilterTranspose;
 
@@ -4246,6 +15495,9 @@ impl rs::OptimizerRule for ProjectFilterTranspose {
 impl rs::Rule for ProjectFilterTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
     }
     fn explores(&self) -> bool {
         true
@@ -4277,6 +15529,3248 @@ impl rs::Rule for ProjectFilterTranspose {
         let new_p = cx.apply(p, new_x)?;
         let new_filter = cx.filter(new_project, new_p)?;
         cx.finish(new_filter, new_x, columns)
+    }
+}
+
+/// Drops a projection that yields its input as it is. One that drops, repeats or reorders columns
+/// must stay.
+///
+/// ```text
+/// Project(|x| x, L) => L
+/// ```
+///
+/// Proved from `project.rules:22`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ProjectRemove;
+
+impl rs::OptimizerRule for ProjectRemove {
+    fn name(&self) -> &str {
+        "ProjectRemove"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ProjectRemove {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(|x| x, L)
+        let columns = cx.outputs(project)?;
+        let candidates = cx.definitions(project, columns)?;
+        let columns2 = cx.translate(x, candidates, columns)?;
+        cx.same_types(x, columns2)?;
+        let rest = cx.without(columns, columns2)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Build L
+        cx.finish(l, x, columns2)
+    }
+}
+
+/// Drops the calls that nothing reads from an aggregate with no key. The aggregate itself stays,
+/// since it is what makes one row.
+///
+/// ```text
+/// Project(|a, _| F(a), ScalarAggregate(|x| (A(x), B(x)), L)) => Project(F, ScalarAggregate(A, L))
+/// ```
+///
+/// Proved from `project.rules:26`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ProjectScalarAggregateMerge;
+
+impl rs::OptimizerRule for ProjectScalarAggregateMerge {
+    fn name(&self) -> &str {
+        "ProjectScalarAggregateMerge"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ProjectScalarAggregateMerge {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::ScalarAggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let scalar_aggregate = cx.node(project.input(0), rs::Kind::ScalarAggregate)?;
+
+        // Match L
+        let l = cx.plan(scalar_aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match ScalarAggregate(|x| (A(x), B(x)), L)
+        let columns = cx.outputs(scalar_aggregate)?;
+        let columns2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns2)?;
+        let read = cx.read_by(columns, f_body)?;
+        let unread = cx.without(columns, read)?;
+        let b_body = cx.definitions(scalar_aggregate, unread)?;
+        let b_body2 = cx.reading(b_body, x)?;
+        cx.bind(b_body2, x)?;
+        let columns3 = cx.translate(b_body2, b_body, unread)?;
+        let rest = cx.without(columns, columns3)?;
+        let a_body = cx.definitions(scalar_aggregate, rest)?;
+        cx.bind(a_body, x)?;
+
+        // Match Project(|a, _| F(a), ScalarAggregate(|x| (A(x), B(x)), L))
+        let f = cx.bind(f_body, rest)?;
+
+        // There must be something to move.
+        cx.require(b_body2, rs::Property::NotEmpty)?;
+
+        // Build Project(F, ScalarAggregate(A, L))
+        let new_x = cx.define(a_body)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(l, new_x)?;
+        let new_f = cx.apply(f, new_x)?;
+        let f_columns = cx.define(new_f)?;
+        let new_project = cx.project(new_scalar_aggregate, f_columns)?;
+        cx.finish(new_project, f_columns, columns2)
+    }
+}
+
+/// Projects each branch of a union, so that the projection can merge or sink further. Under
+/// `UNION`, rows that differed only in a dropped column would become one.
+///
+/// ```text
+/// Project(F, Union(L, R)) => Union(Project(F, L), Project(F, R))
+/// ```
+///
+/// Proved from `project.rules:34`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ProjectUnionTranspose;
+
+impl rs::OptimizerRule for ProjectUnionTranspose {
+    fn name(&self) -> &str {
+        "ProjectUnionTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ProjectUnionTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let union = cx.node(project.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns = cx.columns(r)?;
+        let rest = cx.without(columns, x)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Project(F, Union(L, R))
+        let columns2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns2)?;
+        cx.bind(f_body, x)?;
+
+        // Build Union(Project(F, L), Project(F, R))
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(l, f_columns)?;
+        let f_columns2 = cx.define(f_body)?;
+        let new_project2 = cx.project(r, f_columns2)?;
+        let new_union = cx
+            .set_operation(
+                rs::Kind::Union,
+                &[new_project, new_project2],
+                &[f_columns, f_columns2],
+            )?;
+        cx.finish(new_union, f_columns, columns2)
+    }
+}
+
+/// Drops the columns that nothing reads before a filter, which then passes on narrower rows. What
+/// the filter reads must stay until it has run.
+///
+/// ```text
+/// Project(|x| F(G(x)), Filter(|x| P(G(x)), L)) => Project(F, Filter(P, Project(G, L)))
+/// ```
+///
+/// Proved from `project.rules:39`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PruneFilterInput;
+
+impl rs::OptimizerRule for PruneFilterInput {
+    fn name(&self) -> &str {
+        "PruneFilterInput"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PruneFilterInput {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let filter = cx.node(project.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Filter(|x| P(G(x)), L)
+        let conjuncts = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        let readers = cx.concat(&[conjuncts, f_body])?;
+        let g_body = cx.read_by(x, readers)?;
+        cx.bind(g_body, x)?;
+        let p = cx.bind(p_predicate, g_body)?;
+
+        // Match Project(|x| F(G(x)), Filter(|x| P(G(x)), L))
+        let f = cx.bind(f_body, g_body)?;
+
+        // There must be a column to drop.
+        let rest = cx.without(x, g_body)?;
+        cx.require(rest, rs::Property::NotEmpty)?;
+
+        // G will see rows that it did not see before.
+        cx.require(g_body, rs::Property::Infallible)?;
+
+        // Build Project(F, Filter(P, Project(G, L)))
+        let new_x = cx.define(g_body)?;
+        let new_project = cx.project(l, new_x)?;
+        let new_p = cx.apply(p, new_x)?;
+        let new_filter = cx.filter(new_project, new_p)?;
+        let new_f = cx.apply(f, new_x)?;
+        let f_columns = cx.define(new_f)?;
+        let new_project2 = cx.project(new_filter, f_columns)?;
+        cx.finish(new_project2, f_columns, columns)
+    }
+}
+
+/// Drops the columns that nothing reads before a join, which then holds narrower rows. What the
+/// condition reads must stay until it has run.
+///
+/// ```text
+/// Project(|x, y| F(G(x), H(y)), Join(|x, y| P(G(x), H(y)), L, R)) => Project(F, Join(P, Project(G, L), Project(H, R)))
+/// ```
+///
+/// Proved from `project.rules:47`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ProjectJoinTranspose;
+
+impl rs::OptimizerRule for ProjectJoinTranspose {
+    fn name(&self) -> &str {
+        "ProjectJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ProjectJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let join = cx.node(project.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| P(G(x), H(y)), L, R)
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        let readers = cx.concat(&[conjuncts, f_body])?;
+        let g_body = cx.read_by(x, readers)?;
+        cx.bind(g_body, x)?;
+        let h_body = cx.read_by(y, readers)?;
+        cx.bind(h_body, y)?;
+        let arguments = cx.concat(&[g_body, h_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Project(|x, y| F(G(x), H(y)), Join(|x, y| P(G(x), H(y)), L, R))
+        let f = cx.bind(f_body, arguments)?;
+
+        // There must be a column to drop.
+        let rest = cx.without(x, g_body)?;
+        let rest2 = cx.without(y, h_body)?;
+        let dropped = cx.concat(&[rest, rest2])?;
+        cx.require(dropped, rs::Property::NotEmpty)?;
+
+        // G will see rows that it did not see before.
+        cx.require(g_body, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(h_body, rs::Property::Infallible)?;
+
+        // Build Project(F, Join(P, Project(G, L), Project(H, R)))
+        let g_columns = cx.define(g_body)?;
+        let new_project = cx.project(l, g_columns)?;
+        let h_columns = cx.define(h_body)?;
+        let new_project2 = cx.project(r, h_columns)?;
+        let arguments2 = cx.concat(&[g_columns, h_columns])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, new_project, new_project2, new_p)?;
+        let new_f = cx.apply(f, arguments2)?;
+        let f_columns = cx.define(new_f)?;
+        let new_project3 = cx.project(new_join, f_columns)?;
+        cx.finish(new_project3, f_columns, columns)
+    }
+}
+
+/// Drops the columns that nothing reads before a left join, which then holds narrower rows. On the
+/// padded side, only what turns NULLs into NULLs may be computed early.
+///
+/// ```text
+/// Project(|x, y| F(G(x), H(y)), LeftJoin(|x, y| P(G(x), H(y)), L, R)) => Project(F, LeftJoin(P, Project(G, L), Project(H, R))) where H(null) is null
+/// ```
+///
+/// Proved from `project.rules:55`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ProjectLeftJoinTranspose;
+
+impl rs::OptimizerRule for ProjectLeftJoinTranspose {
+    fn name(&self) -> &str {
+        "ProjectLeftJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ProjectLeftJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::LeftJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let left_join = cx.node(project.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match LeftJoin(|x, y| P(G(x), H(y)), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        let readers = cx.concat(&[conjuncts, f_body])?;
+        let g_body = cx.read_by(x, readers)?;
+        cx.bind(g_body, x)?;
+        let h_body = cx.read_by(y, readers)?;
+        cx.require(h_body, rs::Property::NotEmpty)?;
+        let h = cx.bind(h_body, y)?;
+        let arguments = cx.concat(&[g_body, h_body])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match Project(|x, y| F(G(x), H(y)), LeftJoin(|x, y| P(G(x), H(y)), L, R))
+        let f = cx.bind(f_body, arguments)?;
+
+        // There must be a column to drop.
+        let rest = cx.without(x, g_body)?;
+        let rest2 = cx.without(y, h_body)?;
+        let dropped = cx.concat(&[rest, rest2])?;
+        cx.require(dropped, rs::Property::NotEmpty)?;
+
+        // H will see rows that it did not see before.
+        cx.require(h_body, rs::Property::Infallible)?;
+
+        // Check H(null) is null
+        let nulls = cx.nulls(y)?;
+        let new_h = cx.apply(h, nulls)?;
+        let is_null = cx.make(rs::Form::IsNull, &[new_h])?;
+        cx.always(is_null)?;
+
+        // Build Project(F, LeftJoin(P, Project(G, L), Project(H, R)))
+        let g_columns = cx.define(g_body)?;
+        let new_project = cx.project(l, g_columns)?;
+        let h_columns = cx.define(h_body)?;
+        let new_project2 = cx.project(r, h_columns)?;
+        let arguments2 = cx.concat(&[g_columns, h_columns])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_left_join = cx
+            .join(rs::Kind::LeftJoin, new_project, new_project2, new_p)?;
+        let new_f = cx.apply(f, arguments2)?;
+        let f_columns = cx.define(new_f)?;
+        let new_project3 = cx.project(new_left_join, f_columns)?;
+        cx.finish(new_project3, f_columns, columns)
+    }
+}
+
+/// Computes the left input's projection after the join, which pays when few rows match and lets
+/// joins be reordered. On a padded side, a constant would show up in padded rows.
+///
+/// ```text
+/// Join(C, Project(F, L), R) => Project(|x, y| (F(x), y), Join(|x, y| C(F(x), y), L, R))
+/// ```
+///
+/// Proved from `project.rules:64`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinProjectTransposeJoin;
+
+impl rs::OptimizerRule for JoinProjectTransposeJoin {
+    fn name(&self) -> &str {
+        "JoinProjectTranspose[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinProjectTransposeJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let project = cx.node(join.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, x)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match Join(C, Project(F, L), R)
+        let conjuncts = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // Build Project(|x, y| (F(x), y), Join(|x, y| C(F(x), y), L, R))
+        let arguments2 = cx.concat(&[f_body, columns2])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, r, new_c)?;
+        let f_columns = cx.define(f_body)?;
+        let new_columns = cx.define(columns2)?;
+        let row = cx.concat(&[f_columns, new_columns])?;
+        let new_project = cx.project(new_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Computes the left input's projection after the join, which pays when few rows match and lets
+/// joins be reordered. On a padded side, a constant would show up in padded rows.
+///
+/// ```text
+/// LeftJoin(C, Project(F, L), R) => Project(|x, y| (F(x), y), LeftJoin(|x, y| C(F(x), y), L, R))
+/// ```
+///
+/// Proved from `project.rules:64`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinProjectTransposeLeftJoin;
+
+impl rs::OptimizerRule for JoinProjectTransposeLeftJoin {
+    fn name(&self) -> &str {
+        "JoinProjectTranspose[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinProjectTransposeLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let project = cx.node(left_join.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, x)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match LeftJoin(C, Project(F, L), R)
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // Build Project(|x, y| (F(x), y), LeftJoin(|x, y| C(F(x), y), L, R))
+        let arguments2 = cx.concat(&[f_body, columns2])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, new_c)?;
+        let f_columns = cx.define(f_body)?;
+        let new_columns = cx.define(columns2)?;
+        let row = cx.concat(&[f_columns, new_columns])?;
+        let new_project = cx.project(new_left_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Computes the right input's projection after the join, which pays when few rows match and lets
+/// joins be reordered. On a padded side, a constant would show up in padded rows.
+///
+/// ```text
+/// Join(C, L, Project(F, R)) => Project(|x, y| (x, F(y)), Join(|x, y| C(x, F(y)), L, R))
+/// ```
+///
+/// Proved from `project.rules:72`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinProjectRightTransposeJoin;
+
+impl rs::OptimizerRule for JoinProjectRightTransposeJoin {
+    fn name(&self) -> &str {
+        "JoinProjectRightTranspose[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinProjectRightTransposeJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Project)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let project = cx.node(join.input(1), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(project.input(0))?;
+        let x = cx.columns(r)?;
+
+        // Match Project(F, R)
+        let columns2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns2)?;
+        cx.bind(f_body, x)?;
+
+        // Match Join(C, L, Project(F, R))
+        let conjuncts = cx.condition(join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // Build Project(|x, y| (x, F(y)), Join(|x, y| C(x, F(y)), L, R))
+        let arguments2 = cx.concat(&[columns, f_body])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let new_join = cx.join(rs::Kind::Join, l, r, new_c)?;
+        let new_columns = cx.define(columns)?;
+        let f_columns = cx.define(f_body)?;
+        let row = cx.concat(&[new_columns, f_columns])?;
+        let new_project = cx.project(new_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Computes the right input's projection after the join, which pays when few rows match and lets
+/// joins be reordered. On a padded side, a constant would show up in padded rows.
+///
+/// ```text
+/// RightJoin(C, L, Project(F, R)) => Project(|x, y| (x, F(y)), RightJoin(|x, y| C(x, F(y)), L, R))
+/// ```
+///
+/// Proved from `project.rules:72`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinProjectRightTransposeRightJoin;
+
+impl rs::OptimizerRule for JoinProjectRightTransposeRightJoin {
+    fn name(&self) -> &str {
+        "JoinProjectRightTranspose[RightJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinProjectRightTransposeRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Project)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+        let project = cx.node(right_join.input(1), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(project.input(0))?;
+        let x = cx.columns(r)?;
+
+        // Match Project(F, R)
+        let columns2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns2)?;
+        cx.bind(f_body, x)?;
+
+        // Match RightJoin(C, L, Project(F, R))
+        let conjuncts = cx.condition(right_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // Build Project(|x, y| (x, F(y)), RightJoin(|x, y| C(x, F(y)), L, R))
+        let arguments2 = cx.concat(&[columns, f_body])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let new_right_join = cx.join(rs::Kind::RightJoin, l, r, new_c)?;
+        let new_columns = cx.define(columns)?;
+        let f_columns = cx.define(f_body)?;
+        let row = cx.concat(&[new_columns, f_columns])?;
+        let new_project = cx.project(new_right_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Computes a projection after the join, which pays when few rows match. It must turn NULLs into
+/// NULLs: a constant would show up in padded rows.
+///
+/// ```text
+/// LeftJoin(C, L, Project(F, R)) => Project(|x, y| (x, F(y)), LeftJoin(|x, y| C(x, F(y)), L, R)) where F(null) is null
+/// ```
+///
+/// Proved from `project.rules:80`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PullProjectAboveLeftJoin;
+
+impl rs::OptimizerRule for PullProjectAboveLeftJoin {
+    fn name(&self) -> &str {
+        "PullProjectAboveLeftJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PullProjectAboveLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Project)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let project = cx.node(left_join.input(1), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(project.input(0))?;
+        let x = cx.columns(r)?;
+
+        // Match Project(F, R)
+        let columns2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns2)?;
+        let f = cx.bind(f_body, x)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+
+        // Match LeftJoin(C, L, Project(F, R))
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // F will see rows that it did not see before.
+        cx.require(f_body, rs::Property::Infallible)?;
+
+        // Check F(null) is null
+        let nulls = cx.nulls(x)?;
+        let new_f = cx.apply(f, nulls)?;
+        let is_null = cx.make(rs::Form::IsNull, &[new_f])?;
+        cx.always(is_null)?;
+
+        // Build Project(|x, y| (x, F(y)), LeftJoin(|x, y| C(x, F(y)), L, R))
+        let arguments2 = cx.concat(&[columns, f_body])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, r, new_c)?;
+        let new_columns = cx.define(columns)?;
+        let f_columns = cx.define(f_body)?;
+        let row = cx.concat(&[new_columns, f_columns])?;
+        let new_project = cx.project(new_left_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Computes the projection of a padded left input after the join, which pays when few rows match.
+/// It must turn NULLs into NULLs: a constant would show up in padded rows.
+///
+/// ```text
+/// RightJoin(C, Project(F, L), R) => Project(|x, y| (F(x), y), RightJoin(|x, y| C(F(x), y), L, R)) where F(null) is null
+/// ```
+///
+/// Proved from `project.rules:89`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PullProjectAboveRightJoinRightJoin;
+
+impl rs::OptimizerRule for PullProjectAboveRightJoinRightJoin {
+    fn name(&self) -> &str {
+        "PullProjectAboveRightJoin[RightJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PullProjectAboveRightJoinRightJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::RightJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let right_join = cx.node(rs::Place::Root, rs::Kind::RightJoin)?;
+        let project = cx.node(right_join.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        let f = cx.bind(f_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match RightJoin(C, Project(F, L), R)
+        let conjuncts = cx.condition(right_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // F will see rows that it did not see before.
+        cx.require(f_body, rs::Property::Infallible)?;
+
+        // Check F(null) is null
+        let nulls = cx.nulls(x)?;
+        let new_f = cx.apply(f, nulls)?;
+        let is_null = cx.make(rs::Form::IsNull, &[new_f])?;
+        cx.always(is_null)?;
+
+        // Build Project(|x, y| (F(x), y), RightJoin(|x, y| C(F(x), y), L, R))
+        let arguments2 = cx.concat(&[f_body, columns2])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let new_right_join = cx.join(rs::Kind::RightJoin, l, r, new_c)?;
+        let f_columns = cx.define(f_body)?;
+        let new_columns = cx.define(columns2)?;
+        let row = cx.concat(&[f_columns, new_columns])?;
+        let new_project = cx.project(new_right_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Computes the projection of a padded left input after the join, which pays when few rows match.
+/// It must turn NULLs into NULLs: a constant would show up in padded rows.
+///
+/// ```text
+/// FullJoin(C, Project(F, L), R) => Project(|x, y| (F(x), y), FullJoin(|x, y| C(F(x), y), L, R)) where F(null) is null
+/// ```
+///
+/// Proved from `project.rules:89`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PullProjectAboveRightJoinFullJoin;
+
+impl rs::OptimizerRule for PullProjectAboveRightJoinFullJoin {
+    fn name(&self) -> &str {
+        "PullProjectAboveRightJoin[FullJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for PullProjectAboveRightJoinFullJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::FullJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let full_join = cx.node(rs::Place::Root, rs::Kind::FullJoin)?;
+        let project = cx.node(full_join.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        let f = cx.bind(f_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+
+        // Match R
+        let r = cx.plan(full_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match FullJoin(C, Project(F, L), R)
+        let conjuncts = cx.condition(full_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // F will see rows that it did not see before.
+        cx.require(f_body, rs::Property::Infallible)?;
+
+        // Check F(null) is null
+        let nulls = cx.nulls(x)?;
+        let new_f = cx.apply(f, nulls)?;
+        let is_null = cx.make(rs::Form::IsNull, &[new_f])?;
+        cx.always(is_null)?;
+
+        // Build Project(|x, y| (F(x), y), FullJoin(|x, y| C(F(x), y), L, R))
+        let arguments2 = cx.concat(&[f_body, columns2])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let new_full_join = cx.join(rs::Kind::FullJoin, l, r, new_c)?;
+        let f_columns = cx.define(f_body)?;
+        let new_columns = cx.define(columns2)?;
+        let row = cx.concat(&[f_columns, new_columns])?;
+        let new_project = cx.project(new_full_join, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Computes the keys of a join in its inputs, for join methods that compare only columns. The keys
+/// are then computed for every row, so they must not be able to fail.
+///
+/// ```text
+/// Join(|x, y| K(x) = J(y) and C(x, y), L, R) => Project(|(x, _), (y, _)| (x, y), Join(|(x, k), (y, j)| k = j and C(x, y), Project(|x| (x, K(x)), L), Project(|y| (y, J(y)), R)))
+/// ```
+///
+/// Proved from `project.rules:98`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinPushExpressions;
+
+impl rs::OptimizerRule for JoinPushExpressions {
+    fn name(&self) -> &str {
+        "JoinPushExpressions"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinPushExpressions {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build Project(|(x, _), (y, _)| (x, y), Join(|(x, k), (y, j)| k = j and C(x, y), Project(|x| (x, K(x)), L), Project(|y| (y, J(y)), R)))
+        let new_x = cx.define(x)?;
+        let new_k = cx.define(operand)?;
+        let row = cx.concat(&[new_x, new_k])?;
+        let new_project = cx.project(l, row)?;
+        let new_y = cx.define(y)?;
+        let new_j = cx.define(operand2)?;
+        let row2 = cx.concat(&[new_y, new_j])?;
+        let new_project2 = cx.project(r, row2)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, new_j])?;
+        let arguments2 = cx.concat(&[new_x, new_y])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let conjunction = cx.make(rs::Form::And, &[equal2, new_c])?;
+        let new_join = cx.join(rs::Kind::Join, new_project, new_project2, conjunction)?;
+        let new_columns = cx.define(new_x)?;
+        let new_columns2 = cx.define(new_y)?;
+        let row3 = cx.concat(&[new_columns, new_columns2])?;
+        let new_project3 = cx.project(new_join, row3)?;
+        cx.finish(new_project3, row3, arguments)
+    }
+}
+
+/// Drops the rows of the right input whose key no left row has. That pays once the semi join has
+/// sunk below an aggregate, so that only the wanted groups are built: the magic-set rewrite. The
+/// left input is read twice, so it must yield the same rows both times. It would be wrong for a
+/// right or full join, which keeps those rows.
+///
+/// ```text
+/// Join(|x, y| K(x) = H(y) and C(x, y), L, R) => Join(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+/// ```
+///
+/// Proved from `reduction.rules:9`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceRightInputJoin;
+
+impl rs::OptimizerRule for ReduceRightInputJoin {
+    fn name(&self) -> &str {
+        "ReduceRightInput[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceRightInputJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = H(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build Join(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_l)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_l, equal2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, c_predicate])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_semi_join, conjunction)?;
+        cx.finish(new_join, arguments, arguments)
+    }
+}
+
+/// Drops the rows of the right input whose key no left row has. That pays once the semi join has
+/// sunk below an aggregate, so that only the wanted groups are built: the magic-set rewrite. The
+/// left input is read twice, so it must yield the same rows both times. It would be wrong for a
+/// right or full join, which keeps those rows.
+///
+/// ```text
+/// LeftJoin(|x, y| K(x) = H(y) and C(x, y), L, R) => LeftJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+/// ```
+///
+/// Proved from `reduction.rules:9`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceRightInputLeftJoin;
+
+impl rs::OptimizerRule for ReduceRightInputLeftJoin {
+    fn name(&self) -> &str {
+        "ReduceRightInput[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceRightInputLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match LeftJoin(|x, y| K(x) = H(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build LeftJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_l)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_l, equal2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, c_predicate])?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_semi_join, conjunction)?;
+        cx.finish(new_left_join, arguments, arguments)
+    }
+}
+
+/// Drops the rows of the right input whose key no left row has. That pays once the semi join has
+/// sunk below an aggregate, so that only the wanted groups are built: the magic-set rewrite. The
+/// left input is read twice, so it must yield the same rows both times. It would be wrong for a
+/// right or full join, which keeps those rows.
+///
+/// ```text
+/// SemiJoin(|x, y| K(x) = H(y) and C(x, y), L, R) => SemiJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+/// ```
+///
+/// Proved from `reduction.rules:9`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceRightInputSemiJoin;
+
+impl rs::OptimizerRule for ReduceRightInputSemiJoin {
+    fn name(&self) -> &str {
+        "ReduceRightInput[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceRightInputSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match SemiJoin(|x, y| K(x) = H(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build SemiJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_l)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_l, equal2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, c_predicate])?;
+        let new_semi_join2 = cx.join(rs::Kind::SemiJoin, l, new_semi_join, conjunction)?;
+        cx.finish(new_semi_join2, x, x)
+    }
+}
+
+/// Drops the rows of the right input whose key no left row has. That pays once the semi join has
+/// sunk below an aggregate, so that only the wanted groups are built: the magic-set rewrite. The
+/// left input is read twice, so it must yield the same rows both times. It would be wrong for a
+/// right or full join, which keeps those rows.
+///
+/// ```text
+/// AntiJoin(|x, y| K(x) = H(y) and C(x, y), L, R) => AntiJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+/// ```
+///
+/// Proved from `reduction.rules:9`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceRightInputAntiJoin;
+
+impl rs::OptimizerRule for ReduceRightInputAntiJoin {
+    fn name(&self) -> &str {
+        "ReduceRightInput[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceRightInputAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match AntiJoin(|x, y| K(x) = H(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build AntiJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_l)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_l, equal2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, c_predicate])?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, new_semi_join, conjunction)?;
+        cx.finish(new_anti_join, x, x)
+    }
+}
+
+/// Reduces the right input by just the part of the left that holds the key, which is cheaper to
+/// read twice. It would be wrong if that part were padded and the keys matched NULLs.
+///
+/// ```text
+/// Join(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R) => Join(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+/// ```
+///
+/// Proved from `reduction.rules:17`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceRightInputByPartJoin;
+
+impl rs::OptimizerRule for ReduceRightInputByPartJoin {
+    fn name(&self) -> &str {
+        "ReduceRightInputByPart[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceRightInputByPartJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let join2 = cx.node(join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join2.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(D, L, M)
+        let conjuncts = cx.condition(join2)?;
+        let d_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(d_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R)
+        let conjuncts2 = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, b, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, b)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts2, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments2 = cx.concat(&[a, b, y])?;
+        cx.bind(c_predicate, arguments2)?;
+
+        // M runs more than once on one side.
+        cx.deterministic(m)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build Join(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+        let new_join = cx.join(rs::Kind::Join, l, m, d_predicate)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns = cx.columns(new_m)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_m)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_m, equal2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, c_predicate])?;
+        let new_join2 = cx.join(rs::Kind::Join, new_join, new_semi_join, conjunction)?;
+        cx.finish(new_join2, arguments2, arguments2)
+    }
+}
+
+/// Reduces the right input by just the part of the left that holds the key, which is cheaper to
+/// read twice. It would be wrong if that part were padded and the keys matched NULLs.
+///
+/// ```text
+/// LeftJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R) => LeftJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+/// ```
+///
+/// Proved from `reduction.rules:17`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceRightInputByPartLeftJoin;
+
+impl rs::OptimizerRule for ReduceRightInputByPartLeftJoin {
+    fn name(&self) -> &str {
+        "ReduceRightInputByPart[LeftJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceRightInputByPartLeftJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let join = cx.node(left_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(D, L, M)
+        let conjuncts = cx.condition(join)?;
+        let d_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(d_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match LeftJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R)
+        let conjuncts2 = cx.condition(left_join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, b, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, b)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts2, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments2 = cx.concat(&[a, b, y])?;
+        cx.bind(c_predicate, arguments2)?;
+
+        // M runs more than once on one side.
+        cx.deterministic(m)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build LeftJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+        let new_join = cx.join(rs::Kind::Join, l, m, d_predicate)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns = cx.columns(new_m)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_m)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_m, equal2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, c_predicate])?;
+        let new_left_join = cx
+            .join(rs::Kind::LeftJoin, new_join, new_semi_join, conjunction)?;
+        cx.finish(new_left_join, arguments2, arguments2)
+    }
+}
+
+/// Reduces the right input by just the part of the left that holds the key, which is cheaper to
+/// read twice. It would be wrong if that part were padded and the keys matched NULLs.
+///
+/// ```text
+/// SemiJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R) => SemiJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+/// ```
+///
+/// Proved from `reduction.rules:17`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceRightInputByPartSemiJoin;
+
+impl rs::OptimizerRule for ReduceRightInputByPartSemiJoin {
+    fn name(&self) -> &str {
+        "ReduceRightInputByPart[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceRightInputByPartSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let join = cx.node(semi_join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(D, L, M)
+        let conjuncts = cx.condition(join)?;
+        let d_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(d_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match SemiJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R)
+        let conjuncts2 = cx.condition(semi_join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, b, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k = cx.bind(operand, b)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts2, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments2 = cx.concat(&[a, b, y])?;
+        cx.bind(c_predicate, arguments2)?;
+
+        // M runs more than once on one side.
+        cx.deterministic(m)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build SemiJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+        let new_join = cx.join(rs::Kind::Join, l, m, d_predicate)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns = cx.columns(new_m)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_m)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_m, equal2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, c_predicate])?;
+        let new_semi_join2 = cx
+            .join(rs::Kind::SemiJoin, new_join, new_semi_join, conjunction)?;
+        cx.finish(new_semi_join2, arguments, arguments)
+    }
+}
+
+/// Builds only the groups that the left input can match, where the join compares an aggregate's
+/// value too. Reducing by the value itself would be wrong: it does not exist below the aggregate.
+///
+/// ```text
+/// Join(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, R)) => Join(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, SemiJoin(|y, x| K(x) = H(G(y)), R, L)))
+/// ```
+///
+/// Proved from `reduction.rules:25`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceGroupsJoin;
+
+impl rs::OptimizerRule for ReduceGroupsJoin {
+    fn name(&self) -> &str {
+        "ReduceGroups[Join]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceGroupsJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Aggregate)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let aggregate = cx.node(join.input(1), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(aggregate.input(0))?;
+        let x2 = cx.columns(r)?;
+
+        // Match Aggregate(G, A, R)
+        let k = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k)?;
+        cx.bind(g_body, x2)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let v = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, v)?;
+        cx.bind(a_body, x2)?;
+
+        // Match Join(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, R))
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, k)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k2 = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        let h = cx.bind(operand2, k)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, k, v])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Build Join(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, SemiJoin(|y, x| K(x) = H(G(y)), R, L)))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_l)?;
+        let new_k = cx.apply(k2, new_columns)?;
+        let new_h = cx.apply(h, g_body)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, new_h])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_l, equal2)?;
+        let new_k2 = cx.define(g_body)?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(new_semi_join, new_k2, new_v)?;
+        let new_h2 = cx.apply(h, new_k2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, new_h2])?;
+        let arguments2 = cx.concat(&[x, new_k2, new_v])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, new_c])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, conjunction)?;
+        cx.finish(new_join, arguments2, arguments)
+    }
+}
+
+/// Builds only the groups that the left input can match, where the join compares an aggregate's
+/// value too. Reducing by the value itself would be wrong: it does not exist below the aggregate.
+///
+/// ```text
+/// SemiJoin(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, R)) => SemiJoin(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, SemiJoin(|y, x| K(x) = H(G(y)), R, L)))
+/// ```
+///
+/// Proved from `reduction.rules:25`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceGroupsSemiJoin;
+
+impl rs::OptimizerRule for ReduceGroupsSemiJoin {
+    fn name(&self) -> &str {
+        "ReduceGroups[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceGroupsSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Aggregate)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let aggregate = cx.node(semi_join.input(1), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(aggregate.input(0))?;
+        let x2 = cx.columns(r)?;
+
+        // Match Aggregate(G, A, R)
+        let k = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k)?;
+        cx.bind(g_body, x2)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let v = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, v)?;
+        cx.bind(a_body, x2)?;
+
+        // Match SemiJoin(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, R))
+        let conjuncts = cx.condition(semi_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, k)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let k2 = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        let h = cx.bind(operand2, k)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, k, v])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Build SemiJoin(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, SemiJoin(|y, x| K(x) = H(G(y)), R, L)))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_l)?;
+        let new_k = cx.apply(k2, new_columns)?;
+        let new_h = cx.apply(h, g_body)?;
+        let equal2 = cx.make(rs::Form::Equal, &[new_k, new_h])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_l, equal2)?;
+        let new_k2 = cx.define(g_body)?;
+        let new_v = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(new_semi_join, new_k2, new_v)?;
+        let new_h2 = cx.apply(h, new_k2)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, new_h2])?;
+        let arguments2 = cx.concat(&[x, new_k2, new_v])?;
+        let new_c = cx.apply(c, arguments2)?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, new_c])?;
+        let new_semi_join2 = cx.join(rs::Kind::SemiJoin, l, new_aggregate, conjunction)?;
+        cx.finish(new_semi_join2, x, x)
+    }
+}
+
+/// Reads an input once, where it was read again to be grouped and joined back. That pays when the
+/// input is costly and the groups are few. A NULL key joins no group, so those rows must go.
+///
+/// ```text
+/// Join(|x, (k, v)| G(x) = k and P(x, k, v), L, Aggregate(G, A, L)) => Project(|x, v| (x, (G(x), v)), Filter(|x, v| P(x, G(x), v), Window(G, A, Filter(|x| G(x) is not null, L))))
+/// ```
+///
+/// Proved from `reduction.rules:37`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GroupJoinToWindow;
+
+impl rs::OptimizerRule for GroupJoinToWindow {
+    fn name(&self) -> &str {
+        "GroupJoinToWindow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for GroupJoinToWindow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Aggregate)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let aggregate = cx.node(join.input(1), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match L
+        let l2 = cx.plan(aggregate.input(0))?;
+        cx.same_plan(l, l2)?;
+        let x2 = cx.columns(l2)?;
+        cx.same_types(x, x2)?;
+
+        // Match Aggregate(G, A, L)
+        let k = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k)?;
+        let g = cx.bind(g_body, x2)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let v = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, v)?;
+        let a = cx.bind(a_body, x2)?;
+
+        // Match Join(|x, (k, v)| G(x) = k and P(x, k, v), L, Aggregate(G, A, L))
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let new_g = cx.apply(g, x)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, new_g, k)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        let equal2 = cx.translate(new_g, operand, equal)?;
+        let operand2 = cx.operands(equal2, rs::Form::Equal, 0)?;
+        cx.same(operand2, new_g)?;
+        let operand3 = cx.operands(equal2, rs::Form::Equal, 1)?;
+        cx.same(operand3, k)?;
+        let rest = cx.without(conjuncts, equal2)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, k, v])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Project(|x, v| (x, (G(x), v)), Filter(|x, v| P(x, G(x), v), Window(G, A, Filter(|x| G(x) is not null, L))))
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[new_g])?;
+        let new_filter = cx.filter(l, is_not_null)?;
+        let new_a = cx.apply(a, x)?;
+        let new_v = cx.define(new_a)?;
+        let new_window = cx.window(new_filter, new_g, new_v)?;
+        let arguments2 = cx.concat(&[x, new_g, new_v])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_filter2 = cx.filter(new_window, new_p)?;
+        let new_columns = cx.define(x)?;
+        let g_columns = cx.define(new_g)?;
+        let new_columns2 = cx.define(new_v)?;
+        let row = cx.concat(&[new_columns, g_columns, new_columns2])?;
+        let new_project = cx.project(new_filter2, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// Thins the first of two joined inputs to the rows that a third can match, where the third's
+/// condition reads both and so cannot run first. It would be wrong to thin by the other conjuncts.
+///
+/// ```text
+/// Join(|(a, b), c| K(a) = H(c) and Q(a, b, c), Join(C, L, M), R) => Join(|(a, b), c| K(a) = H(c) and Q(a, b, c), Join(C, SemiJoin(|a, c| K(a) = H(c), L, R), M), R)
+/// ```
+///
+/// Proved from `reduction.rules:48`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceFirstOfThree;
+
+impl rs::OptimizerRule for ReduceFirstOfThree {
+    fn name(&self) -> &str {
+        "ReduceFirstOfThree"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceFirstOfThree {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let join2 = cx.node(join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join2.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join2)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match Join(|(a, b), c| K(a) = H(c) and Q(a, b, c), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, a, c)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, a)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        let h = cx.bind(operand2, c)?;
+        let rest = cx.without(conjuncts2, equal)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments2 = cx.concat(&[a, b, c])?;
+        let q = cx.bind(q_predicate, arguments2)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Join(|(a, b), c| K(a) = H(c) and Q(a, b, c), Join(C, SemiJoin(|a, c| K(a) = H(c), L, R), M), R)
+        cx.not_yet_joined(l, rs::Kind::SemiJoin, r)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, equal2)?;
+        let new_join = cx.join(rs::Kind::Join, new_semi_join, m, c_predicate)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns = cx.columns(new_r)?;
+        let new_h = cx.apply(h, new_columns)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, new_h])?;
+        let arguments3 = cx.concat(&[a, b, new_columns])?;
+        let new_q = cx.apply(q, arguments3)?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, new_q])?;
+        let new_join2 = cx.join(rs::Kind::Join, new_join, new_r, conjunction)?;
+        cx.finish(new_join2, arguments3, arguments2)
+    }
+}
+
+/// The same for the second of the two. The third input is read twice, so it must yield the same
+/// rows both times.
+///
+/// ```text
+/// Join(|(a, b), c| K(b) = H(c) and Q(a, b, c), Join(C, L, M), R) => Join(|(a, b), c| K(b) = H(c) and Q(a, b, c), Join(C, L, SemiJoin(|b, c| K(b) = H(c), M, R)), R)
+/// ```
+///
+/// Proved from `reduction.rules:60`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReduceSecondOfThree;
+
+impl rs::OptimizerRule for ReduceSecondOfThree {
+    fn name(&self) -> &str {
+        "ReduceSecondOfThree"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ReduceSecondOfThree {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let join2 = cx.node(join.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join2.input(0))?;
+        let a = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join2.input(1))?;
+        let b = cx.columns(m)?;
+
+        // Match Join(C, L, M)
+        let conjuncts = cx.condition(join2)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[a, b])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let c = cx.columns(r)?;
+
+        // Match Join(|(a, b), c| K(b) = H(c) and Q(a, b, c), Join(C, L, M), R)
+        let conjuncts2 = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, b, c)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, b)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        let h = cx.bind(operand2, c)?;
+        let rest = cx.without(conjuncts2, equal)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments2 = cx.concat(&[a, b, c])?;
+        let q = cx.bind(q_predicate, arguments2)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Join(|(a, b), c| K(b) = H(c) and Q(a, b, c), Join(C, L, SemiJoin(|b, c| K(b) = H(c), M, R)), R)
+        cx.not_yet_joined(m, rs::Kind::SemiJoin, r)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, m, r, equal2)?;
+        let new_join = cx.join(rs::Kind::Join, l, new_semi_join, c_predicate)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns = cx.columns(new_r)?;
+        let new_h = cx.apply(h, new_columns)?;
+        let equal3 = cx.make(rs::Form::Equal, &[operand, new_h])?;
+        let arguments3 = cx.concat(&[a, b, new_columns])?;
+        let new_q = cx.apply(q, arguments3)?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, new_q])?;
+        let new_join2 = cx.join(rs::Kind::Join, new_join, new_r, conjunction)?;
+        cx.finish(new_join2, arguments3, arguments2)
+    }
+}
+
+/// Reads an input once, where each of its rows is compared with a value of its own group, and a
+/// join picks the groups: the shape of a decorrelated subquery. The join must read only the key, or
+/// the window would miss some of a group's rows.
+///
+/// ```text
+/// SemiJoin(|(x, y), (k, h)| K(y) = k and P(x, y, h), Join(|x, y| G(x) = K(y), L, M), Project(|k, v| (k, H(v)), Aggregate(G, A, L))) => Project(|(x, _), y| (x, y), Filter(|(x, v), y| P(x, y, H(v)), Join(|(x, _), y| G(x) = K(y), Window(G, A, SemiJoin(|x, y| G(x) = K(y), L, M)), M)))
+/// ```
+///
+/// Proved from `reduction.rules:73`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CorrelatedGroupsToWindow;
+
+impl rs::OptimizerRule for CorrelatedGroupsToWindow {
+    fn name(&self) -> &str {
+        "CorrelatedGroupsToWindow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for CorrelatedGroupsToWindow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), Some(rs::Kind::Project)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let join = cx.node(semi_join.input(0), rs::Kind::Join)?;
+        let project = cx.node(semi_join.input(1), rs::Kind::Project)?;
+        let aggregate = cx.node(project.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match M
+        let m = cx.plan(join.input(1))?;
+        let y = cx.columns(m)?;
+
+        // Match Join(|x, y| G(x) = K(y), L, M)
+        let conjuncts = cx.condition(join)?;
+        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let g = cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        let k = cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match L
+        let l2 = cx.plan(aggregate.input(0))?;
+        cx.same_plan(l, l2)?;
+        let x2 = cx.columns(l2)?;
+        cx.same_types(x, x2)?;
+
+        // Match Aggregate(G, A, L)
+        let k2 = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k2)?;
+        let new_g = cx.apply(g, x2)?;
+        let k3 = cx.translate(new_g, g_body, k2)?;
+        cx.same_types(operand, k3)?;
+        let rest2 = cx.without(k2, k3)?;
+        cx.require(rest2, rs::Property::Empty)?;
+        let v = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, v)?;
+        let a = cx.bind(a_body, x2)?;
+
+        // Match Project(|k, v| (k, H(v)), Aggregate(G, A, L))
+        let columns = cx.outputs(project)?;
+        let candidates = cx.definitions(project, columns)?;
+        let k4 = cx.translate(k3, candidates, columns)?;
+        cx.same_types(operand, k4)?;
+        let rest3 = cx.without(columns, k4)?;
+        let h_body = cx.definitions(project, rest3)?;
+        let h = cx.bind(h_body, v)?;
+
+        // Match SemiJoin(|(x, y), (k, h)| K(y) = k and P(x, y, h), Join(|x, y| G(x) = K(y), L, M), Project(|k, v| (k, H(v)), Aggregate(G, A, L)))
+        let conjuncts2 = cx.condition(semi_join)?;
+        let movable = cx.infallible(conjuncts2)?;
+        let equal2 = cx.comparing(movable, rs::Form::Equal, operand2, k4)?;
+        let operand3 = cx.operands(equal2, rs::Form::Equal, 0)?;
+        let equal3 = cx.translate(operand2, operand3, equal2)?;
+        let operand4 = cx.operands(equal3, rs::Form::Equal, 0)?;
+        cx.same(operand4, operand2)?;
+        let operand5 = cx.operands(equal3, rs::Form::Equal, 1)?;
+        cx.same(operand5, k4)?;
+        let rest4 = cx.without(conjuncts2, equal3)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest4])?;
+        let arguments = cx.concat(&[x, y, rest3])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // M runs more than once on one side.
+        cx.deterministic(m)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // H will see rows that it did not see before.
+        cx.require(h_body, rs::Property::Infallible)?;
+
+        // Build Project(|(x, _), y| (x, y), Filter(|(x, v), y| P(x, y, H(v)), Join(|(x, _), y| G(x) = K(y), Window(G, A, SemiJoin(|x, y| G(x) = K(y), L, M)), M)))
+        let equal4 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, m, equal4)?;
+        let new_a = cx.apply(a, x)?;
+        let new_v = cx.define(new_a)?;
+        let new_window = cx.window(new_semi_join, operand, new_v)?;
+        let new_m = cx.renumber(m)?;
+        let new_columns = cx.columns(new_m)?;
+        let new_k = cx.apply(k, new_columns)?;
+        let equal5 = cx.make(rs::Form::Equal, &[operand, new_k])?;
+        let new_join = cx.join(rs::Kind::Join, new_window, new_m, equal5)?;
+        let new_h = cx.apply(h, new_v)?;
+        let arguments2 = cx.concat(&[x, new_columns, new_h])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_filter = cx.filter(new_join, new_p)?;
+        let new_columns2 = cx.define(x)?;
+        let new_columns3 = cx.define(new_columns)?;
+        let row = cx.concat(&[new_columns2, new_columns3])?;
+        let new_project = cx.project(new_filter, row)?;
+        let row2 = cx.concat(&[x, y])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Reads an input once, where its rows are compared with an aggregate of them all. That pays when
+/// the input is costly and its rows few. It would be wrong if the aggregate were of other rows.
+///
+/// ```text
+/// Join(P, L, ScalarAggregate(A, L)) => Filter(P, Window(|_| (), A, L))
+/// ```
+///
+/// Proved from `reduction.rules:91`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ScalarJoinToWindow;
+
+impl rs::OptimizerRule for ScalarJoinToWindow {
+    fn name(&self) -> &str {
+        "ScalarJoinToWindow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ScalarJoinToWindow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::ScalarAggregate)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let scalar_aggregate = cx.node(join.input(1), rs::Kind::ScalarAggregate)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match L
+        let l2 = cx.plan(scalar_aggregate.input(0))?;
+        cx.same_plan(l, l2)?;
+        let x = cx.columns(l2)?;
+        cx.same_types(columns, x)?;
+
+        // Match ScalarAggregate(A, L)
+        let columns2 = cx.outputs(scalar_aggregate)?;
+        let a_body = cx.definitions(scalar_aggregate, columns2)?;
+        let a = cx.bind(a_body, x)?;
+
+        // Match Join(P, L, ScalarAggregate(A, L))
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Filter(P, Window(|_| (), A, L))
+        let nothing = cx.concat(&[])?;
+        let new_a = cx.apply(a, columns)?;
+        let a_columns = cx.define(new_a)?;
+        let new_window = cx.window(l, nothing, a_columns)?;
+        let arguments2 = cx.concat(&[columns, a_columns])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_filter = cx.filter(new_window, new_p)?;
+        cx.finish(new_filter, arguments2, arguments)
+    }
+}
+
+/// Adds up the groups' sums, where they are compared with the sum of all rows, so that the input is
+/// read once. It would be wrong for a distinct sum.
+///
+/// ```text
+/// Join(P, Aggregate(G, |x| (A(x), sum(F(x))), L), ScalarAggregate(|x| sum(F(x)), L)) => Filter(P, Window(|_| (), |_, (_, s)| sum(s), Aggregate(G, |x| (A(x), sum(F(x))), L)))
+/// ```
+///
+/// Proved from `reduction.rules:96`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GrandTotalToWindow;
+
+impl rs::OptimizerRule for GrandTotalToWindow {
+    fn name(&self) -> &str {
+        "GrandTotalToWindow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for GrandTotalToWindow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), Some(rs::Kind::ScalarAggregate)]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let aggregate = cx.node(join.input(0), rs::Kind::Aggregate)?;
+        let scalar_aggregate = cx.node(join.input(1), rs::Kind::ScalarAggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| (A(x), sum(F(x))), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, columns2)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        let f = cx.bind(operand2, x)?;
+        let columns3 = cx.translate(sum2, candidates, columns2)?;
+        cx.require(columns3, rs::Property::Num)?;
+        let rest = cx.without(columns2, columns3)?;
+        let a_body = cx.definitions(aggregate, rest)?;
+        cx.bind(a_body, x)?;
+
+        // Match L
+        let l2 = cx.plan(scalar_aggregate.input(0))?;
+        cx.same_plan(l, l2)?;
+        let x2 = cx.columns(l2)?;
+        cx.same_types(x, x2)?;
+
+        // Match ScalarAggregate(|x| sum(F(x)), L)
+        let columns4 = cx.outputs(scalar_aggregate)?;
+        let candidates3 = cx.definitions(scalar_aggregate, columns4)?;
+        let sum3 = cx.having(candidates3, rs::Form::Sum)?;
+        let new_f = cx.apply(f, x2)?;
+        let candidates4 = cx.reading(sum3, new_f)?;
+        let sum4 = cx.first(candidates4)?;
+        let operand3 = cx.operands(sum4, rs::Form::Sum, 0)?;
+        let operand4 = cx.uncast(operand3)?;
+        cx.same(operand4, new_f)?;
+        cx.same(candidates3, sum4)?;
+        cx.require(columns4, rs::Property::Num)?;
+
+        // Match Join(P, Aggregate(G, |x| (A(x), sum(F(x))), L), ScalarAggregate(|x| sum(F(x)), L))
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, rest, columns3, columns4])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Filter(P, Window(|_| (), |_, (_, s)| sum(s), Aggregate(G, |x| (A(x), sum(F(x))), L)))
+        let g_columns = cx.define(g_body)?;
+        let a_columns = cx.define(a_body)?;
+        let sum5 = cx.make(rs::Form::Sum, &[operand2])?;
+        let new_s = cx.define(sum5)?;
+        let row = cx.concat(&[a_columns, new_s])?;
+        let new_aggregate = cx.aggregate(l, g_columns, row)?;
+        let nothing = cx.concat(&[])?;
+        let sum6 = cx.make(rs::Form::Sum, &[new_s])?;
+        let new_columns = cx.define(sum6)?;
+        let new_window = cx.window(new_aggregate, nothing, new_columns)?;
+        let converted = cx.convert(new_s, columns3)?;
+        let converted2 = cx.convert(new_columns, columns4)?;
+        let arguments2 = cx.concat(&[g_columns, a_columns, converted, converted2])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_filter = cx.filter(new_window, new_p)?;
+        let row2 = cx.concat(&[g_columns, a_columns, new_s, new_columns])?;
+        cx.finish(new_filter, row2, arguments)
+    }
+}
+
+/// Sums in one pass what two stacked aggregates sum in two. The outer key must not read the inner
+/// sum, and float sums depend on how they are grouped.
+///
+/// ```text
+/// Aggregate(|k, _| H(k), |_, s| sum(s), Aggregate(G, |x| sum(F(x)), L)) => Aggregate(|x| H(G(x)), |x| sum(F(x)), L)
+/// ```
+///
+/// Proved from `rollup.rules:5`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeSums;
+
+impl rs::OptimizerRule for MergeSums {
+    fn name(&self) -> &str {
+        "MergeSums"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeSums {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let aggregate2 = cx.node(aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate2.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| sum(F(x)), L)
+        let k = cx.keys(aggregate2)?;
+        let g_body = cx.definitions(aggregate2, k)?;
+        cx.bind(g_body, x)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let s = cx.outputs(aggregate2)?;
+        let candidates = cx.definitions(aggregate2, s)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        cx.bind(operand2, x)?;
+        cx.same(candidates, sum2)?;
+        cx.require(s, rs::Property::Num)?;
+
+        // Match Aggregate(|k, _| H(k), |_, s| sum(s), Aggregate(G, |x| sum(F(x)), L))
+        let columns = cx.keys(aggregate)?;
+        let h_body = cx.definitions(aggregate, columns)?;
+        let h = cx.bind(h_body, k)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates3 = cx.definitions(aggregate, columns2)?;
+        let sum3 = cx.having(candidates3, rs::Form::Sum)?;
+        let candidates4 = cx.reading(sum3, s)?;
+        let sum4 = cx.first(candidates4)?;
+        let operand3 = cx.operands(sum4, rs::Form::Sum, 0)?;
+        let operand4 = cx.uncast(operand3)?;
+        cx.same(operand4, s)?;
+        cx.same(candidates3, sum4)?;
+        cx.require(columns2, rs::Property::Num)?;
+
+        // Build Aggregate(|x| H(G(x)), |x| sum(F(x)), L)
+        let new_h = cx.apply(h, g_body)?;
+        let h_columns = cx.define(new_h)?;
+        let sum5 = cx.make(rs::Form::Sum, &[operand2])?;
+        let new_columns = cx.define(sum5)?;
+        let new_aggregate = cx.aggregate(l, h_columns, new_columns)?;
+        let row = cx.concat(&[h_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Counts rows directly instead of adding up the counts of groups. Over no rows the sum is NULL and
+/// the count is 0, so a bare count would be wrong.
+///
+/// ```text
+/// ScalarAggregate(|_, n| sum(n), Aggregate(G, |_| count(), L)) => Project(|n| if n = 0 then null else n, ScalarAggregate(|_| count(), L))
+/// ```
+///
+/// Proved from `rollup.rules:12`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeScalarCount;
+
+impl rs::OptimizerRule for MergeScalarCount {
+    fn name(&self) -> &str {
+        "MergeScalarCount"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeScalarCount {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let aggregate = cx.node(scalar_aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |_| count(), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let n = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, n)?;
+        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
+        let count_rows2 = cx.first(count_rows)?;
+        cx.same(candidates, count_rows2)?;
+        cx.require(n, rs::Property::Num)?;
+
+        // Match ScalarAggregate(|_, n| sum(n), Aggregate(G, |_| count(), L))
+        let columns2 = cx.outputs(scalar_aggregate)?;
+        let candidates2 = cx.definitions(scalar_aggregate, columns2)?;
+        let sum = cx.having(candidates2, rs::Form::Sum)?;
+        let candidates3 = cx.reading(sum, n)?;
+        let sum2 = cx.first(candidates3)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.same(operand2, n)?;
+        cx.same(candidates2, sum2)?;
+        cx.require(columns2, rs::Property::Num)?;
+
+        // Build Project(|n| if n = 0 then null else n, ScalarAggregate(|_| count(), L))
+        let count_rows3 = cx.make(rs::Form::CountRows, &[])?;
+        let new_n = cx.define(count_rows3)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(l, new_n)?;
+        let literal = cx.make(rs::Form::Number(0), &[])?;
+        let equal = cx.make(rs::Form::Equal, &[new_n, literal])?;
+        let nulls = cx.nulls(literal)?;
+        let choice = cx.make(rs::Form::If, &[equal, nulls, new_n])?;
+        let new_columns = cx.define(choice)?;
+        let new_project = cx.project(new_scalar_aggregate, new_columns)?;
+        cx.finish(new_project, new_columns, columns2)
+    }
+}
+
+/// Counts rows directly instead of adding up the counts of smaller groups. The outer key must not
+/// read the inner count.
+///
+/// ```text
+/// Aggregate(|k, _| H(k), |_, n| sum(n), Aggregate(G, |_| count(), L)) => Aggregate(|x| H(G(x)), |_| count(), L)
+/// ```
+///
+/// Proved from `rollup.rules:19`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeCounts;
+
+impl rs::OptimizerRule for MergeCounts {
+    fn name(&self) -> &str {
+        "MergeCounts"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeCounts {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let aggregate2 = cx.node(aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate2.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |_| count(), L)
+        let k = cx.keys(aggregate2)?;
+        let g_body = cx.definitions(aggregate2, k)?;
+        cx.bind(g_body, x)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let n = cx.outputs(aggregate2)?;
+        let candidates = cx.definitions(aggregate2, n)?;
+        let count_rows = cx.having(candidates, rs::Form::CountRows)?;
+        let count_rows2 = cx.first(count_rows)?;
+        cx.same(candidates, count_rows2)?;
+        cx.require(n, rs::Property::Num)?;
+
+        // Match Aggregate(|k, _| H(k), |_, n| sum(n), Aggregate(G, |_| count(), L))
+        let columns = cx.keys(aggregate)?;
+        let h_body = cx.definitions(aggregate, columns)?;
+        let h = cx.bind(h_body, k)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates2 = cx.definitions(aggregate, columns2)?;
+        let sum = cx.having(candidates2, rs::Form::Sum)?;
+        let candidates3 = cx.reading(sum, n)?;
+        let sum2 = cx.first(candidates3)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.same(operand2, n)?;
+        cx.same(candidates2, sum2)?;
+        cx.require(columns2, rs::Property::Num)?;
+
+        // Build Aggregate(|x| H(G(x)), |_| count(), L)
+        let new_h = cx.apply(h, g_body)?;
+        let h_columns = cx.define(new_h)?;
+        let count_rows3 = cx.make(rs::Form::CountRows, &[])?;
+        let new_columns = cx.define(count_rows3)?;
+        let new_aggregate = cx.aggregate(l, h_columns, new_columns)?;
+        let row = cx.concat(&[h_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Finds in one pass the least or greatest value that two stacked aggregates find in two. Both must
+/// look the same way: the least of the greatest needs the inner groups.
+///
+/// ```text
+/// Aggregate(|k, _| H(k), |_, m| min(m), Aggregate(G, |x| min(F(x)), L)) => Aggregate(|x| H(G(x)), |x| min(F(x)), L)
+/// ```
+///
+/// Proved from `rollup.rules:26`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeExtremesMin;
+
+impl rs::OptimizerRule for MergeExtremesMin {
+    fn name(&self) -> &str {
+        "MergeExtremes[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeExtremesMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let aggregate2 = cx.node(aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate2.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| min(F(x)), L)
+        let k = cx.keys(aggregate2)?;
+        let g_body = cx.definitions(aggregate2, k)?;
+        cx.bind(g_body, x)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let m = cx.outputs(aggregate2)?;
+        let candidates = cx.definitions(aggregate2, m)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, m)?;
+
+        // Match Aggregate(|k, _| H(k), |_, m| min(m), Aggregate(G, |x| min(F(x)), L))
+        let columns = cx.keys(aggregate)?;
+        let h_body = cx.definitions(aggregate, columns)?;
+        let h = cx.bind(h_body, k)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates3 = cx.definitions(aggregate, columns2)?;
+        let min3 = cx.having(candidates3, rs::Form::Min)?;
+        let candidates4 = cx.reading(min3, m)?;
+        let min4 = cx.first(candidates4)?;
+        let operand2 = cx.operands(min4, rs::Form::Min, 0)?;
+        cx.same(operand2, m)?;
+        cx.same(candidates3, min4)?;
+        cx.same_types(operand, columns2)?;
+
+        // Build Aggregate(|x| H(G(x)), |x| min(F(x)), L)
+        let new_h = cx.apply(h, g_body)?;
+        let h_columns = cx.define(new_h)?;
+        let min5 = cx.make(rs::Form::Min, &[operand])?;
+        let new_columns = cx.define(min5)?;
+        let new_aggregate = cx.aggregate(l, h_columns, new_columns)?;
+        let row = cx.concat(&[h_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Finds in one pass the least or greatest value that two stacked aggregates find in two. Both must
+/// look the same way: the least of the greatest needs the inner groups.
+///
+/// ```text
+/// Aggregate(|k, _| H(k), |_, m| max(m), Aggregate(G, |x| max(F(x)), L)) => Aggregate(|x| H(G(x)), |x| max(F(x)), L)
+/// ```
+///
+/// Proved from `rollup.rules:26`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeExtremesMax;
+
+impl rs::OptimizerRule for MergeExtremesMax {
+    fn name(&self) -> &str {
+        "MergeExtremes[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeExtremesMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let aggregate2 = cx.node(aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate2.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| max(F(x)), L)
+        let k = cx.keys(aggregate2)?;
+        let g_body = cx.definitions(aggregate2, k)?;
+        cx.bind(g_body, x)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let m = cx.outputs(aggregate2)?;
+        let candidates = cx.definitions(aggregate2, m)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, x)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, m)?;
+
+        // Match Aggregate(|k, _| H(k), |_, m| max(m), Aggregate(G, |x| max(F(x)), L))
+        let columns = cx.keys(aggregate)?;
+        let h_body = cx.definitions(aggregate, columns)?;
+        let h = cx.bind(h_body, k)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let candidates3 = cx.definitions(aggregate, columns2)?;
+        let max3 = cx.having(candidates3, rs::Form::Max)?;
+        let candidates4 = cx.reading(max3, m)?;
+        let max4 = cx.first(candidates4)?;
+        let operand2 = cx.operands(max4, rs::Form::Max, 0)?;
+        cx.same(operand2, m)?;
+        cx.same(candidates3, max4)?;
+        cx.same_types(operand, columns2)?;
+
+        // Build Aggregate(|x| H(G(x)), |x| max(F(x)), L)
+        let new_h = cx.apply(h, g_body)?;
+        let h_columns = cx.define(new_h)?;
+        let max5 = cx.make(rs::Form::Max, &[operand])?;
+        let new_columns = cx.define(max5)?;
+        let new_aggregate = cx.aggregate(l, h_columns, new_columns)?;
+        let row = cx.concat(&[h_columns, new_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Computes a grand total directly instead of from the totals of groups. Both calls must be the
+/// same function, and float sums depend on how they are grouped.
+///
+/// ```text
+/// ScalarAggregate(|_, m| sum(m), Aggregate(G, |x| sum(F(x)), L)) => ScalarAggregate(|x| sum(F(x)), L)
+/// ```
+///
+/// Proved from `rollup.rules:33`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeScalarAggregateSum;
+
+impl rs::OptimizerRule for MergeScalarAggregateSum {
+    fn name(&self) -> &str {
+        "MergeScalarAggregate[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeScalarAggregateSum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let aggregate = cx.node(scalar_aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| sum(F(x)), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let m = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, m)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        cx.bind(operand2, x)?;
+        cx.same(candidates, sum2)?;
+        cx.require(m, rs::Property::Num)?;
+
+        // Match ScalarAggregate(|_, m| sum(m), Aggregate(G, |x| sum(F(x)), L))
+        let columns2 = cx.outputs(scalar_aggregate)?;
+        let candidates3 = cx.definitions(scalar_aggregate, columns2)?;
+        let sum3 = cx.having(candidates3, rs::Form::Sum)?;
+        let candidates4 = cx.reading(sum3, m)?;
+        let sum4 = cx.first(candidates4)?;
+        let operand3 = cx.operands(sum4, rs::Form::Sum, 0)?;
+        let operand4 = cx.uncast(operand3)?;
+        cx.same(operand4, m)?;
+        cx.same(candidates3, sum4)?;
+        cx.require(columns2, rs::Property::Num)?;
+
+        // Build ScalarAggregate(|x| sum(F(x)), L)
+        let sum5 = cx.make(rs::Form::Sum, &[operand2])?;
+        let new_columns = cx.define(sum5)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(l, new_columns)?;
+        cx.finish(new_scalar_aggregate, new_columns, columns2)
+    }
+}
+
+/// Computes a grand total directly instead of from the totals of groups. Both calls must be the
+/// same function, and float sums depend on how they are grouped.
+///
+/// ```text
+/// ScalarAggregate(|_, m| min(m), Aggregate(G, |x| min(F(x)), L)) => ScalarAggregate(|x| min(F(x)), L)
+/// ```
+///
+/// Proved from `rollup.rules:33`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeScalarAggregateMin;
+
+impl rs::OptimizerRule for MergeScalarAggregateMin {
+    fn name(&self) -> &str {
+        "MergeScalarAggregate[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeScalarAggregateMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let aggregate = cx.node(scalar_aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| min(F(x)), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let m = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, m)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, m)?;
+
+        // Match ScalarAggregate(|_, m| min(m), Aggregate(G, |x| min(F(x)), L))
+        let columns2 = cx.outputs(scalar_aggregate)?;
+        let candidates3 = cx.definitions(scalar_aggregate, columns2)?;
+        let min3 = cx.having(candidates3, rs::Form::Min)?;
+        let candidates4 = cx.reading(min3, m)?;
+        let min4 = cx.first(candidates4)?;
+        let operand2 = cx.operands(min4, rs::Form::Min, 0)?;
+        cx.same(operand2, m)?;
+        cx.same(candidates3, min4)?;
+        cx.same_types(operand, columns2)?;
+
+        // Build ScalarAggregate(|x| min(F(x)), L)
+        let min5 = cx.make(rs::Form::Min, &[operand])?;
+        let new_columns = cx.define(min5)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(l, new_columns)?;
+        cx.finish(new_scalar_aggregate, new_columns, columns2)
+    }
+}
+
+/// Computes a grand total directly instead of from the totals of groups. Both calls must be the
+/// same function, and float sums depend on how they are grouped.
+///
+/// ```text
+/// ScalarAggregate(|_, m| max(m), Aggregate(G, |x| max(F(x)), L)) => ScalarAggregate(|x| max(F(x)), L)
+/// ```
+///
+/// Proved from `rollup.rules:33`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeScalarAggregateMax;
+
+impl rs::OptimizerRule for MergeScalarAggregateMax {
+    fn name(&self) -> &str {
+        "MergeScalarAggregate[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeScalarAggregateMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ScalarAggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let scalar_aggregate = cx.node(rs::Place::Root, rs::Kind::ScalarAggregate)?;
+        let aggregate = cx.node(scalar_aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, |x| max(F(x)), L)
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let m = cx.outputs(aggregate)?;
+        let candidates = cx.definitions(aggregate, m)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, x)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, m)?;
+
+        // Match ScalarAggregate(|_, m| max(m), Aggregate(G, |x| max(F(x)), L))
+        let columns2 = cx.outputs(scalar_aggregate)?;
+        let candidates3 = cx.definitions(scalar_aggregate, columns2)?;
+        let max3 = cx.having(candidates3, rs::Form::Max)?;
+        let candidates4 = cx.reading(max3, m)?;
+        let max4 = cx.first(candidates4)?;
+        let operand2 = cx.operands(max4, rs::Form::Max, 0)?;
+        cx.same(operand2, m)?;
+        cx.same(candidates3, max4)?;
+        cx.same_types(operand, columns2)?;
+
+        // Build ScalarAggregate(|x| max(F(x)), L)
+        let max5 = cx.make(rs::Form::Max, &[operand])?;
+        let new_columns = cx.define(max5)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(l, new_columns)?;
+        cx.finish(new_scalar_aggregate, new_columns, columns2)
+    }
+}
+
+/// Groups once where the outer aggregate only removes duplicates from the inner one's keys. An
+/// outer call would count the inner groups.
+///
+/// ```text
+/// Aggregate(|k, _| H(k), |_| (), Aggregate(G, A, L)) => Aggregate(|x| H(G(x)), |_| (), L)
+/// ```
+///
+/// Proved from `rollup.rules:40`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MergeGroupings;
+
+impl rs::OptimizerRule for MergeGroupings {
+    fn name(&self) -> &str {
+        "MergeGroupings"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MergeGroupings {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let aggregate2 = cx.node(aggregate.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate2.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, A, L)
+        let k = cx.keys(aggregate2)?;
+        let g_body = cx.definitions(aggregate2, k)?;
+        cx.bind(g_body, x)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let columns = cx.outputs(aggregate2)?;
+        let a_body = cx.definitions(aggregate2, columns)?;
+        cx.bind(a_body, x)?;
+
+        // Match Aggregate(|k, _| H(k), |_| (), Aggregate(G, A, L))
+        let columns2 = cx.keys(aggregate)?;
+        let h_body = cx.definitions(aggregate, columns2)?;
+        let h = cx.bind(h_body, k)?;
+        cx.require(columns2, rs::Property::NotEmpty)?;
+        cx.require(columns2, rs::Property::Substitutable)?;
+        let columns3 = cx.outputs(aggregate)?;
+        cx.require(columns3, rs::Property::Empty)?;
+
+        // Build Aggregate(|x| H(G(x)), |_| (), L)
+        let new_h = cx.apply(h, g_body)?;
+        let h_columns = cx.define(new_h)?;
+        let nothing = cx.concat(&[])?;
+        let new_aggregate = cx.aggregate(l, h_columns, nothing)?;
+        cx.finish(new_aggregate, h_columns, columns2)
     }
 }
 
@@ -4342,6 +18836,9 @@ impl rs::Rule for NotInToAntiJoin {
         // J will see rows that it did not see before.
         cx.require(argument2, rs::Property::Infallible)?;
 
+        // The result does not keep to the order of L.
+        cx.unordered(l)?;
+
         // Check every(|x| K(x) is not null, L)
         let is_not_null = cx.make(rs::Form::IsNotNull, &[argument])?;
         cx.every(l, is_not_null)?;
@@ -4364,7 +18861,7 @@ impl rs::Rule for NotInToAntiJoin {
 /// Project(|x, _| F(x), Filter(|_, m| m, MarkJoin(C, L, R))) => Project(F, SemiJoin(C, L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:17`.
+/// Proved from `semi_join.rules:18`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MarkJoinToSemiJoin;
 
@@ -4384,6 +18881,9 @@ impl rs::OptimizerRule for MarkJoinToSemiJoin {
 impl rs::Rule for MarkJoinToSemiJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
     }
     fn explores(&self) -> bool {
         false
@@ -4420,68 +18920,11 @@ impl rs::Rule for MarkJoinToSemiJoin {
         let f_body = cx.definitions(project, columns2)?;
         cx.bind(f_body, x)?;
 
-        // F will see rows that it did not see before.
-        cx.require(f_body, rs::Property::Infallible)?;
-
         // Build Project(F, SemiJoin(C, L, R))
         let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, c_predicate)?;
         let f_columns = cx.define(f_body)?;
         let new_project = cx.project(new_semi_join, f_columns)?;
         cx.finish(new_project, f_columns, columns2)
-    }
-}
-
-/// Writes a right semi join as a left one, so that the other rules need only one form. The
-/// condition's arguments swap with the inputs.
-///
-/// ```text
-/// RightSemiJoin(P, L, R) => SemiJoin(|y, x| P(x, y), R, L)
-/// ```
-///
-/// Proved from `semi_join.rules:24`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct RightSemiJoinToSemiJoin;
-
-impl rs::OptimizerRule for RightSemiJoinToSemiJoin {
-    fn name(&self) -> &str {
-        "RightSemiJoinToSemiJoin"
-    }
-    fn rewrite(
-        &self,
-        plan: rs::LogicalPlan,
-        config: &dyn rs::OptimizerConfig,
-    ) -> rs::Rewritten {
-        rs::rewrite(self, plan, config)
-    }
-}
-
-impl rs::Rule for RightSemiJoinToSemiJoin {
-    fn root(&self) -> Option<rs::Kind> {
-        Some(rs::Kind::RightSemiJoin)
-    }
-    fn explores(&self) -> bool {
-        true
-    }
-    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
-        let right_semi_join = cx.node(rs::Place::Root, rs::Kind::RightSemiJoin)?;
-
-        // Match L
-        let l = cx.plan(right_semi_join.input(0))?;
-        let columns = cx.columns(l)?;
-
-        // Match R
-        let r = cx.plan(right_semi_join.input(1))?;
-        let columns2 = cx.columns(r)?;
-
-        // Match RightSemiJoin(P, L, R)
-        let conjuncts = cx.condition(right_semi_join)?;
-        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
-        let arguments = cx.concat(&[columns, columns2])?;
-        cx.bind(p_predicate, arguments)?;
-
-        // Build SemiJoin(|y, x| P(x, y), R, L)
-        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, l, p_predicate)?;
-        cx.finish(new_semi_join, columns2, columns2)
     }
 }
 
@@ -4492,7 +18935,7 @@ impl rs::Rule for RightSemiJoinToSemiJoin {
 /// SemiJoin(|(k, v), y| P(k, y), Aggregate(G, A, L), R) => Aggregate(G, A, SemiJoin(|x, y| P(G(x), y), L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:28`.
+/// Proved from `semi_join.rules:25`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SemiJoinAggregateTranspose;
 
@@ -4512,6 +18955,9 @@ impl rs::OptimizerRule for SemiJoinAggregateTranspose {
 impl rs::Rule for SemiJoinAggregateTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
     }
     fn explores(&self) -> bool {
         false
@@ -4564,7 +19010,7 @@ impl rs::Rule for SemiJoinAggregateTranspose {
 /// SemiJoin(P, Project(F, L), R) => Project(F, SemiJoin(|x, y| P(F(x), y), L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:35`.
+/// Proved from `semi_join.rules:32`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SemiJoinProjectTranspose;
 
@@ -4584,6 +19030,9 @@ impl rs::OptimizerRule for SemiJoinProjectTranspose {
 impl rs::Rule for SemiJoinProjectTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
     }
     fn explores(&self) -> bool {
         false
@@ -4628,7 +19077,7 @@ impl rs::Rule for SemiJoinProjectTranspose {
 /// SemiJoin(C, Filter(P, L), R) => Filter(P, SemiJoin(C, L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:42`.
+/// Proved from `semi_join.rules:40`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SemiJoinFilterTranspose;
 
@@ -4648,6 +19097,9 @@ impl rs::OptimizerRule for SemiJoinFilterTranspose {
 impl rs::Rule for SemiJoinFilterTranspose {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
     }
     fn explores(&self) -> bool {
         true
@@ -4685,20 +19137,20 @@ impl rs::Rule for SemiJoinFilterTranspose {
     }
 }
 
-/// Runs a semi join on the one input of a join that it reads, which pays when it drops more rows
-/// than the join does. It would be wrong on the padded side of an outer join.
+/// A mark that is only tested for being false makes its join an anti join, which drops rows at
+/// once. It would be wrong for the mark of `NOT IN`, which can be NULL.
 ///
 /// ```text
-/// SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R) => Join(C, SemiJoin(P, L, R), M)
+/// Project(|x, _| F(x), Filter(|_, m| not m, MarkJoin(C, L, R))) => Project(F, AntiJoin(C, L, R))
 /// ```
 ///
-/// Proved from `semi_join.rules:49`.
+/// Proved from `semi_join.rules:44`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct SemiJoinJoinTranspose;
+pub struct MarkJoinToAntiJoin;
 
-impl rs::OptimizerRule for SemiJoinJoinTranspose {
+impl rs::OptimizerRule for MarkJoinToAntiJoin {
     fn name(&self) -> &str {
-        "SemiJoinJoinTranspose"
+        "MarkJoinToAntiJoin"
     }
     fn rewrite(
         &self,
@@ -4709,7 +19161,576 @@ impl rs::OptimizerRule for SemiJoinJoinTranspose {
     }
 }
 
-impl rs::Rule for SemiJoinJoinTranspose {
+impl rs::Rule for MarkJoinToAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let filter = cx.node(project.input(0), rs::Kind::Filter)?;
+        let mark_join = cx.node(filter.input(0), rs::Kind::MarkJoin)?;
+
+        // Match L
+        let l = cx.plan(mark_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(mark_join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match MarkJoin(C, L, R)
+        let conjuncts = cx.condition(mark_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+        let m = cx.outputs(mark_join)?;
+        cx.require(m, rs::Property::Bool)?;
+
+        // Match Filter(|_, m| not m, MarkJoin(C, L, R))
+        let conjuncts2 = cx.condition(filter)?;
+        let not = cx.having(conjuncts2, rs::Form::Not)?;
+        let candidates = cx.reading(not, m)?;
+        let not2 = cx.first(candidates)?;
+        let operand = cx.operands(not2, rs::Form::Not, 0)?;
+        cx.same(operand, m)?;
+        let rest = cx.without(conjuncts2, not2)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Project(|x, _| F(x), Filter(|_, m| not m, MarkJoin(C, L, R)))
+        let columns2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns2)?;
+        cx.bind(f_body, x)?;
+
+        // Build Project(F, AntiJoin(C, L, R))
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, c_predicate)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_anti_join, f_columns)?;
+        cx.finish(new_project, f_columns, columns2)
+    }
+}
+
+/// Drops a mark join whose mark nothing reads. It neither drops nor repeats a row, as any other
+/// join may.
+///
+/// ```text
+/// Project(|x, _| F(x), MarkJoin(C, L, R)) => Project(F, L)
+/// ```
+///
+/// Proved from `semi_join.rules:51`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveUnusedMarkJoin;
+
+impl rs::OptimizerRule for RemoveUnusedMarkJoin {
+    fn name(&self) -> &str {
+        "RemoveUnusedMarkJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveUnusedMarkJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::MarkJoin), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let mark_join = cx.node(project.input(0), rs::Kind::MarkJoin)?;
+
+        // Match L
+        let l = cx.plan(mark_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(mark_join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match MarkJoin(C, L, R)
+        let conjuncts = cx.condition(mark_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+        let columns2 = cx.outputs(mark_join)?;
+        cx.require(columns2, rs::Property::Bool)?;
+
+        // Match Project(|x, _| F(x), MarkJoin(C, L, R))
+        let columns3 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns3)?;
+        cx.bind(f_body, x)?;
+
+        // Build Project(F, L)
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(l, f_columns)?;
+        cx.finish(new_project, f_columns, columns3)
+    }
+}
+
+/// An anti join that reads only the grouping key can run before the aggregate, so that dropped
+/// groups are never built. It would be wrong if the condition read an aggregate's value.
+///
+/// ```text
+/// AntiJoin(|(k, _), y| P(k, y), Aggregate(G, A, L), R) => Aggregate(G, A, AntiJoin(|x, y| P(G(x), y), L, R))
+/// ```
+///
+/// Proved from `semi_join.rules:55`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AntiJoinAggregateTranspose;
+
+impl rs::OptimizerRule for AntiJoinAggregateTranspose {
+    fn name(&self) -> &str {
+        "AntiJoinAggregateTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AntiJoinAggregateTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Aggregate), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let aggregate = cx.node(anti_join.input(0), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(aggregate.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Aggregate(G, A, L)
+        let k = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k)?;
+        cx.bind(g_body, x)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let columns = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns)?;
+        cx.bind(a_body, x)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match AntiJoin(|(k, _), y| P(k, y), Aggregate(G, A, L), R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[k, y])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Build Aggregate(G, A, AntiJoin(|x, y| P(G(x), y), L, R))
+        let arguments2 = cx.concat(&[g_body, y])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, new_p)?;
+        let g_columns = cx.define(g_body)?;
+        let a_columns = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(new_anti_join, g_columns, a_columns)?;
+        let row = cx.concat(&[g_columns, a_columns])?;
+        let row2 = cx.concat(&[k, columns])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Runs an anti join before a projection, so that fewer rows are computed and the join can sink
+/// further. It would be wrong for a volatile expression, which the condition would draw again.
+///
+/// ```text
+/// AntiJoin(P, Project(F, L), R) => Project(F, AntiJoin(|x, y| P(F(x), y), L, R))
+/// ```
+///
+/// Proved from `semi_join.rules:62`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AntiJoinProjectTranspose;
+
+impl rs::OptimizerRule for AntiJoinProjectTranspose {
+    fn name(&self) -> &str {
+        "AntiJoinProjectTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for AntiJoinProjectTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let project = cx.node(anti_join.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, x)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match AntiJoin(P, Project(F, L), R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Build Project(F, AntiJoin(|x, y| P(F(x), y), L, R))
+        let arguments2 = cx.concat(&[f_body, columns2])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, new_p)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_anti_join, f_columns)?;
+        cx.finish(new_project, f_columns, columns)
+    }
+}
+
+/// Drops a grouping under a join that only asks whether a match exists, since repeats do not change
+/// that. It would be wrong if the condition read an aggregate's value, or with no key.
+///
+/// ```text
+/// SemiJoin(|x, (k, _)| P(x, k), L, Aggregate(G, A, R)) => SemiJoin(|x, y| P(x, G(y)), L, R)
+/// ```
+///
+/// Proved from `semi_join.rules:69`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveAggregateInSemiJoinSemiJoin;
+
+impl rs::OptimizerRule for RemoveAggregateInSemiJoinSemiJoin {
+    fn name(&self) -> &str {
+        "RemoveAggregateInSemiJoin[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveAggregateInSemiJoinSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Aggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let aggregate = cx.node(semi_join.input(1), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(aggregate.input(0))?;
+        let x2 = cx.columns(r)?;
+
+        // Match Aggregate(G, A, R)
+        let k = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k)?;
+        cx.bind(g_body, x2)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let columns = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns)?;
+        cx.bind(a_body, x2)?;
+
+        // Match SemiJoin(|x, (k, _)| P(x, k), L, Aggregate(G, A, R))
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, k])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Build SemiJoin(|x, y| P(x, G(y)), L, R)
+        let arguments2 = cx.concat(&[x, g_body])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, new_p)?;
+        cx.finish(new_semi_join, x, x)
+    }
+}
+
+/// Drops a grouping under a join that only asks whether a match exists, since repeats do not change
+/// that. It would be wrong if the condition read an aggregate's value, or with no key.
+///
+/// ```text
+/// AntiJoin(|x, (k, _)| P(x, k), L, Aggregate(G, A, R)) => AntiJoin(|x, y| P(x, G(y)), L, R)
+/// ```
+///
+/// Proved from `semi_join.rules:69`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveAggregateInSemiJoinAntiJoin;
+
+impl rs::OptimizerRule for RemoveAggregateInSemiJoinAntiJoin {
+    fn name(&self) -> &str {
+        "RemoveAggregateInSemiJoin[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveAggregateInSemiJoinAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Aggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let aggregate = cx.node(anti_join.input(1), rs::Kind::Aggregate)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(aggregate.input(0))?;
+        let x2 = cx.columns(r)?;
+
+        // Match Aggregate(G, A, R)
+        let k = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, k)?;
+        cx.bind(g_body, x2)?;
+        cx.require(k, rs::Property::NotEmpty)?;
+        cx.require(k, rs::Property::Substitutable)?;
+        let columns = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns)?;
+        cx.bind(a_body, x2)?;
+
+        // Match AntiJoin(|x, (k, _)| P(x, k), L, Aggregate(G, A, R))
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, k])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Build AntiJoin(|x, y| P(x, G(y)), L, R)
+        let arguments2 = cx.concat(&[x, g_body])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, new_p)?;
+        cx.finish(new_anti_join, x, x)
+    }
+}
+
+/// Drops a semi join that a foreign key already answers. Rows with a NULL key match nothing, so
+/// they still go. A filter on the referenced table would break the guarantee.
+///
+/// ```text
+/// SemiJoin(|x, y| K(x) = J(y), L, R) => Filter(|x| K(x) is not null, L) where references(K, L, J, R)
+/// ```
+///
+/// Proved from `semi_join.rules:76`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveForeignKeySemiJoin;
+
+impl rs::OptimizerRule for RemoveForeignKeySemiJoin {
+    fn name(&self) -> &str {
+        "RemoveForeignKeySemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveForeignKeySemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn needs_metadata(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match SemiJoin(|x, y| K(x) = J(y), L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Check references(K, L, J, R)
+        cx.references(l, operand, r, operand2)?;
+
+        // Build Filter(|x| K(x) is not null, L)
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand])?;
+        let new_filter = cx.filter(l, is_not_null)?;
+        cx.finish(new_filter, x, x)
+    }
+}
+
+/// Drops an anti join that a foreign key already answers. The result is not empty: a row with a
+/// NULL in its key references nothing.
+///
+/// ```text
+/// AntiJoin(|x, y| K(x) = J(y), L, R) => Filter(|x| not K(x) is not null, L) where references(K, L, J, R)
+/// ```
+///
+/// Proved from `semi_join.rules:84`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveForeignKeyAntiJoin;
+
+impl rs::OptimizerRule for RemoveForeignKeyAntiJoin {
+    fn name(&self) -> &str {
+        "RemoveForeignKeyAntiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveForeignKeyAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn needs_metadata(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match AntiJoin(|x, y| K(x) = J(y), L, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // K will see rows that it did not see before.
+        cx.require(operand, rs::Property::Infallible)?;
+
+        // Check references(K, L, J, R)
+        cx.references(l, operand, r, operand2)?;
+
+        // Build Filter(|x| not K(x) is not null, L)
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand])?;
+        let not = cx.make(rs::Form::Not, &[is_not_null])?;
+        let new_filter = cx.filter(l, not)?;
+        cx.finish(new_filter, x, x)
+    }
+}
+
+/// Runs a semi join as an inner join, which can be reordered. The right keys must lose their
+/// duplicates first, or each would repeat the row.
+///
+/// ```text
+/// SemiJoin(|x, y| K(x) = J(y), L, R) => Project(|x, _| x, Join(|x, (j, _)| K(x) = j, L, Aggregate(J, |_| (), R)))
+/// ```
+///
+/// Proved from `semi_join.rules:93`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinToJoin;
+
+impl rs::OptimizerRule for SemiJoinToJoin {
+    fn name(&self) -> &str {
+        "SemiJoinToJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinToJoin {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::SemiJoin)
     }
@@ -4718,39 +19739,268 @@ impl rs::Rule for SemiJoinJoinTranspose {
     }
     fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
         let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
-        let join = cx.node(semi_join.input(0), rs::Kind::Join)?;
 
         // Match L
-        let l = cx.plan(join.input(0))?;
+        let l = cx.plan(semi_join.input(0))?;
         let x = cx.columns(l)?;
-
-        // Match M
-        let m = cx.plan(join.input(1))?;
-        let columns = cx.columns(m)?;
-
-        // Match Join(C, L, M)
-        let conjuncts = cx.condition(join)?;
-        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
-        let arguments = cx.concat(&[x, columns])?;
-        cx.bind(c_predicate, arguments)?;
 
         // Match R
         let r = cx.plan(semi_join.input(1))?;
-        let z = cx.columns(r)?;
+        let y = cx.columns(r)?;
 
-        // Match SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
-        let conjuncts2 = cx.condition(semi_join)?;
-        let p_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
-        let arguments2 = cx.concat(&[x, z])?;
-        cx.bind(p_predicate, arguments2)?;
+        // Match SemiJoin(|x, y| K(x) = J(y), L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // J will see rows that it did not see before.
+        cx.require(operand2, rs::Property::Infallible)?;
+
+        // Build Project(|x, _| x, Join(|x, (j, _)| K(x) = j, L, Aggregate(J, |_| (), R)))
+        let new_j = cx.define(operand2)?;
+        let nothing = cx.concat(&[])?;
+        let new_aggregate = cx.aggregate(r, new_j, nothing)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, new_j])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, equal2)?;
+        let new_columns = cx.define(x)?;
+        let new_project = cx.project(new_join, new_columns)?;
+        cx.finish(new_project, new_columns, x)
+    }
+}
+
+/// Drops a semi join that the join above it repeats, which pays when it thins out few rows. Both
+/// must have one condition and one right input. Undoes `JoinAddRedundantSemiJoin`.
+///
+/// ```text
+/// Join(P, SemiJoin(P, L, R), R) => Join(P, L, R)
+/// ```
+///
+/// Proved from `semi_join.rules:101`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveRedundantSemiJoin;
+
+impl rs::OptimizerRule for RemoveRedundantSemiJoin {
+    fn name(&self) -> &str {
+        "RemoveRedundantSemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveRedundantSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::SemiJoin), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let semi_join = cx.node(join.input(0), rs::Kind::SemiJoin)?;
+
+        // Match L
+        let l = cx.plan(semi_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match SemiJoin(P, L, R)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Match R
+        let r2 = cx.plan(join.input(1))?;
+        cx.same_plan(r, r2)?;
+        let columns3 = cx.columns(r2)?;
+        cx.same_types(columns2, columns3)?;
+
+        // Match Join(P, SemiJoin(P, L, R), R)
+        let conjuncts2 = cx.condition(join)?;
+        let arguments2 = cx.concat(&[columns, columns3])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let expected = cx.split(new_p, rs::Form::And)?;
+        let rest = cx.without(conjuncts2, expected)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
+
+        // Build Join(P, L, R)
+        let new_join = cx.join(rs::Kind::Join, l, r, p_predicate)?;
+        cx.finish(new_join, arguments, arguments2)
+    }
+}
+
+/// Thins the right input to the rows that will match, which pays once the semi join sinks further.
+/// The left input is read twice, and must keep its unmatched rows.
+///
+/// ```text
+/// LeftJoin(P, L, R) => LeftJoin(P, L, SemiJoin(|y, x| P(x, y), R, L))
+/// ```
+///
+/// Proved from `semi_join.rules:106`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinAddRedundantSemiJoin;
+
+impl rs::OptimizerRule for LeftJoinAddRedundantSemiJoin {
+    fn name(&self) -> &str {
+        "LeftJoinAddRedundantSemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinAddRedundantSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns2 = cx.columns(r)?;
+
+        // Match LeftJoin(P, L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build LeftJoin(P, L, SemiJoin(|y, x| P(x, y), R, L))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        cx.not_yet_joined(r, rs::Kind::SemiJoin, new_l)?;
+        let arguments2 = cx.concat(&[new_columns, columns2])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, r, new_l, new_p)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, l, new_semi_join, p_predicate)?;
+        cx.finish(new_left_join, arguments, arguments)
+    }
+}
+
+/// Splits a disjunction into two anti joins that can each be hashed. Two stacked semi joins would
+/// ask for both matches instead of either.
+///
+/// ```text
+/// AntiJoin(|x, y| (P(x, y) or Q(x, y)) and C(x, y), L, R) => AntiJoin(|x, y| Q(x, y) and C(x, y), AntiJoin(|x, y| P(x, y) and C(x, y), L, R), R)
+/// ```
+///
+/// Proved from `semi_join.rules:114`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExpandAntiJoinDisjunction;
+
+impl rs::OptimizerRule for ExpandAntiJoinDisjunction {
+    fn name(&self) -> &str {
+        "ExpandAntiJoinDisjunction"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ExpandAntiJoinDisjunction {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+
+        // Match L
+        let l = cx.plan(anti_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match AntiJoin(|x, y| (P(x, y) or Q(x, y)) and C(x, y), L, R)
+        let conjuncts = cx.condition(anti_join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let disjunction = cx.having(movable, rs::Form::Or)?;
+        let arguments = cx.concat(&[x, y])?;
+        let arguments2 = cx.concat(&[arguments, arguments])?;
+        let candidates = cx.reading(disjunction, arguments2)?;
+        let disjunction2 = cx.first(candidates)?;
+        let operands = cx.split(disjunction2, rs::Form::Or)?;
+        let movable2 = cx.infallible(operands)?;
+        let p_body = cx.reading(movable2, arguments)?;
+        let first = cx.first(p_body)?;
+        let p_predicate = cx.make(rs::Form::Or, &[first])?;
+        cx.bind(p_predicate, arguments)?;
+        let rest = cx.without(operands, first)?;
+        let q_predicate = cx.make(rs::Form::Or, &[rest])?;
+        let q = cx.bind(q_predicate, arguments)?;
+        let rest2 = cx.without(conjuncts, disjunction2)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest2])?;
+        let c = cx.bind(c_predicate, arguments)?;
+
+        // R runs more than once on one side.
+        cx.deterministic(r)?;
 
         // P will see rows that it did not see before.
         cx.require(p_predicate, rs::Property::Infallible)?;
 
-        // Build Join(C, SemiJoin(P, L, R), M)
-        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
-        let new_join = cx.join(rs::Kind::Join, new_semi_join, m, c_predicate)?;
-        cx.finish(new_join, arguments, arguments)
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // C will see rows that it did not see before.
+        cx.require(c_predicate, rs::Property::Infallible)?;
+
+        // Build AntiJoin(|x, y| Q(x, y) and C(x, y), AntiJoin(|x, y| P(x, y) and C(x, y), L, R), R)
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, c_predicate])?;
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, conjunction)?;
+        let new_r = cx.renumber(r)?;
+        let new_columns = cx.columns(new_r)?;
+        let arguments3 = cx.concat(&[x, new_columns])?;
+        let new_q = cx.apply(q, arguments3)?;
+        let new_c = cx.apply(c, arguments3)?;
+        let conjunction2 = cx.make(rs::Form::And, &[new_q, new_c])?;
+        let new_anti_join2 = cx
+            .join(rs::Kind::AntiJoin, new_anti_join, new_r, conjunction2)?;
+        cx.finish(new_anti_join2, x, x)
     }
 }
 
@@ -4781,6 +20031,9 @@ impl rs::OptimizerRule for UnionMergeUnion {
 impl rs::Rule for UnionMergeUnion {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Union)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Union)]
     }
     fn explores(&self) -> bool {
         false
@@ -4847,6 +20100,9 @@ impl rs::Rule for UnionMergeUnionDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::UnionDistinct)
     }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::UnionDistinct)]
+    }
     fn explores(&self) -> bool {
         false
     }
@@ -4896,7 +20152,7 @@ impl rs::Rule for UnionMergeUnionDistinct {
 /// IntersectDistinct(L, IntersectDistinct(M, R)) => IntersectDistinct(L, M, R)
 /// ```
 ///
-/// Proved from `set_operation.rules:11`.
+/// Proved from `set_operation.rules:9`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct IntersectMergeIntersectDistinct;
 
@@ -4916,6 +20172,9 @@ impl rs::OptimizerRule for IntersectMergeIntersectDistinct {
 impl rs::Rule for IntersectMergeIntersectDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::IntersectDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::IntersectDistinct)]
     }
     fn explores(&self) -> bool {
         false
@@ -4965,7 +20224,7 @@ impl rs::Rule for IntersectMergeIntersectDistinct {
 /// ExceptDistinct(ExceptDistinct(L, M), R) => ExceptDistinct(L, Union(M, R))
 /// ```
 ///
-/// Proved from `set_operation.rules:17`.
+/// Proved from `set_operation.rules:13`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MinusMergeExceptDistinct;
 
@@ -4985,6 +20244,9 @@ impl rs::OptimizerRule for MinusMergeExceptDistinct {
 impl rs::Rule for MinusMergeExceptDistinct {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::ExceptDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::ExceptDistinct), None]
     }
     fn explores(&self) -> bool {
         false
@@ -5035,7 +20297,7 @@ impl rs::Rule for MinusMergeExceptDistinct {
 /// Union(Project(|x| (F(x), C()), L), Project(|y| (G(y), C()), R)) => Project(|z| (z, C()), Union(Project(F, L), Project(G, R)))
 /// ```
 ///
-/// Proved from `set_operation.rules:23`.
+/// Proved from `set_operation.rules:17`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct UnionPullUpConstants;
 
@@ -5055,6 +20317,9 @@ impl rs::OptimizerRule for UnionPullUpConstants {
 impl rs::Rule for UnionPullUpConstants {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Union)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), Some(rs::Kind::Project)]
     }
     fn explores(&self) -> bool {
         false
@@ -5137,7 +20402,7 @@ impl rs::Rule for UnionPullUpConstants {
 /// Union(Filter(P, L), Filter(|x| P(x) is not true, L)) => L
 /// ```
 ///
-/// Proved from `set_operation.rules:30`.
+/// Proved from `set_operation.rules:24`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PartitionByPredicate;
 
@@ -5157,6 +20422,9 @@ impl rs::OptimizerRule for PartitionByPredicate {
 impl rs::Rule for PartitionByPredicate {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::Union)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), Some(rs::Kind::Filter)]
     }
     fn explores(&self) -> bool {
         false
@@ -5217,7 +20485,7 @@ impl rs::Rule for PartitionByPredicate {
 /// ExceptDistinct(L, Filter(P, L)) => Distinct(Filter(|x| P(x) is not true, L))
 /// ```
 ///
-/// Proved from `set_operation.rules:34`.
+/// Proved from `set_operation.rules:28`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ExceptToFilter;
 
@@ -5237,6 +20505,9 @@ impl rs::OptimizerRule for ExceptToFilter {
 impl rs::Rule for ExceptToFilter {
     fn root(&self) -> Option<rs::Kind> {
         Some(rs::Kind::ExceptDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Filter)]
     }
     fn explores(&self) -> bool {
         false
@@ -5287,7 +20558,7 @@ impl rs::Rule for ExceptToFilter {
 /// UnionDistinct(L, R) => Distinct(Union(L, R))
 /// ```
 ///
-/// Proved from `set_operation.rules:41`.
+/// Proved from `set_operation.rules:33`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct UnionToDistinct;
 
@@ -5340,7 +20611,7 @@ impl rs::Rule for UnionToDistinct {
 /// IntersectDistinct(L, R) => Project(|k, _| k, Filter(|_, n| n = 2, Aggregate(|x| x, |_| count(), Union(Distinct(L), Distinct(R)))))
 /// ```
 ///
-/// Proved from `set_operation.rules:46`.
+/// Proved from `set_operation.rules:38`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct IntersectToCount;
 
@@ -5398,5 +20669,2080 @@ impl rs::Rule for IntersectToCount {
         let new_columns = cx.define(new_k)?;
         let new_project = cx.project(new_filter, new_columns)?;
         cx.finish(new_project, new_columns, columns)
+    }
+}
+
+/// Reads an input once for two filters on it. Under `UNION ALL`, a row that passes both would have
+/// to come twice.
+///
+/// ```text
+/// UnionDistinct(Filter(P, L), Filter(Q, L)) => Distinct(Filter(|x| P(x) or Q(x), L))
+/// ```
+///
+/// Proved from `set_operation.rules:48`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct UnionFiltersToFilter;
+
+impl rs::OptimizerRule for UnionFiltersToFilter {
+    fn name(&self) -> &str {
+        "UnionFiltersToFilter"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for UnionFiltersToFilter {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::UnionDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), Some(rs::Kind::Filter)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let union_distinct = cx.node(rs::Place::Root, rs::Kind::UnionDistinct)?;
+        cx.arrange(union_distinct, &[Some(rs::Kind::Filter), Some(rs::Kind::Filter)])?;
+        let filter = cx.node(union_distinct.input(0), rs::Kind::Filter)?;
+        let filter2 = cx.node(union_distinct.input(1), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+        cx.require(x, rs::Property::Substitutable)?;
+
+        // Match Filter(P, L)
+        let conjuncts = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        cx.bind(p_predicate, x)?;
+
+        // Match L
+        let l2 = cx.plan(filter2.input(0))?;
+        cx.same_plan(l, l2)?;
+        let x2 = cx.columns(l2)?;
+        cx.same(x, x2)?;
+
+        // Match Filter(Q, L)
+        let conjuncts2 = cx.condition(filter2)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        cx.bind(q_predicate, x)?;
+
+        // No column is dropped on the way up.
+        let input = cx.plan(union_distinct.input(0))?;
+        let columns = cx.columns(input)?;
+        cx.without(columns, x)?;
+
+        // No column is dropped on the way up.
+        let input2 = cx.plan(union_distinct.input(1))?;
+        let columns2 = cx.columns(input2)?;
+        cx.without(columns2, x)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Distinct(Filter(|x| P(x) or Q(x), L))
+        let disjunction = cx.make(rs::Form::Or, &[p_predicate, q_predicate])?;
+        let new_filter = cx.filter(l, disjunction)?;
+        let new_distinct = cx.distinct(new_filter)?;
+        cx.finish(new_distinct, x, x)
+    }
+}
+
+/// Reads an input once for two filters on it. It would be wrong if the filters read a column that
+/// the intersection does not compare, since two different rows could then pass them.
+///
+/// ```text
+/// IntersectDistinct(Filter(P, L), Filter(Q, L)) => Distinct(Filter(|x| P(x) and Q(x), L))
+/// ```
+///
+/// Proved from `set_operation.rules:55`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct IntersectFiltersToFilter;
+
+impl rs::OptimizerRule for IntersectFiltersToFilter {
+    fn name(&self) -> &str {
+        "IntersectFiltersToFilter"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for IntersectFiltersToFilter {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::IntersectDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), Some(rs::Kind::Filter)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let intersect_distinct = cx.node(rs::Place::Root, rs::Kind::IntersectDistinct)?;
+        let filter = cx.node(intersect_distinct.input(0), rs::Kind::Filter)?;
+        let filter2 = cx.node(intersect_distinct.input(1), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+        cx.require(x, rs::Property::Substitutable)?;
+
+        // Match Filter(P, L)
+        let conjuncts = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        cx.bind(p_predicate, x)?;
+
+        // Match L
+        let l2 = cx.plan(filter2.input(0))?;
+        cx.same_plan(l, l2)?;
+        let x2 = cx.columns(l2)?;
+        cx.same(x, x2)?;
+
+        // Match Filter(Q, L)
+        let conjuncts2 = cx.condition(filter2)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        cx.bind(q_predicate, x)?;
+
+        // No column is dropped on the way up.
+        let input = cx.plan(intersect_distinct.input(0))?;
+        let columns = cx.columns(input)?;
+        cx.without(columns, x)?;
+
+        // No column is dropped on the way up.
+        let input2 = cx.plan(intersect_distinct.input(1))?;
+        let columns2 = cx.columns(input2)?;
+        cx.without(columns2, x)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Distinct(Filter(|x| P(x) and Q(x), L))
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, q_predicate])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_distinct = cx.distinct(new_filter)?;
+        cx.finish(new_distinct, x, x)
+    }
+}
+
+/// Reads an input once for two filters on it. `not Q` would lose the rows where `Q` is NULL.
+///
+/// ```text
+/// ExceptDistinct(Filter(P, L), Filter(Q, L)) => Distinct(Filter(|x| P(x) and Q(x) is not true, L))
+/// ```
+///
+/// Proved from `set_operation.rules:61`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExceptFiltersToFilter;
+
+impl rs::OptimizerRule for ExceptFiltersToFilter {
+    fn name(&self) -> &str {
+        "ExceptFiltersToFilter"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ExceptFiltersToFilter {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ExceptDistinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), Some(rs::Kind::Filter)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let except_distinct = cx.node(rs::Place::Root, rs::Kind::ExceptDistinct)?;
+        let filter = cx.node(except_distinct.input(0), rs::Kind::Filter)?;
+        let filter2 = cx.node(except_distinct.input(1), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+        cx.require(x, rs::Property::Substitutable)?;
+
+        // Match Filter(P, L)
+        let conjuncts = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        cx.bind(p_predicate, x)?;
+
+        // Match L
+        let l2 = cx.plan(filter2.input(0))?;
+        cx.same_plan(l, l2)?;
+        let x2 = cx.columns(l2)?;
+        cx.same(x, x2)?;
+
+        // Match Filter(Q, L)
+        let conjuncts2 = cx.condition(filter2)?;
+        let q_predicate = cx.make(rs::Form::And, &[conjuncts2])?;
+        cx.bind(q_predicate, x)?;
+
+        // No column is dropped on the way up.
+        let input = cx.plan(except_distinct.input(0))?;
+        let columns = cx.columns(input)?;
+        cx.without(columns, x)?;
+
+        // No column is dropped on the way up.
+        let input2 = cx.plan(except_distinct.input(1))?;
+        let columns2 = cx.columns(input2)?;
+        cx.without(columns2, x)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Q will see rows that it did not see before.
+        cx.require(q_predicate, rs::Property::Infallible)?;
+
+        // Build Distinct(Filter(|x| P(x) and Q(x) is not true, L))
+        let is_not_true = cx.make(rs::Form::IsNotTrue, &[q_predicate])?;
+        let conjunction = cx.make(rs::Form::And, &[p_predicate, is_not_true])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_distinct = cx.distinct(new_filter)?;
+        cx.finish(new_distinct, x, x)
+    }
+}
+
+/// Drops a duplicate removal in a branch of a union whose own duplicates are removed. With no
+/// removal above, the branch's duplicates would show.
+///
+/// ```text
+/// Distinct(Union(L, Distinct(R))) => Distinct(Union(L, R))
+/// ```
+///
+/// Proved from `set_operation.rules:68`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveDistinctInUnion;
+
+impl rs::OptimizerRule for RemoveDistinctInUnion {
+    fn name(&self) -> &str {
+        "RemoveDistinctInUnion"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveDistinctInUnion {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Distinct)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Union), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let distinct = cx.node(rs::Place::Root, rs::Kind::Distinct)?;
+        let union = cx.node(distinct.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, Some(rs::Kind::Distinct)])?;
+        let distinct2 = cx.node(union.input(1), rs::Kind::Distinct)?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let columns = cx.columns(l)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+
+        // Match R
+        let r = cx.plan(distinct2.input(0))?;
+        let columns2 = cx.columns(r)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // No column is dropped on the way up.
+        let input = cx.plan(distinct.input(0))?;
+        let columns3 = cx.columns(input)?;
+        cx.without(columns3, columns)?;
+
+        // No column is dropped on the way up.
+        let input2 = cx.plan(union.input(1))?;
+        let columns4 = cx.columns(input2)?;
+        cx.without(columns4, columns)?;
+
+        // Build Distinct(Union(L, R))
+        let new_union = cx.set_operation(rs::Kind::Union, &[l, r], &[columns, columns])?;
+        let new_distinct = cx.distinct(new_union)?;
+        cx.finish(new_distinct, columns, columns)
+    }
+}
+
+/// Swaps the inputs of an intersection, so that the smaller one can come first. A difference does
+/// not commute.
+///
+/// ```text
+/// IntersectDistinct(L, R) => IntersectDistinct(R, L)
+/// ```
+///
+/// Proved from `set_operation.rules:73`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct IntersectCommuteIntersectDistinct;
+
+impl rs::OptimizerRule for IntersectCommuteIntersectDistinct {
+    fn name(&self) -> &str {
+        "IntersectCommute[IntersectDistinct]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for IntersectCommuteIntersectDistinct {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::IntersectDistinct)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let intersect_distinct = cx.node(rs::Place::Root, rs::Kind::IntersectDistinct)?;
+
+        // Match L
+        let l = cx.plan(intersect_distinct.input(0))?;
+        let columns = cx.columns(l)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+
+        // Match R
+        let r = cx.plan(intersect_distinct.input(1))?;
+        let columns2 = cx.columns(r)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Build IntersectDistinct(R, L)
+        let new_intersect_distinct = cx
+            .set_operation(rs::Kind::IntersectDistinct, &[r, l], &[columns, columns])?;
+        cx.finish(new_intersect_distinct, columns, columns)
+    }
+}
+
+/// Subtracts by tagging each input's rows and grouping them, for when that is cheaper than joining.
+/// `EXCEPT ALL` would need to count the copies on each side.
+///
+/// ```text
+/// ExceptDistinct(L, R) => Project(|k, _| k, Filter(|_, m| m = 0, Aggregate(|k, _| k, |_, t| max(t), Union(Project(|x| (x, 0), L), Project(|y| (y, 1), R)))))
+/// ```
+///
+/// Proved from `set_operation.rules:90`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MinusToAggregate;
+
+impl rs::OptimizerRule for MinusToAggregate {
+    fn name(&self) -> &str {
+        "MinusToAggregate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for MinusToAggregate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::ExceptDistinct)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let except_distinct = cx.node(rs::Place::Root, rs::Kind::ExceptDistinct)?;
+
+        // Match L
+        let l = cx.plan(except_distinct.input(0))?;
+        let columns = cx.columns(l)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+
+        // Match R
+        let r = cx.plan(except_distinct.input(1))?;
+        let columns2 = cx.columns(r)?;
+        let rest = cx.without(columns2, columns)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Build Project(|k, _| k, Filter(|_, m| m = 0, Aggregate(|k, _| k, |_, t| max(t), Union(Project(|x| (x, 0), L), Project(|y| (y, 1), R)))))
+        let new_k = cx.define(columns)?;
+        let literal = cx.make(rs::Form::Number(0), &[])?;
+        let new_t = cx.define(literal)?;
+        let row = cx.concat(&[new_k, new_t])?;
+        let new_project = cx.project(l, row)?;
+        let new_columns = cx.define(columns)?;
+        let literal2 = cx.make(rs::Form::Number(1), &[])?;
+        let new_columns2 = cx.define(literal2)?;
+        let row2 = cx.concat(&[new_columns, new_columns2])?;
+        let new_project2 = cx.project(r, row2)?;
+        let new_union = cx
+            .set_operation(rs::Kind::Union, &[new_project, new_project2], &[row, row2])?;
+        let new_k2 = cx.define(new_k)?;
+        let max = cx.make(rs::Form::Max, &[new_t])?;
+        let new_m = cx.define(max)?;
+        let new_aggregate = cx.aggregate(new_union, new_k2, new_m)?;
+        let equal = cx.make(rs::Form::Equal, &[new_m, literal])?;
+        let new_filter = cx.filter(new_aggregate, equal)?;
+        let new_columns3 = cx.define(new_k2)?;
+        let new_project3 = cx.project(new_filter, new_columns3)?;
+        cx.finish(new_project3, new_columns3, columns)
+    }
+}
+
+/// Puts a row of constants into the condition and the result, which takes no join. A left join
+/// would have to keep the rows that fail the condition.
+///
+/// ```text
+/// Join(P, L, Values(C())) => Project(|x| (x, C()), Filter(|x| P(x, C()), L))
+/// ```
+///
+/// Proved from `single_row.rules:5`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InlineSingleRowJoin;
+
+impl rs::OptimizerRule for InlineSingleRowJoin {
+    fn name(&self) -> &str {
+        "InlineSingleRowJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for InlineSingleRowJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Join)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::Values)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let join = cx.node(rs::Place::Root, rs::Kind::Join)?;
+        let values = cx.node(join.input(1), rs::Kind::Values)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match Values(C())
+        let columns2 = cx.outputs(values)?;
+        let c_body = cx.definitions(values, columns2)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(c_body, nothing)?;
+
+        // Match Join(P, L, Values(C()))
+        let conjuncts = cx.condition(join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, columns2])?;
+        let p = cx.bind(p_predicate, arguments)?;
+
+        // Build Project(|x| (x, C()), Filter(|x| P(x, C()), L))
+        let arguments2 = cx.concat(&[columns, c_body])?;
+        let new_p = cx.apply(p, arguments2)?;
+        let new_filter = cx.filter(l, new_p)?;
+        let new_columns = cx.define(columns)?;
+        let c_columns = cx.define(c_body)?;
+        let row = cx.concat(&[new_columns, c_columns])?;
+        let new_project = cx.project(new_filter, row)?;
+        cx.finish(new_project, row, arguments)
+    }
+}
+
+/// An aggregate with no key always has a row, so a left join with it pads nothing and can be an
+/// inner one, which can be reordered. With a key or a condition, there may be no match.
+///
+/// ```text
+/// LeftJoin(|_, _| true, L, ScalarAggregate(A, R)) => Join(|_, _| true, L, ScalarAggregate(A, R))
+/// ```
+///
+/// Proved from `single_row.rules:12`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LeftJoinSingleRowToInner;
+
+impl rs::OptimizerRule for LeftJoinSingleRowToInner {
+    fn name(&self) -> &str {
+        "LeftJoinSingleRowToInner"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for LeftJoinSingleRowToInner {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::LeftJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [None, Some(rs::Kind::ScalarAggregate)]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let left_join = cx.node(rs::Place::Root, rs::Kind::LeftJoin)?;
+        let scalar_aggregate = cx.node(left_join.input(1), rs::Kind::ScalarAggregate)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(scalar_aggregate.input(0))?;
+        let x = cx.columns(r)?;
+
+        // Match ScalarAggregate(A, R)
+        let columns2 = cx.outputs(scalar_aggregate)?;
+        let a_body = cx.definitions(scalar_aggregate, columns2)?;
+        cx.bind(a_body, x)?;
+
+        // Match LeftJoin(|_, _| true, L, ScalarAggregate(A, R))
+        let conjuncts = cx.condition(left_join)?;
+        let literals = cx.having(conjuncts, rs::Form::True)?;
+        cx.same(conjuncts, literals)?;
+
+        // Build Join(|_, _| true, L, ScalarAggregate(A, R))
+        let a_columns = cx.define(a_body)?;
+        let new_scalar_aggregate = cx.scalar_aggregate(r, a_columns)?;
+        let literal = cx.make(rs::Form::True, &[])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_scalar_aggregate, literal)?;
+        let row = cx.concat(&[columns, a_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_join, row, row2)
+    }
+}
+
+/// Filters before sorting, so that fewer rows are sorted. With a limit between the two, other rows
+/// would get through.
+///
+/// ```text
+/// Filter(P, Sort(K, L)) => Sort(K, Filter(P, L))
+/// ```
+///
+/// Proved from `sort.rules:5`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FilterSortTranspose;
+
+impl rs::OptimizerRule for FilterSortTranspose {
+    fn name(&self) -> &str {
+        "FilterSortTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FilterSortTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let sort = cx.node(filter.input(0), rs::Kind::Sort)?;
+
+        // Match L
+        let l = cx.plan(sort.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Sort(K, L)
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, x)?;
+        let directions = cx.directions(sort)?;
+
+        // Match Filter(P, Sort(K, L))
+        let conjuncts = cx.condition(filter)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        cx.bind(p_predicate, x)?;
+
+        // Build Sort(K, Filter(P, L))
+        let new_filter = cx.filter(l, p_predicate)?;
+        let new_sort = cx.sort(new_filter, sort_keys, directions)?;
+        cx.finish(new_sort, x, x)
+    }
+}
+
+/// Drops a sort whose order the next one destroys. It would be wrong if sorts had to keep ties in
+/// their input's order, or with a limit between the two.
+///
+/// ```text
+/// Sort(K, Sort(J, L)) => Sort(K, L)
+/// ```
+///
+/// Proved from `sort.rules:9`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SortMerge;
+
+impl rs::OptimizerRule for SortMerge {
+    fn name(&self) -> &str {
+        "SortMerge"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SortMerge {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Sort)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let sort = cx.node(rs::Place::Root, rs::Kind::Sort)?;
+        let sort2 = cx.node(sort.input(0), rs::Kind::Sort)?;
+
+        // Match L
+        let l = cx.plan(sort2.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Sort(J, L)
+        let sort_keys = cx.sort_keys(sort2)?;
+        cx.bind(sort_keys, x)?;
+        cx.directions(sort2)?;
+
+        // Match Sort(K, Sort(J, L))
+        let sort_keys2 = cx.sort_keys(sort)?;
+        cx.bind(sort_keys2, x)?;
+        let directions = cx.directions(sort)?;
+
+        // Build Sort(K, L)
+        let new_sort = cx.sort(l, sort_keys2, directions)?;
+        cx.finish(new_sort, x, x)
+    }
+}
+
+/// Drops a sort whose order the grouping ignores. It would be wrong for a call that sees the order
+/// of its input, such as `array_agg`.
+///
+/// ```text
+/// Aggregate(G, A, Sort(K, L)) => Aggregate(G, A, L)
+/// ```
+///
+/// Proved from `sort.rules:13`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveSortUnderAggregate;
+
+impl rs::OptimizerRule for RemoveSortUnderAggregate {
+    fn name(&self) -> &str {
+        "RemoveSortUnderAggregate"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveSortUnderAggregate {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Aggregate)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let aggregate = cx.node(rs::Place::Root, rs::Kind::Aggregate)?;
+        let sort = cx.node(aggregate.input(0), rs::Kind::Sort)?;
+
+        // Match L
+        let l = cx.plan(sort.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Sort(K, L)
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, x)?;
+        cx.directions(sort)?;
+
+        // Match Aggregate(G, A, Sort(K, L))
+        let columns = cx.keys(aggregate)?;
+        let g_body = cx.definitions(aggregate, columns)?;
+        cx.bind(g_body, x)?;
+        cx.require(columns, rs::Property::NotEmpty)?;
+        cx.require(columns, rs::Property::Substitutable)?;
+        let columns2 = cx.outputs(aggregate)?;
+        let a_body = cx.definitions(aggregate, columns2)?;
+        cx.bind(a_body, x)?;
+
+        // Build Aggregate(G, A, L)
+        let g_columns = cx.define(g_body)?;
+        let a_columns = cx.define(a_body)?;
+        let new_aggregate = cx.aggregate(l, g_columns, a_columns)?;
+        let row = cx.concat(&[g_columns, a_columns])?;
+        let row2 = cx.concat(&[columns, columns2])?;
+        cx.finish(new_aggregate, row, row2)
+    }
+}
+
+/// Drops the sort of an input that has at most one row. A key with columns is not enough: it bounds
+/// the rows for each value, not in all.
+///
+/// ```text
+/// Sort(K, L) => L where key(|_| (), L)
+/// ```
+///
+/// Proved from `sort.rules:17`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveSortOfSingleRow;
+
+impl rs::OptimizerRule for RemoveSortOfSingleRow {
+    fn name(&self) -> &str {
+        "RemoveSortOfSingleRow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveSortOfSingleRow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Sort)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let sort = cx.node(rs::Place::Root, rs::Kind::Sort)?;
+
+        // Match L
+        let l = cx.plan(sort.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Sort(K, L)
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, x)?;
+        cx.directions(sort)?;
+
+        // Check key(|_| (), L)
+        let nothing = cx.concat(&[])?;
+        cx.key(l, nothing)?;
+
+        // Build L
+        cx.finish(l, x, x)
+    }
+}
+
+/// Drops the leading sort keys that a filter fixes, which saves comparing them. A filter that lets
+/// several values through, such as `IN`, does not fix a key.
+///
+/// ```text
+/// Sort(|x| (K(x), J(x)), Filter(|x| K(x) = C() and P(x), L)) => Sort(J, Filter(|x| K(x) = C() and P(x), L))
+/// ```
+///
+/// Proved from `sort.rules:21`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveFilteredSortKeys;
+
+impl rs::OptimizerRule for RemoveFilteredSortKeys {
+    fn name(&self) -> &str {
+        "RemoveFilteredSortKeys"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveFilteredSortKeys {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Sort)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Filter), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let sort = cx.node(rs::Place::Root, rs::Kind::Sort)?;
+        let filter = cx.node(sort.input(0), rs::Kind::Filter)?;
+
+        // Match L
+        let l = cx.plan(filter.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Filter(|x| K(x) = C() and P(x), L)
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let nothing = cx.concat(&[])?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, nothing)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        let sort_keys = cx.sort_keys(sort)?;
+        let listed = cx.read_by(operand, sort_keys)?;
+        let equal2 = cx.translate(listed, operand, equal)?;
+        let operand2 = cx.operands(equal2, rs::Form::Equal, 0)?;
+        cx.require(operand2, rs::Property::NotEmpty)?;
+        cx.require(operand2, rs::Property::Substitutable)?;
+        cx.bind(operand2, x)?;
+        let operand3 = cx.operands(equal2, rs::Form::Equal, 1)?;
+        cx.same_types(operand2, operand3)?;
+        cx.bind(operand3, nothing)?;
+        let rest = cx.without(conjuncts, equal2)?;
+        let p_predicate = cx.make(rs::Form::And, &[rest])?;
+        cx.bind(p_predicate, x)?;
+
+        // Match Sort(|x| (K(x), J(x)), Filter(|x| K(x) = C() and P(x), L))
+        let part = cx.prefix(sort_keys, operand2)?;
+        cx.same(part, operand2)?;
+        let rest2 = cx.without(sort_keys, part)?;
+        cx.bind(rest2, x)?;
+        let directions = cx.directions(sort)?;
+        let directions2 = cx.prefix(directions, part)?;
+        let rest3 = cx.without(directions, directions2)?;
+
+        // Build Sort(J, Filter(|x| K(x) = C() and P(x), L))
+        let equal3 = cx.make(rs::Form::Equal, &[operand2, operand3])?;
+        let conjunction = cx.make(rs::Form::And, &[equal3, p_predicate])?;
+        let new_filter = cx.filter(l, conjunction)?;
+        let new_sort = cx.sort(new_filter, rest2, rest3)?;
+        cx.finish(new_sort, x, x)
+    }
+}
+
+/// Drops the sort keys after one that leaves no ties, since they are never compared. `UNIQUE` is
+/// not enough: its NULLs tie.
+///
+/// ```text
+/// Sort(|x| (K(x), J(x)), L) => Sort(K, L) where key(K, L)
+/// ```
+///
+/// Proved from `sort.rules:28`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveSortKeysAfterKey;
+
+impl rs::OptimizerRule for RemoveSortKeysAfterKey {
+    fn name(&self) -> &str {
+        "RemoveSortKeysAfterKey"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveSortKeysAfterKey {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Sort)
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let sort = cx.node(rs::Place::Root, rs::Kind::Sort)?;
+
+        // Match L
+        let l = cx.plan(sort.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Sort(|x| (K(x), J(x)), L)
+        let sort_keys = cx.sort_keys(sort)?;
+        let part = cx.first(sort_keys)?;
+        cx.require(part, rs::Property::Substitutable)?;
+        cx.bind(part, x)?;
+        let rest = cx.without(sort_keys, part)?;
+        cx.bind(rest, x)?;
+        let directions = cx.directions(sort)?;
+        let directions2 = cx.prefix(directions, part)?;
+        cx.without(directions, directions2)?;
+
+        // Check key(K, L)
+        cx.key(l, part)?;
+
+        // Build Sort(K, L)
+        let new_sort = cx.sort(l, part, directions2)?;
+        cx.finish(new_sort, x, x)
+    }
+}
+
+/// Sorts before a projection, which pays when its input is narrower or already in order. It would
+/// be wrong for a volatile key, which the projection would draw again.
+///
+/// ```text
+/// Sort(K, Project(F, L)) => Project(F, Sort(|x| K(F(x)), L))
+/// ```
+///
+/// Proved from `sort.rules:33`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SortProjectTranspose;
+
+impl rs::OptimizerRule for SortProjectTranspose {
+    fn name(&self) -> &str {
+        "SortProjectTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SortProjectTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Sort)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Project), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let sort = cx.node(rs::Place::Root, rs::Kind::Sort)?;
+        let project = cx.node(sort.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let x2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, x2)?;
+        cx.bind(f_body, x)?;
+
+        // Match Sort(K, Project(F, L))
+        let sort_keys = cx.sort_keys(sort)?;
+        let k = cx.bind(sort_keys, x2)?;
+        let directions = cx.directions(sort)?;
+
+        // Build Project(F, Sort(|x| K(F(x)), L))
+        let new_k = cx.apply(k, f_body)?;
+        let new_sort = cx.sort(l, new_k, directions)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_sort, f_columns)?;
+        cx.finish(new_project, f_columns, x2)
+    }
+}
+
+/// Takes the first rows before a projection, which is then computed only for those. It would be
+/// wrong for a volatile key, which the projection would draw again.
+///
+/// ```text
+/// Limit(N(), Sort(K, Project(F, L))) => Project(F, Limit(N(), Sort(|x| K(F(x)), L)))
+/// ```
+///
+/// Proved from `sort.rules:38`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TopProjectTranspose;
+
+impl rs::OptimizerRule for TopProjectTranspose {
+    fn name(&self) -> &str {
+        "TopProjectTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for TopProjectTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let sort = cx.node(limit.input(0), rs::Kind::Sort)?;
+        let project = cx.node(sort.input(0), rs::Kind::Project)?;
+
+        // Match L
+        let l = cx.plan(project.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Project(F, L)
+        let x2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, x2)?;
+        cx.bind(f_body, x)?;
+
+        // Match Sort(K, Project(F, L))
+        let sort_keys = cx.sort_keys(sort)?;
+        let k = cx.bind(sort_keys, x2)?;
+        let directions = cx.directions(sort)?;
+
+        // Match Limit(N(), Sort(K, Project(F, L)))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Project(F, Limit(N(), Sort(|x| K(F(x)), L)))
+        let new_k = cx.apply(k, f_body)?;
+        let new_sort = cx.sort(l, new_k, directions)?;
+        let new_limit = cx.limit(new_sort, bound)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_limit, f_columns)?;
+        cx.finish(new_project, f_columns, x2)
+    }
+}
+
+/// Takes the first rows once where two stacked sorts order alike. With other keys or directions,
+/// or a lesser count, the lower limit decides which rows the upper sort sees.
+///
+/// ```text
+/// Limit(N(), Sort(K, Limit(M(), Sort(K, L)))) => Limit(N(), Sort(K, L)) where N() <= M()
+/// ```
+///
+/// Proved from `sort.rules:45`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TopMerge;
+
+impl rs::OptimizerRule for TopMerge {
+    fn name(&self) -> &str {
+        "TopMerge"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for TopMerge {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let sort = cx.node(limit.input(0), rs::Kind::Sort)?;
+        let limit2 = cx.node(sort.input(0), rs::Kind::Limit)?;
+        let sort2 = cx.node(limit2.input(0), rs::Kind::Sort)?;
+
+        // Match L
+        let l = cx.plan(sort2.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Sort(K, L)
+        let sort_keys = cx.sort_keys(sort2)?;
+        cx.bind(sort_keys, x)?;
+        let directions = cx.directions(sort2)?;
+
+        // Match Limit(M(), Sort(K, L))
+        let bound = cx.bound(limit2)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Match Sort(K, Limit(M(), Sort(K, L)))
+        let sort_keys2 = cx.sort_keys(sort)?;
+        cx.same(sort_keys2, sort_keys)?;
+        let directions2 = cx.directions(sort)?;
+        cx.same(directions, directions2)?;
+
+        // Match Limit(N(), Sort(K, Limit(M(), Sort(K, L))))
+        let bound2 = cx.bound(limit)?;
+        cx.require(bound2, rs::Property::Num)?;
+        cx.bind(bound2, nothing)?;
+
+        // Check N() <= M()
+        let less_or_equal = cx.make(rs::Form::LessOrEqual, &[bound2, bound])?;
+        cx.always(less_or_equal)?;
+
+        // Build Limit(N(), Sort(K, L))
+        let new_sort = cx.sort(l, sort_keys, directions)?;
+        let new_limit = cx.limit(new_sort, bound2)?;
+        cx.finish(new_limit, x, x)
+    }
+}
+
+/// Takes the first rows of each branch of a union, so that few reach the final sort. That sort and
+/// limit must stay. Under `UNION`, duplicates could use up a branch's rows.
+///
+/// ```text
+/// Limit(N(), Sort(K, Union(L, R))) => Limit(N(), Sort(K, Union(Limit(N(), Sort(K, L)), Limit(N(), Sort(K, R)))))
+/// ```
+///
+/// Proved from `sort.rules:53`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TopUnionTranspose;
+
+impl rs::OptimizerRule for TopUnionTranspose {
+    fn name(&self) -> &str {
+        "TopUnionTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for TopUnionTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let sort = cx.node(limit.input(0), rs::Kind::Sort)?;
+        let union = cx.node(sort.input(0), rs::Kind::Union)?;
+        cx.arrange(union, &[None, None])?;
+
+        // Match L
+        let l = cx.plan(union.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(union.input(1))?;
+        let columns = cx.columns(r)?;
+        let rest = cx.without(columns, x)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Sort(K, Union(L, R))
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, x)?;
+        let directions = cx.directions(sort)?;
+
+        // Match Limit(N(), Sort(K, Union(L, R)))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), Sort(K, Union(Limit(N(), Sort(K, L)), Limit(N(), Sort(K, R)))))
+        let new_sort = cx.sort(l, sort_keys, directions)?;
+        cx.not_yet_limited(l, bound)?;
+        let new_limit = cx.limit(new_sort, bound)?;
+        let new_sort2 = cx.sort(r, sort_keys, directions)?;
+        cx.not_yet_limited(r, bound)?;
+        let new_limit2 = cx.limit(new_sort2, bound)?;
+        let new_union = cx
+            .set_operation(rs::Kind::Union, &[new_limit, new_limit2], &[x, x])?;
+        let new_sort3 = cx.sort(new_union, sort_keys, directions)?;
+        let new_limit3 = cx.limit(new_sort3, bound)?;
+        cx.finish(new_limit3, x, x)
+    }
+}
+
+/// Takes the first rows of the preserved side before a left join, which pays when that side is
+/// large. The upper limit must stay, since a row may match several. An inner join could drop the
+/// rows taken.
+///
+/// ```text
+/// Limit(N(), Sort(|x, _| K(x), LeftJoin(C, L, R))) => Limit(N(), Sort(|x, _| K(x), LeftJoin(C, Limit(N(), Sort(K, L)), R)))
+/// ```
+///
+/// Proved from `sort.rules:62`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TopLeftJoinTranspose;
+
+impl rs::OptimizerRule for TopLeftJoinTranspose {
+    fn name(&self) -> &str {
+        "TopLeftJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for TopLeftJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let sort = cx.node(limit.input(0), rs::Kind::Sort)?;
+        let left_join = cx.node(sort.input(0), rs::Kind::LeftJoin)?;
+
+        // Match L
+        let l = cx.plan(left_join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(left_join.input(1))?;
+        let columns = cx.columns(r)?;
+
+        // Match LeftJoin(C, L, R)
+        let conjuncts = cx.condition(left_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[x, columns])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Sort(|x, _| K(x), LeftJoin(C, L, R))
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, x)?;
+        let directions = cx.directions(sort)?;
+
+        // Match Limit(N(), Sort(|x, _| K(x), LeftJoin(C, L, R)))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), Sort(|x, _| K(x), LeftJoin(C, Limit(N(), Sort(K, L)), R)))
+        let new_sort = cx.sort(l, sort_keys, directions)?;
+        cx.not_yet_limited(l, bound)?;
+        let new_limit = cx.limit(new_sort, bound)?;
+        let new_left_join = cx.join(rs::Kind::LeftJoin, new_limit, r, c_predicate)?;
+        let new_sort2 = cx.sort(new_left_join, sort_keys, directions)?;
+        let new_limit2 = cx.limit(new_sort2, bound)?;
+        cx.finish(new_limit2, arguments, arguments)
+    }
+}
+
+/// Takes the first rows of the preserved side before a right join, which pays when that side is
+/// large. The upper limit must stay, since a row may match several. A full join adds rows of the
+/// other side.
+///
+/// ```text
+/// Limit(N(), Sort(|_, y| K(y), RightJoin(C, L, R))) => Limit(N(), Sort(|_, y| K(y), RightJoin(C, L, Limit(N(), Sort(K, R)))))
+/// ```
+///
+/// Proved from `sort.rules:71`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TopRightJoinTranspose;
+
+impl rs::OptimizerRule for TopRightJoinTranspose {
+    fn name(&self) -> &str {
+        "TopRightJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for TopRightJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let sort = cx.node(limit.input(0), rs::Kind::Sort)?;
+        let right_join = cx.node(sort.input(0), rs::Kind::RightJoin)?;
+
+        // Match L
+        let l = cx.plan(right_join.input(0))?;
+        let columns = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(right_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match RightJoin(C, L, R)
+        let conjuncts = cx.condition(right_join)?;
+        let c_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[columns, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Sort(|_, y| K(y), RightJoin(C, L, R))
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, y)?;
+        let directions = cx.directions(sort)?;
+
+        // Match Limit(N(), Sort(|_, y| K(y), RightJoin(C, L, R)))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // Build Limit(N(), Sort(|_, y| K(y), RightJoin(C, L, Limit(N(), Sort(K, R)))))
+        let new_sort = cx.sort(r, sort_keys, directions)?;
+        cx.not_yet_limited(r, bound)?;
+        let new_limit = cx.limit(new_sort, bound)?;
+        let new_right_join = cx.join(rs::Kind::RightJoin, l, new_limit, c_predicate)?;
+        let new_sort2 = cx.sort(new_right_join, sort_keys, directions)?;
+        let new_limit2 = cx.limit(new_sort2, bound)?;
+        cx.finish(new_limit2, arguments, arguments)
+    }
+}
+
+/// Takes the first rows before a join along a foreign key, which drops none of them. A row whose
+/// key is NULL would be dropped, and leave the result short.
+///
+/// ```text
+/// Limit(N(), Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), L, R))) => Limit(N(), Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), Limit(N(), Sort(S, L)), R))) where every(|x| K(x) is not null, L), references(K, L, J, R)
+/// ```
+///
+/// Proved from `sort.rules:79`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TopForeignKeyJoinTranspose;
+
+impl rs::OptimizerRule for TopForeignKeyJoinTranspose {
+    fn name(&self) -> &str {
+        "TopForeignKeyJoinTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for TopForeignKeyJoinTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Limit)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Sort), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn needs_metadata(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let limit = cx.node(rs::Place::Root, rs::Kind::Limit)?;
+        let sort = cx.node(limit.input(0), rs::Kind::Sort)?;
+        let join = cx.node(sort.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = J(y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let equal = cx.comparing(conjuncts, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        cx.require(rest, rs::Property::Empty)?;
+
+        // Match Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), L, R))
+        let sort_keys = cx.sort_keys(sort)?;
+        cx.bind(sort_keys, x)?;
+        let directions = cx.directions(sort)?;
+
+        // Match Limit(N(), Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), L, R)))
+        let bound = cx.bound(limit)?;
+        cx.require(bound, rs::Property::Num)?;
+        let nothing = cx.concat(&[])?;
+        cx.bind(bound, nothing)?;
+
+        // S will see rows that it did not see before.
+        cx.require(sort_keys, rs::Property::Infallible)?;
+
+        // Check every(|x| K(x) is not null, L)
+        let is_not_null = cx.make(rs::Form::IsNotNull, &[operand])?;
+        cx.every(l, is_not_null)?;
+
+        // Check references(K, L, J, R)
+        cx.references(l, operand, r, operand2)?;
+
+        // Build Limit(N(), Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), Limit(N(), Sort(S, L)), R)))
+        let new_sort = cx.sort(l, sort_keys, directions)?;
+        cx.not_yet_limited(l, bound)?;
+        let new_limit = cx.limit(new_sort, bound)?;
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let new_join = cx.join(rs::Kind::Join, new_limit, r, equal2)?;
+        let new_sort2 = cx.sort(new_join, sort_keys, directions)?;
+        let new_limit2 = cx.limit(new_sort2, bound)?;
+        let row = cx.concat(&[x, y])?;
+        cx.finish(new_limit2, row, row)
+    }
+}
+
+/// Filters on the partition key before the window, so that dropped partitions are never built. Any
+/// other conjunct would remove part of a partition, and stays above.
+///
+/// ```text
+/// Filter(|x, w| P(G(x)) and Q(x, w), Window(G, W, L)) => Filter(Q, Window(G, W, Filter(|x| P(G(x)), L)))
+/// ```
+///
+/// Proved from `window.rules:5`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FilterWindowTranspose;
+
+impl rs::OptimizerRule for FilterWindowTranspose {
+    fn name(&self) -> &str {
+        "FilterWindowTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for FilterWindowTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Filter)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Window), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let filter = cx.node(rs::Place::Root, rs::Kind::Filter)?;
+        let window = cx.node(filter.input(0), rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(G, W, L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        cx.bind(partition, x)?;
+        let w = cx.outputs(window)?;
+        let w_body = cx.definitions(window, w)?;
+        cx.bind(w_body, x)?;
+
+        // Match Filter(|x, w| P(G(x)) and Q(x, w), Window(G, W, L))
+        let conjuncts = cx.condition(filter)?;
+        let movable = cx.infallible(conjuncts)?;
+        let p_body = cx.reading(movable, partition)?;
+        let p_predicate = cx.make(rs::Form::And, &[p_body])?;
+        cx.bind(p_predicate, partition)?;
+        let rest = cx.without(conjuncts, p_body)?;
+        let q_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, w])?;
+        let q = cx.bind(q_predicate, arguments)?;
+
+        // There must be something to move.
+        cx.require(p_body, rs::Property::NotEmpty)?;
+
+        // P will see rows that it did not see before.
+        cx.require(p_predicate, rs::Property::Infallible)?;
+
+        // Build Filter(Q, Window(G, W, Filter(|x| P(G(x)), L)))
+        let new_filter = cx.filter(l, p_predicate)?;
+        let w_columns = cx.define(w_body)?;
+        let new_window = cx.window(new_filter, partition, w_columns)?;
+        let arguments2 = cx.concat(&[x, w_columns])?;
+        let new_q = cx.apply(q, arguments2)?;
+        let new_filter2 = cx.filter(new_window, new_q)?;
+        cx.finish(new_filter2, arguments2, arguments)
+    }
+}
+
+/// Runs a semi or anti join on the partition key before the window, so that dropped partitions are
+/// never built. A condition on anything else would remove part of a partition.
+///
+/// ```text
+/// SemiJoin(|(x, _), y| P(G(x), y), Window(G, W, L), R) => Window(G, W, SemiJoin(|x, y| P(G(x), y), L, R))
+/// ```
+///
+/// Proved from `window.rules:12`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinWindowTransposeSemiJoin;
+
+impl rs::OptimizerRule for SemiJoinWindowTransposeSemiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinWindowTranspose[SemiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinWindowTransposeSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::SemiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Window), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let semi_join = cx.node(rs::Place::Root, rs::Kind::SemiJoin)?;
+        let window = cx.node(semi_join.input(0), rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(G, W, L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        cx.bind(partition, x)?;
+        let columns = cx.outputs(window)?;
+        let w_body = cx.definitions(window, columns)?;
+        cx.bind(w_body, x)?;
+
+        // Match R
+        let r = cx.plan(semi_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match SemiJoin(|(x, _), y| P(G(x), y), Window(G, W, L), R)
+        let conjuncts = cx.condition(semi_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[partition, y])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Window(G, W, SemiJoin(|x, y| P(G(x), y), L, R))
+        let new_semi_join = cx.join(rs::Kind::SemiJoin, l, r, p_predicate)?;
+        let w_columns = cx.define(w_body)?;
+        let new_window = cx.window(new_semi_join, partition, w_columns)?;
+        let row = cx.concat(&[x, w_columns])?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_window, row, row2)
+    }
+}
+
+/// Runs a semi or anti join on the partition key before the window, so that dropped partitions are
+/// never built. A condition on anything else would remove part of a partition.
+///
+/// ```text
+/// AntiJoin(|(x, _), y| P(G(x), y), Window(G, W, L), R) => Window(G, W, AntiJoin(|x, y| P(G(x), y), L, R))
+/// ```
+///
+/// Proved from `window.rules:12`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SemiJoinWindowTransposeAntiJoin;
+
+impl rs::OptimizerRule for SemiJoinWindowTransposeAntiJoin {
+    fn name(&self) -> &str {
+        "SemiJoinWindowTranspose[AntiJoin]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for SemiJoinWindowTransposeAntiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::AntiJoin)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Window), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let anti_join = cx.node(rs::Place::Root, rs::Kind::AntiJoin)?;
+        let window = cx.node(anti_join.input(0), rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(G, W, L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        cx.bind(partition, x)?;
+        let columns = cx.outputs(window)?;
+        let w_body = cx.definitions(window, columns)?;
+        cx.bind(w_body, x)?;
+
+        // Match R
+        let r = cx.plan(anti_join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match AntiJoin(|(x, _), y| P(G(x), y), Window(G, W, L), R)
+        let conjuncts = cx.condition(anti_join)?;
+        let p_predicate = cx.make(rs::Form::And, &[conjuncts])?;
+        let arguments = cx.concat(&[partition, y])?;
+        cx.bind(p_predicate, arguments)?;
+
+        // Build Window(G, W, AntiJoin(|x, y| P(G(x), y), L, R))
+        let new_anti_join = cx.join(rs::Kind::AntiJoin, l, r, p_predicate)?;
+        let w_columns = cx.define(w_body)?;
+        let new_window = cx.window(new_anti_join, partition, w_columns)?;
+        let row = cx.concat(&[x, w_columns])?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_window, row, row2)
+    }
+}
+
+/// Drops a window whose values nothing reads. It neither drops nor repeats a row, as an aggregate
+/// would.
+///
+/// ```text
+/// Project(|x, _| F(x), Window(G, W, L)) => Project(F, L)
+/// ```
+///
+/// Proved from `window.rules:19`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RemoveUnusedWindow;
+
+impl rs::OptimizerRule for RemoveUnusedWindow {
+    fn name(&self) -> &str {
+        "RemoveUnusedWindow"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for RemoveUnusedWindow {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Window), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let window = cx.node(project.input(0), rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(G, W, L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        cx.bind(partition, x)?;
+        let columns = cx.outputs(window)?;
+        let w_body = cx.definitions(window, columns)?;
+        cx.bind(w_body, x)?;
+
+        // Match Project(|x, _| F(x), Window(G, W, L))
+        let columns2 = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns2)?;
+        cx.bind(f_body, x)?;
+
+        // Build Project(F, L)
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(l, f_columns)?;
+        cx.finish(new_project, f_columns, columns2)
+    }
+}
+
+/// Drops the columns that nothing reads before a window, which then sorts narrower rows. What its
+/// key and its calls read must stay until it has run.
+///
+/// ```text
+/// Project(|x, w| F(H(x), w), Window(|x| G(H(x)), |x| W(H(x)), L)) => Project(F, Window(G, W, Project(H, L)))
+/// ```
+///
+/// Proved from `window.rules:24`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ProjectWindowTranspose;
+
+impl rs::OptimizerRule for ProjectWindowTranspose {
+    fn name(&self) -> &str {
+        "ProjectWindowTranspose"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for ProjectWindowTranspose {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Window), None]
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let window = cx.node(project.input(0), rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(|x| G(H(x)), |x| W(H(x)), L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        let w = cx.outputs(window)?;
+        let w_body = cx.definitions(window, w)?;
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        let readers = cx.concat(&[partition, w_body, f_body])?;
+        let h_body = cx.read_by(x, readers)?;
+        cx.bind(h_body, x)?;
+        let g = cx.bind(partition, h_body)?;
+        let w2 = cx.bind(w_body, h_body)?;
+
+        // Match Project(|x, w| F(H(x), w), Window(|x| G(H(x)), |x| W(H(x)), L))
+        let arguments = cx.concat(&[h_body, w])?;
+        let f = cx.bind(f_body, arguments)?;
+
+        // There must be a column to drop.
+        let rest = cx.without(x, h_body)?;
+        cx.require(rest, rs::Property::NotEmpty)?;
+
+        // Build Project(F, Window(G, W, Project(H, L)))
+        let new_x = cx.define(h_body)?;
+        let new_project = cx.project(l, new_x)?;
+        let new_g = cx.apply(g, new_x)?;
+        let new_w = cx.apply(w2, new_x)?;
+        let w_columns = cx.define(new_w)?;
+        let new_window = cx.window(new_project, new_g, w_columns)?;
+        let arguments2 = cx.concat(&[new_x, w_columns])?;
+        let new_f = cx.apply(f, arguments2)?;
+        let f_columns = cx.define(new_f)?;
+        let new_project2 = cx.project(new_window, f_columns)?;
+        cx.finish(new_project2, f_columns, columns)
+    }
+}
+
+/// Runs a window of aggregates as a grouping and a join, for when hashing is cheaper than sorting.
+/// The join must be null-safe, since the rows whose key is NULL are a partition too.
+///
+/// ```text
+/// Window(G, |x| sum(F(x)), L) => Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| sum(F(x)), L)))
+/// ```
+///
+/// Proved from `window.rules:32`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WindowToJoinSum;
+
+impl rs::OptimizerRule for WindowToJoinSum {
+    fn name(&self) -> &str {
+        "WindowToJoin[sum]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for WindowToJoinSum {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Window)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let window = cx.node(rs::Place::Root, rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(G, |x| sum(F(x)), L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::NotEmpty)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        let g = cx.bind(partition, x)?;
+        let columns = cx.outputs(window)?;
+        let candidates = cx.definitions(window, columns)?;
+        let sum = cx.having(candidates, rs::Form::Sum)?;
+        let candidates2 = cx.reading(sum, x)?;
+        let sum2 = cx.first(candidates2)?;
+        let operand = cx.operands(sum2, rs::Form::Sum, 0)?;
+        let operand2 = cx.uncast(operand)?;
+        cx.require(operand2, rs::Property::Num)?;
+        let f = cx.bind(operand2, x)?;
+        cx.same(candidates, sum2)?;
+        cx.require(columns, rs::Property::Num)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| sum(F(x)), L)))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let new_g = cx.apply(g, new_columns)?;
+        let new_k = cx.define(new_g)?;
+        let new_f = cx.apply(f, new_columns)?;
+        let sum3 = cx.make(rs::Form::Sum, &[new_f])?;
+        let new_m = cx.define(sum3)?;
+        let new_aggregate = cx.aggregate(new_l, new_k, new_m)?;
+        let null_safe_equal = cx.make(rs::Form::NullSafeEqual, &[partition, new_k])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, null_safe_equal)?;
+        let new_columns2 = cx.define(x)?;
+        let new_columns3 = cx.define(new_m)?;
+        let row = cx.concat(&[new_columns2, new_columns3])?;
+        let new_project = cx.project(new_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Runs a window of aggregates as a grouping and a join, for when hashing is cheaper than sorting.
+/// The join must be null-safe, since the rows whose key is NULL are a partition too.
+///
+/// ```text
+/// Window(G, |x| min(F(x)), L) => Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| min(F(x)), L)))
+/// ```
+///
+/// Proved from `window.rules:32`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WindowToJoinMin;
+
+impl rs::OptimizerRule for WindowToJoinMin {
+    fn name(&self) -> &str {
+        "WindowToJoin[min]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for WindowToJoinMin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Window)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let window = cx.node(rs::Place::Root, rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(G, |x| min(F(x)), L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::NotEmpty)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        let g = cx.bind(partition, x)?;
+        let columns = cx.outputs(window)?;
+        let candidates = cx.definitions(window, columns)?;
+        let min = cx.having(candidates, rs::Form::Min)?;
+        let candidates2 = cx.reading(min, x)?;
+        let min2 = cx.first(candidates2)?;
+        let operand = cx.operands(min2, rs::Form::Min, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let f = cx.bind(operand, x)?;
+        cx.same(candidates, min2)?;
+        cx.same_types(operand, columns)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| min(F(x)), L)))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let new_g = cx.apply(g, new_columns)?;
+        let new_k = cx.define(new_g)?;
+        let new_f = cx.apply(f, new_columns)?;
+        let min3 = cx.make(rs::Form::Min, &[new_f])?;
+        let new_m = cx.define(min3)?;
+        let new_aggregate = cx.aggregate(new_l, new_k, new_m)?;
+        let null_safe_equal = cx.make(rs::Form::NullSafeEqual, &[partition, new_k])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, null_safe_equal)?;
+        let new_columns2 = cx.define(x)?;
+        let new_columns3 = cx.define(new_m)?;
+        let row = cx.concat(&[new_columns2, new_columns3])?;
+        let new_project = cx.project(new_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
+    }
+}
+
+/// Runs a window of aggregates as a grouping and a join, for when hashing is cheaper than sorting.
+/// The join must be null-safe, since the rows whose key is NULL are a partition too.
+///
+/// ```text
+/// Window(G, |x| max(F(x)), L) => Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| max(F(x)), L)))
+/// ```
+///
+/// Proved from `window.rules:32`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WindowToJoinMax;
+
+impl rs::OptimizerRule for WindowToJoinMax {
+    fn name(&self) -> &str {
+        "WindowToJoin[max]"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for WindowToJoinMax {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Window)
+    }
+    fn explores(&self) -> bool {
+        true
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let window = cx.node(rs::Place::Root, rs::Kind::Window)?;
+
+        // Match L
+        let l = cx.plan(window.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match Window(G, |x| max(F(x)), L)
+        let partition = cx.partition(window)?;
+        cx.require(partition, rs::Property::NotEmpty)?;
+        cx.require(partition, rs::Property::Substitutable)?;
+        let g = cx.bind(partition, x)?;
+        let columns = cx.outputs(window)?;
+        let candidates = cx.definitions(window, columns)?;
+        let max = cx.having(candidates, rs::Form::Max)?;
+        let candidates2 = cx.reading(max, x)?;
+        let max2 = cx.first(candidates2)?;
+        let operand = cx.operands(max2, rs::Form::Max, 0)?;
+        cx.require(operand, rs::Property::Single)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        let f = cx.bind(operand, x)?;
+        cx.same(candidates, max2)?;
+        cx.same_types(operand, columns)?;
+
+        // L runs more than once on one side.
+        cx.deterministic(l)?;
+
+        // Build Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| max(F(x)), L)))
+        let new_l = cx.renumber(l)?;
+        let new_columns = cx.columns(new_l)?;
+        let new_g = cx.apply(g, new_columns)?;
+        let new_k = cx.define(new_g)?;
+        let new_f = cx.apply(f, new_columns)?;
+        let max3 = cx.make(rs::Form::Max, &[new_f])?;
+        let new_m = cx.define(max3)?;
+        let new_aggregate = cx.aggregate(new_l, new_k, new_m)?;
+        let null_safe_equal = cx.make(rs::Form::NullSafeEqual, &[partition, new_k])?;
+        let new_join = cx.join(rs::Kind::Join, l, new_aggregate, null_safe_equal)?;
+        let new_columns2 = cx.define(x)?;
+        let new_columns3 = cx.define(new_m)?;
+        let row = cx.concat(&[new_columns2, new_columns3])?;
+        let new_project = cx.project(new_join, row)?;
+        let row2 = cx.concat(&[x, columns])?;
+        cx.finish(new_project, row, row2)
     }
 }

@@ -312,3 +312,14 @@ LEFT JOIN (SELECT pay AS two FROM emp WHERE pay > (SELECT min(v) FROM c)) t ON a
 -- The physical planner would give the computed join key the name of the aggregate's key.
 SELECT rank() OVER (PARTITION BY a.k - b.v ORDER BY a.k) AS r, sum(a.k) OVER (PARTITION BY a.k - b.v) AS s
 FROM a JOIN b ON a.v = b.v;
+
+-- Summing first would group by `k` below the join. DataFusion would then take `k` to determine the
+-- upper grouping's other column, and sort by `k` alone.
+CREATE TABLE early (k INT, v INT);
+INSERT INTO early VALUES (1, 10), (1, 20), (2, 30);
+CREATE TABLE late (v INT);
+INSERT INTO late VALUES (3), (2), (4);
+-- engines: datafusion
+-- rows: 1
+SELECT early.k, late.v, sum(early.v) FROM early CROSS JOIN late GROUP BY early.k, late.v
+ORDER BY early.k, late.v DESC LIMIT 1;

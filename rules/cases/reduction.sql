@@ -55,6 +55,15 @@ SELECT a.v, b.v, c.v FROM a JOIN b ON a.k = b.k JOIN c ON a.v = c.v AND b.k = c.
 SELECT a.v, b.v, c.v FROM a JOIN b ON a.k = b.k LEFT JOIN c ON a.v = c.v AND b.k = c.k;
 
 -- fires: CorrelatedGroupsToWindow
+-- engines: cockroach
+SELECT a.v, c.v FROM a JOIN c ON a.k = c.k
+WHERE EXISTS (
+    SELECT t.k FROM (SELECT k, COALESCE(max(v), 0) AS bound FROM a GROUP BY k) AS t WHERE t.k = c.k AND a.v < t.bound
+);
+
+-- On CockroachDB a subtraction can fail.
+-- fires: CorrelatedGroupsToWindow
+-- engines: datafusion, calcite
 -- after: ProjectMerge
 SELECT a.v, c.v FROM a JOIN c ON a.k = c.k
 WHERE EXISTS (
@@ -69,12 +78,14 @@ WHERE EXISTS (
 );
 
 -- fires: ScalarJoinToWindow
+-- after: ProjectMerge, AggregateProjectMerge, ScalarAggregateProjectMerge
 SELECT a.k, a.v, t.most FROM a JOIN (SELECT max(v) AS most FROM a) AS t ON a.v < t.most;
 
 -- never: ScalarJoinToWindow
 SELECT a.k, a.v, t.most FROM a JOIN (SELECT max(v) AS most FROM a WHERE k = 1) AS t ON a.v < t.most;
 
 -- fires: GrandTotalToWindow
+-- after: ProjectMerge, AggregateProjectMerge, ScalarAggregateProjectMerge
 SELECT g.k, g.part FROM (SELECT k, sum(v) AS part FROM a GROUP BY k) AS g
 JOIN (SELECT sum(v) AS total FROM a) AS t ON g.part > t.total - 90;
 

@@ -44,11 +44,6 @@ func (c *CustomFuncs) RuleScriptIsOriginal(root memo.RelExpr) bool {
 	return rulescript.IsOriginal(c.f.Memo(), root)
 }
 
-// RuleScriptIsPromising is true if the rule found an alternative worth costing.
-func (c *CustomFuncs) RuleScriptIsPromising(r *rulescript.Replacement) bool {
-	return r != nil && r.IsPromising()
-}
-
 // RuleScriptConstruct builds a normalization rule's result. From then on the
 // generated rules that fire are counted, and cut off if they go round in a
 // circle. The count lives in the factory's callback, which Init clears for the

@@ -18,10 +18,29 @@ func isRuleScriptRule(name opt.RuleName) bool {
 		opt.RuleScriptDistinctProjectTranspose,
 		opt.RuleScriptMaxIgnoresDuplicates,
 		opt.RuleScriptCountNotNull,
-		opt.RuleScriptMergeSums,
-		opt.RuleScriptMergeScalarCount,
+		opt.RuleScriptScalarAggregateProjectMerge,
+		opt.RuleScriptAggregateRightJoinRemove,
+		opt.RuleScriptAggregateUniqueJoinRemove,
+		opt.RuleScriptAggregatePullUpConstants,
+		opt.RuleScriptAggregatePullUpFilteredKeys,
+		opt.RuleScriptExtremeOfGroupKeyMin,
+		opt.RuleScriptExtremeOfGroupKeyMax,
+		opt.RuleScriptRemoveGroupingOnKey,
+		opt.RuleScriptRemoveCallOnKeySum,
+		opt.RuleScriptRemoveCallOnKeyMin,
+		opt.RuleScriptRemoveCallOnKeyMax,
+		opt.RuleScriptRemoveCountOnKey,
+		opt.RuleScriptMinIgnoresDuplicates,
+		opt.RuleScriptScalarCountNotNull,
 		opt.RuleScriptDecorrelateFilter,
 		opt.RuleScriptDecorrelateCount,
+		opt.RuleScriptDecorrelateProject,
+		opt.RuleScriptDecorrelateAggregateSum,
+		opt.RuleScriptDecorrelateAggregateMin,
+		opt.RuleScriptDecorrelateAggregateMax,
+		opt.RuleScriptDecorrelateGrouping,
+		opt.RuleScriptRemoveDistinctCallOnKey,
+		opt.RuleScriptDistinctAggregateJoinRemove,
 		opt.RuleScriptPruneEmptyFilter,
 		opt.RuleScriptPruneEmptyProject,
 		opt.RuleScriptPruneEmptyUnion,
@@ -32,6 +51,28 @@ func isRuleScriptRule(name opt.RuleName) bool {
 		opt.RuleScriptPruneEmptyLeftJoinRight,
 		opt.RuleScriptPruneEmptyAntiJoinRight,
 		opt.RuleScriptCountEmpty,
+		opt.RuleScriptPruneEmptyJoinLeftJoin,
+		opt.RuleScriptPruneEmptyJoinLeftLeftJoin,
+		opt.RuleScriptPruneEmptyJoinLeftSemiJoin,
+		opt.RuleScriptPruneEmptyJoinLeftAntiJoin,
+		opt.RuleScriptPruneEmptyJoinRightJoin,
+		opt.RuleScriptPruneEmptyJoinRightRightJoin,
+		opt.RuleScriptPruneEmptyJoinRightSemiJoin,
+		opt.RuleScriptPruneEmptyOuterJoinLeftRightJoin,
+		opt.RuleScriptPruneEmptyOuterJoinLeftFullJoin,
+		opt.RuleScriptPruneEmptyFullJoinRight,
+		opt.RuleScriptPruneEmptyAggregate,
+		opt.RuleScriptAggregateEmptySum,
+		opt.RuleScriptAggregateEmptyMin,
+		opt.RuleScriptAggregateEmptyMax,
+		opt.RuleScriptPruneEmptyToDistinctUnionDistinct,
+		opt.RuleScriptPruneEmptyToDistinctExceptDistinct,
+		opt.RuleScriptPruneEmptyExceptAllRight,
+		opt.RuleScriptPruneEmptyIntersectLeftIntersectDistinct,
+		opt.RuleScriptPruneEmptyIntersectLeftIntersectAll,
+		opt.RuleScriptPruneEmptyLimitLimit,
+		opt.RuleScriptPruneEmptyLimitOffset,
+		opt.RuleScriptPruneEmptyWindow,
 		opt.RuleScriptFilterReduceFalse,
 		opt.RuleScriptFilterReduceTrue,
 		opt.RuleScriptFilterMerge,
@@ -45,12 +86,32 @@ func isRuleScriptRule(name opt.RuleName) bool {
 		opt.RuleScriptFilterSetOpTransposeIntersectAll,
 		opt.RuleScriptFilterSetOpTransposeExceptDistinct,
 		opt.RuleScriptFilterSetOpTransposeExceptAll,
+		opt.RuleScriptPushFilterIntoRightJoinRight,
+		opt.RuleScriptFilterSemiJoinTransposeSemiJoin,
+		opt.RuleScriptFilterSemiJoinTransposeAntiJoin,
+		opt.RuleScriptRemoveNotNullTest,
 		opt.RuleScriptJoinReduceFalse,
 		opt.RuleScriptJoinReduceTrue,
 		opt.RuleScriptJoinConditionPush,
 		opt.RuleScriptJoinPushTransitivePredicates,
 		opt.RuleScriptRemoveForeignKeyJoin,
-		opt.RuleScriptJoinOnUniqueToSemiJoin,
+		opt.RuleScriptJoinPushTransitivePredicatesLeftJoin,
+		opt.RuleScriptJoinPushTransitivePredicatesLeftRightJoin,
+		opt.RuleScriptJoinPushTransitivePredicatesLeftSemiJoin,
+		opt.RuleScriptNullSafeJoinToEquijoinJoin,
+		opt.RuleScriptNullSafeJoinToEquijoinLeftJoin,
+		opt.RuleScriptRemoveSelfJoin,
+		opt.RuleScriptLimitZero,
+		opt.RuleScriptOffsetZero,
+		opt.RuleScriptLimitMerge,
+		opt.RuleScriptOffsetMerge,
+		opt.RuleScriptLimitProjectTranspose,
+		opt.RuleScriptOffsetProjectTranspose,
+		opt.RuleScriptLimitUnionTranspose,
+		opt.RuleScriptLimitLeftJoinTransposeLeftJoin,
+		opt.RuleScriptLimitRightJoinTranspose,
+		opt.RuleScriptLimitCrossJoinTranspose,
+		opt.RuleScriptRemoveLimitOfSingleRow,
 		opt.RuleScriptLeftJoinToInner,
 		opt.RuleScriptFullJoinToLeft,
 		opt.RuleScriptLeftJoinToAntiJoin,
@@ -58,10 +119,40 @@ func isRuleScriptRule(name opt.RuleName) bool {
 		opt.RuleScriptPushConditionIntoRightLeftJoin,
 		opt.RuleScriptPushConditionIntoRightSemiJoin,
 		opt.RuleScriptPushConditionIntoRightAntiJoin,
+		opt.RuleScriptRightJoinToInner,
+		opt.RuleScriptFullJoinToRight,
+		opt.RuleScriptLeftJoinUnderJoinToInnerJoin,
+		opt.RuleScriptLeftJoinUnderJoinToInnerSemiJoin,
+		opt.RuleScriptLeftJoinUnderJoinRightToInnerJoin,
+		opt.RuleScriptLeftJoinUnderJoinRightToInnerLeftJoin,
+		opt.RuleScriptForeignKeyLeftJoinToInner,
+		opt.RuleScriptRemoveUnusedRightJoin,
+		opt.RuleScriptRemoveUnusedLowerLeftJoin,
+		opt.RuleScriptPushConditionIntoLeftRightJoin,
+		opt.RuleScriptPushConditionIntoLeftSemiJoin,
+		opt.RuleScriptLeftJoinPushTransitivePredicatesLeftJoin,
+		opt.RuleScriptLeftJoinPushTransitivePredicatesSemiJoin,
+		opt.RuleScriptLeftJoinPushTransitivePredicatesAntiJoin,
 		opt.RuleScriptProjectMerge,
 		opt.RuleScriptProjectAggregateMerge,
+		opt.RuleScriptProjectRemove,
+		opt.RuleScriptProjectScalarAggregateMerge,
+		opt.RuleScriptMergeSums,
+		opt.RuleScriptMergeScalarCount,
+		opt.RuleScriptMergeCounts,
+		opt.RuleScriptMergeExtremesMin,
+		opt.RuleScriptMergeExtremesMax,
+		opt.RuleScriptMergeScalarAggregateSum,
+		opt.RuleScriptMergeScalarAggregateMin,
+		opt.RuleScriptMergeScalarAggregateMax,
+		opt.RuleScriptMergeGroupings,
 		opt.RuleScriptNotInToAntiJoin,
 		opt.RuleScriptSemiJoinAggregateTranspose,
+		opt.RuleScriptAntiJoinAggregateTranspose,
+		opt.RuleScriptRemoveAggregateInSemiJoinSemiJoin,
+		opt.RuleScriptRemoveAggregateInSemiJoinAntiJoin,
+		opt.RuleScriptRemoveForeignKeySemiJoin,
+		opt.RuleScriptRemoveForeignKeyAntiJoin,
 		opt.RuleScriptUnionMergeUnion,
 		opt.RuleScriptUnionMergeUnionDistinct,
 		opt.RuleScriptIntersectMergeIntersectDistinct,
@@ -70,7 +161,19 @@ func isRuleScriptRule(name opt.RuleName) bool {
 		opt.RuleScriptMinusMergeExceptAll,
 		opt.RuleScriptUnionPullUpConstants,
 		opt.RuleScriptPartitionByPredicate,
-		opt.RuleScriptExceptToFilter:
+		opt.RuleScriptExceptToFilter,
+		opt.RuleScriptUnionFiltersToFilter,
+		opt.RuleScriptIntersectFiltersToFilter,
+		opt.RuleScriptExceptFiltersToFilter,
+		opt.RuleScriptRemoveDistinctInUnion,
+		opt.RuleScriptInlineSingleRowJoin,
+		opt.RuleScriptLeftJoinSingleRowToInner,
+		opt.RuleScriptTopMerge,
+		opt.RuleScriptTopUnionTranspose,
+		opt.RuleScriptFilterWindowTranspose,
+		opt.RuleScriptSemiJoinWindowTransposeSemiJoin,
+		opt.RuleScriptSemiJoinWindowTransposeAntiJoin,
+		opt.RuleScriptRemoveUnusedWindow:
 		return true
 	}
 	return false
@@ -83,12 +186,12 @@ func (c *CustomFuncs) RuleScriptMatchAggregateProjectMerge(nodes ...rulescript.N
 
 // RuleScriptMatchAggregateExtractProject returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchAggregateExtractProject(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateExtractProject, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateExtractProject, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchAggregateFilterTranspose returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchAggregateFilterTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateFilterTranspose, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateFilterTranspose, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchAggregateJoinRemove returns nil if the rule declines.
@@ -103,7 +206,7 @@ func (c *CustomFuncs) RuleScriptMatchAggregateJoinJoinRemove(nodes ...rulescript
 
 // RuleScriptMatchAggregateProjectConstantToDummyJoin returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchAggregateProjectConstantToDummyJoin(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateProjectConstantToDummyJoin, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateProjectConstantToDummyJoin, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchRemoveAggregateOnKey returns nil if the rule declines.
@@ -131,29 +234,84 @@ func (c *CustomFuncs) RuleScriptMatchCountNotNull(nodes ...rulescript.Node) *rul
 	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleCountNotNull, nodes)
 }
 
-// RuleScriptMatchMergeSums returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchMergeSums(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeSums, nodes)
+// RuleScriptMatchScalarAggregateProjectMerge returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchScalarAggregateProjectMerge(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleScalarAggregateProjectMerge, nodes)
 }
 
-// RuleScriptMatchMergeScalarCount returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchMergeScalarCount(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeScalarCount, nodes)
+// RuleScriptMatchAggregateRightJoinRemove returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateRightJoinRemove(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateRightJoinRemove, nodes)
 }
 
-// RuleScriptMatchCountUnionTranspose returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchCountUnionTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleCountUnionTranspose, nodes)
+// RuleScriptMatchAggregateUniqueJoinRemove returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateUniqueJoinRemove(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateUniqueJoinRemove, nodes)
 }
 
-// RuleScriptMatchEagerSum returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchEagerSum(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleEagerSum, nodes)
+// RuleScriptMatchDistinctJoinToSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchDistinctJoinToSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleDistinctJoinToSemiJoin, nodes, rulescript.NewGroups)
 }
 
-// RuleScriptMatchAggregateJoinTransposeOnKey returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchAggregateJoinTransposeOnKey(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateJoinTransposeOnKey, nodes)
+// RuleScriptMatchAggregateJoinOnUniqueToSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateJoinOnUniqueToSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateJoinOnUniqueToSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAggregatePullUpConstants returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregatePullUpConstants(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregatePullUpConstants, nodes)
+}
+
+// RuleScriptMatchAggregatePullUpFilteredKeys returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregatePullUpFilteredKeys(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregatePullUpFilteredKeys, nodes)
+}
+
+// RuleScriptMatchExtremeOfGroupKeyMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchExtremeOfGroupKeyMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleExtremeOfGroupKeyMin, nodes)
+}
+
+// RuleScriptMatchExtremeOfGroupKeyMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchExtremeOfGroupKeyMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleExtremeOfGroupKeyMax, nodes)
+}
+
+// RuleScriptMatchRemoveGroupingOnKey returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveGroupingOnKey(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveGroupingOnKey, nodes)
+}
+
+// RuleScriptMatchRemoveCallOnKeySum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveCallOnKeySum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveCallOnKeySum, nodes)
+}
+
+// RuleScriptMatchRemoveCallOnKeyMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveCallOnKeyMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveCallOnKeyMin, nodes)
+}
+
+// RuleScriptMatchRemoveCallOnKeyMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveCallOnKeyMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveCallOnKeyMax, nodes)
+}
+
+// RuleScriptMatchRemoveCountOnKey returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveCountOnKey(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveCountOnKey, nodes)
+}
+
+// RuleScriptMatchMinIgnoresDuplicates returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMinIgnoresDuplicates(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMinIgnoresDuplicates, nodes)
+}
+
+// RuleScriptMatchScalarCountNotNull returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchScalarCountNotNull(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleScalarCountNotNull, nodes)
 }
 
 // RuleScriptMatchDecorrelateFilter returns nil if the rule declines.
@@ -164,6 +322,161 @@ func (c *CustomFuncs) RuleScriptMatchDecorrelateFilter(nodes ...rulescript.Node)
 // RuleScriptMatchDecorrelateCount returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchDecorrelateCount(nodes ...rulescript.Node) *rulescript.Replacement {
 	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleDecorrelateCount, nodes)
+}
+
+// RuleScriptMatchDecorrelateProject returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchDecorrelateProject(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleDecorrelateProject, nodes)
+}
+
+// RuleScriptMatchDecorrelateAggregateSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchDecorrelateAggregateSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleDecorrelateAggregateSum, nodes)
+}
+
+// RuleScriptMatchDecorrelateAggregateMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchDecorrelateAggregateMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleDecorrelateAggregateMin, nodes)
+}
+
+// RuleScriptMatchDecorrelateAggregateMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchDecorrelateAggregateMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleDecorrelateAggregateMax, nodes)
+}
+
+// RuleScriptMatchDecorrelateGrouping returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchDecorrelateGrouping(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleDecorrelateGrouping, nodes)
+}
+
+// RuleScriptMatchExpandDistinctAggregate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchExpandDistinctAggregate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleExpandDistinctAggregate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchExpandScalarDistinctAggregate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchExpandScalarDistinctAggregate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleExpandScalarDistinctAggregate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchExpandDistinctAggregateToJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchExpandDistinctAggregateToJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleExpandDistinctAggregateToJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchRemoveDistinctCallOnKey returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveDistinctCallOnKey(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveDistinctCallOnKey, nodes)
+}
+
+// RuleScriptMatchDistinctAggregateJoinRemove returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchDistinctAggregateJoinRemove(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleDistinctAggregateJoinRemove, nodes)
+}
+
+// RuleScriptMatchEagerSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerSum, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerExtremeMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerExtremeMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerExtremeMin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerExtremeMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerExtremeMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerExtremeMax, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerAggregateRightSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerAggregateRightSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerAggregateRightSum, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerAggregateRightMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerAggregateRightMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerAggregateRightMin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerAggregateRightMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerAggregateRightMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerAggregateRightMax, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerAggregateLeftJoinSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerAggregateLeftJoinSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerAggregateLeftJoinSum, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerAggregateLeftJoinMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerAggregateLeftJoinMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerAggregateLeftJoinMin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerAggregateLeftJoinMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerAggregateLeftJoinMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerAggregateLeftJoinMax, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerCount returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerCount(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerCount, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerCountLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerCountLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerCountLeftJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerCountUnderSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerCountUnderSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerCountUnderSum, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchEagerDistinct returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchEagerDistinct(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleEagerDistinct, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAggregateJoinTransposeOnKey returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateJoinTransposeOnKey(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateJoinTransposeOnKey, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAggregateEquijoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateEquijoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateEquijoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAggregateEquijoinRightTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateEquijoinRightTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateEquijoinRightTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinAggregateTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinAggregateTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinAggregateTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchCountUnionTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchCountUnionTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleCountUnionTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAggregateUnionTransposeSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateUnionTransposeSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateUnionTransposeSum, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAggregateUnionTransposeMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateUnionTransposeMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateUnionTransposeMin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAggregateUnionTransposeMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateUnionTransposeMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAggregateUnionTransposeMax, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchPruneEmptyFilter returns nil if the rule declines.
@@ -214,6 +527,116 @@ func (c *CustomFuncs) RuleScriptMatchPruneEmptyAntiJoinRight(nodes ...rulescript
 // RuleScriptMatchCountEmpty returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchCountEmpty(nodes ...rulescript.Node) *rulescript.Replacement {
 	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleCountEmpty, nodes)
+}
+
+// RuleScriptMatchPruneEmptyJoinLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyJoinLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyJoinLeftJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyJoinLeftLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyJoinLeftLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyJoinLeftLeftJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyJoinLeftSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyJoinLeftSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyJoinLeftSemiJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyJoinLeftAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyJoinLeftAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyJoinLeftAntiJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyJoinRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyJoinRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyJoinRightJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyJoinRightRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyJoinRightRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyJoinRightRightJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyJoinRightSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyJoinRightSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyJoinRightSemiJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyOuterJoinLeftRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyOuterJoinLeftRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyOuterJoinLeftRightJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyOuterJoinLeftFullJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyOuterJoinLeftFullJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyOuterJoinLeftFullJoin, nodes)
+}
+
+// RuleScriptMatchPruneEmptyFullJoinRight returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyFullJoinRight(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyFullJoinRight, nodes)
+}
+
+// RuleScriptMatchPruneEmptyAggregate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyAggregate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyAggregate, nodes)
+}
+
+// RuleScriptMatchAggregateEmptySum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateEmptySum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateEmptySum, nodes)
+}
+
+// RuleScriptMatchAggregateEmptyMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateEmptyMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateEmptyMin, nodes)
+}
+
+// RuleScriptMatchAggregateEmptyMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAggregateEmptyMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAggregateEmptyMax, nodes)
+}
+
+// RuleScriptMatchPruneEmptyToDistinctUnionDistinct returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyToDistinctUnionDistinct(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyToDistinctUnionDistinct, nodes)
+}
+
+// RuleScriptMatchPruneEmptyToDistinctExceptDistinct returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyToDistinctExceptDistinct(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyToDistinctExceptDistinct, nodes)
+}
+
+// RuleScriptMatchPruneEmptyExceptAllRight returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyExceptAllRight(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyExceptAllRight, nodes)
+}
+
+// RuleScriptMatchPruneEmptyIntersectLeftIntersectDistinct returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyIntersectLeftIntersectDistinct(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyIntersectLeftIntersectDistinct, nodes)
+}
+
+// RuleScriptMatchPruneEmptyIntersectLeftIntersectAll returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyIntersectLeftIntersectAll(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyIntersectLeftIntersectAll, nodes)
+}
+
+// RuleScriptMatchPruneEmptyLimitLimit returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyLimitLimit(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyLimitLimit, nodes)
+}
+
+// RuleScriptMatchPruneEmptyLimitOffset returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyLimitOffset(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyLimitOffset, nodes)
+}
+
+// RuleScriptMatchPruneEmptyWindow returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneEmptyWindow(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePruneEmptyWindow, nodes)
 }
 
 // RuleScriptMatchFilterReduceFalse returns nil if the rule declines.
@@ -281,6 +704,26 @@ func (c *CustomFuncs) RuleScriptMatchFilterSetOpTransposeExceptAll(nodes ...rule
 	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleFilterSetOpTransposeExceptAll, nodes)
 }
 
+// RuleScriptMatchPushFilterIntoRightJoinRight returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPushFilterIntoRightJoinRight(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePushFilterIntoRightJoinRight, nodes)
+}
+
+// RuleScriptMatchFilterSemiJoinTransposeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchFilterSemiJoinTransposeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleFilterSemiJoinTransposeSemiJoin, nodes)
+}
+
+// RuleScriptMatchFilterSemiJoinTransposeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchFilterSemiJoinTransposeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleFilterSemiJoinTransposeAntiJoin, nodes)
+}
+
+// RuleScriptMatchRemoveNotNullTest returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveNotNullTest(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveNotNullTest, nodes)
+}
+
 // RuleScriptMatchJoinReduceFalse returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchJoinReduceFalse(nodes ...rulescript.Node) *rulescript.Replacement {
 	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinReduceFalse, nodes)
@@ -308,32 +751,307 @@ func (c *CustomFuncs) RuleScriptMatchRemoveForeignKeyJoin(nodes ...rulescript.No
 
 // RuleScriptMatchJoinOnUniqueToSemiJoin returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchJoinOnUniqueToSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinOnUniqueToSemiJoin, nodes)
-}
-
-// RuleScriptMatchJoinCommute returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchJoinCommute(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinCommute, nodes)
-}
-
-// RuleScriptMatchJoinAssociate returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchJoinAssociate(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinAssociate, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinOnUniqueToSemiJoin, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchJoinExtractFilter returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchJoinExtractFilter(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinExtractFilter, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinExtractFilter, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchJoinAddRedundantSemiJoin returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchJoinAddRedundantSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinAddRedundantSemiJoin, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinAddRedundantSemiJoin, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchExpandOrToUnion returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchExpandOrToUnion(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleExpandOrToUnion, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleExpandOrToUnion, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinPushTransitivePredicatesLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinPushTransitivePredicatesLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinPushTransitivePredicatesLeftJoin, nodes)
+}
+
+// RuleScriptMatchJoinPushTransitivePredicatesLeftRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinPushTransitivePredicatesLeftRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinPushTransitivePredicatesLeftRightJoin, nodes)
+}
+
+// RuleScriptMatchJoinPushTransitivePredicatesLeftSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinPushTransitivePredicatesLeftSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleJoinPushTransitivePredicatesLeftSemiJoin, nodes)
+}
+
+// RuleScriptMatchJoinDeriveNotNull returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinDeriveNotNull(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinDeriveNotNull, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinDeriveFromDisjunction returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinDeriveFromDisjunction(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinDeriveFromDisjunction, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchNullSafeJoinToEquijoinJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchNullSafeJoinToEquijoinJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleNullSafeJoinToEquijoinJoin, nodes)
+}
+
+// RuleScriptMatchNullSafeJoinToEquijoinLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchNullSafeJoinToEquijoinLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleNullSafeJoinToEquijoinLeftJoin, nodes)
+}
+
+// RuleScriptMatchRemoveSelfJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveSelfJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveSelfJoin, nodes)
+}
+
+// RuleScriptMatchJoinUnionTransposeJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinUnionTransposeJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinUnionTransposeJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinUnionTransposeLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinUnionTransposeLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinUnionTransposeLeftJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinUnionTransposeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinUnionTransposeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinUnionTransposeSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinUnionTransposeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinUnionTransposeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinUnionTransposeAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinUnionRightTransposeJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinUnionRightTransposeJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinUnionRightTransposeJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinUnionRightTransposeRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinUnionRightTransposeRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinUnionRightTransposeRightJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinCommute returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinCommute(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinCommute, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchJoinAssociate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinAssociate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinAssociate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinAssociateLeft returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinAssociateLeft(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinAssociateLeft, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinExchange returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinExchange(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinExchange, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinRightExchange returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinRightExchange(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinRightExchange, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchLeftJoinCommute returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinCommute(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinCommute, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchRightJoinCommute returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRightJoinCommute(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleRightJoinCommute, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchFullJoinCommute returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchFullJoinCommute(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleFullJoinCommute, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchLeftJoinAssociate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinAssociate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinAssociate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchLeftJoinAssociateLeft returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinAssociateLeft(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinAssociateLeft, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchFullJoinAssociate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchFullJoinAssociate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleFullJoinAssociate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinLeftJoinExchangeJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinLeftJoinExchangeJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinLeftJoinExchangeJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinLeftJoinExchangeLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinLeftJoinExchangeLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinLeftJoinExchangeLeftJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinLeftJoinAssociate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinLeftJoinAssociate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinLeftJoinAssociate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchLeftJoinJoinExchange returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinJoinExchange(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinJoinExchange, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchLeftJoinJoinAssociate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinJoinAssociate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinJoinAssociate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchSemiJoinJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinJoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAntiJoinJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAntiJoinJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAntiJoinJoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchSemiJoinJoinRightTransposeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinJoinRightTransposeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinJoinRightTransposeSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchSemiJoinJoinRightTransposeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinJoinRightTransposeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinJoinRightTransposeAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchSemiJoinLeftJoinTransposeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinLeftJoinTransposeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinLeftJoinTransposeSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchSemiJoinLeftJoinTransposeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinLeftJoinTransposeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinLeftJoinTransposeAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinSemiJoinTransposeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinSemiJoinTransposeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinSemiJoinTransposeSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinSemiJoinTransposeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinSemiJoinTransposeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinSemiJoinTransposeAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinSemiJoinRightTransposeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinSemiJoinRightTransposeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinSemiJoinRightTransposeSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinSemiJoinRightTransposeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinSemiJoinRightTransposeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinSemiJoinRightTransposeAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchSemiJoinExchangeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinExchangeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinExchangeSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchSemiJoinExchangeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinExchangeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinExchangeAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAntiJoinExchangeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAntiJoinExchangeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAntiJoinExchangeSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchAntiJoinExchangeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAntiJoinExchangeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAntiJoinExchangeAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchLimitZero returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitZero(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLimitZero, nodes)
+}
+
+// RuleScriptMatchOffsetZero returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchOffsetZero(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleOffsetZero, nodes)
+}
+
+// RuleScriptMatchLimitMerge returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitMerge(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLimitMerge, nodes)
+}
+
+// RuleScriptMatchOffsetMerge returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchOffsetMerge(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleOffsetMerge, nodes)
+}
+
+// RuleScriptMatchLimitOffsetTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitOffsetTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleLimitOffsetTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchLimitProjectTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitProjectTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLimitProjectTranspose, nodes)
+}
+
+// RuleScriptMatchOffsetProjectTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchOffsetProjectTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleOffsetProjectTranspose, nodes)
+}
+
+// RuleScriptMatchLimitUnionTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitUnionTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLimitUnionTranspose, nodes)
+}
+
+// RuleScriptMatchLimitLeftJoinTransposeLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitLeftJoinTransposeLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLimitLeftJoinTransposeLeftJoin, nodes)
+}
+
+// RuleScriptMatchLimitRightJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitRightJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLimitRightJoinTranspose, nodes)
+}
+
+// RuleScriptMatchLimitCrossJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLimitCrossJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLimitCrossJoinTranspose, nodes)
+}
+
+// RuleScriptMatchRemoveLimitInSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveLimitInSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleRemoveLimitInSemiJoin, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchRemoveLimitOfSingleRow returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveLimitOfSingleRow(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveLimitOfSingleRow, nodes)
 }
 
 // RuleScriptMatchLeftJoinToInner returns nil if the rule declines.
@@ -371,14 +1089,79 @@ func (c *CustomFuncs) RuleScriptMatchPushConditionIntoRightAntiJoin(nodes ...rul
 	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePushConditionIntoRightAntiJoin, nodes)
 }
 
-// RuleScriptMatchLeftJoinAssociate returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchLeftJoinAssociate(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinAssociate, nodes)
+// RuleScriptMatchRightJoinToInner returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRightJoinToInner(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRightJoinToInner, nodes)
 }
 
-// RuleScriptMatchPullProjectAboveLeftJoin returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchPullProjectAboveLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePullProjectAboveLeftJoin, nodes)
+// RuleScriptMatchFullJoinToRight returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchFullJoinToRight(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleFullJoinToRight, nodes)
+}
+
+// RuleScriptMatchLeftJoinUnderJoinToInnerJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinUnderJoinToInnerJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinUnderJoinToInnerJoin, nodes)
+}
+
+// RuleScriptMatchLeftJoinUnderJoinToInnerSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinUnderJoinToInnerSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinUnderJoinToInnerSemiJoin, nodes)
+}
+
+// RuleScriptMatchLeftJoinUnderJoinRightToInnerJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinUnderJoinRightToInnerJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinUnderJoinRightToInnerJoin, nodes)
+}
+
+// RuleScriptMatchLeftJoinUnderJoinRightToInnerLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinUnderJoinRightToInnerLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinUnderJoinRightToInnerLeftJoin, nodes)
+}
+
+// RuleScriptMatchForeignKeyLeftJoinToInner returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchForeignKeyLeftJoinToInner(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleForeignKeyLeftJoinToInner, nodes)
+}
+
+// RuleScriptMatchRemoveUnusedRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveUnusedRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveUnusedRightJoin, nodes)
+}
+
+// RuleScriptMatchRemoveUnusedLowerLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveUnusedLowerLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveUnusedLowerLeftJoin, nodes)
+}
+
+// RuleScriptMatchPushConditionIntoLeftRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPushConditionIntoLeftRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePushConditionIntoLeftRightJoin, nodes)
+}
+
+// RuleScriptMatchPushConditionIntoLeftSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPushConditionIntoLeftSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RulePushConditionIntoLeftSemiJoin, nodes)
+}
+
+// RuleScriptMatchLeftJoinPushTransitivePredicatesLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinPushTransitivePredicatesLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinPushTransitivePredicatesLeftJoin, nodes)
+}
+
+// RuleScriptMatchLeftJoinPushTransitivePredicatesSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinPushTransitivePredicatesSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinPushTransitivePredicatesSemiJoin, nodes)
+}
+
+// RuleScriptMatchLeftJoinPushTransitivePredicatesAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinPushTransitivePredicatesAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinPushTransitivePredicatesAntiJoin, nodes)
+}
+
+// RuleScriptMatchFullJoinToUnion returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchFullJoinToUnion(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleFullJoinToUnion, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchProjectMerge returns nil if the rule declines.
@@ -393,7 +1176,197 @@ func (c *CustomFuncs) RuleScriptMatchProjectAggregateMerge(nodes ...rulescript.N
 
 // RuleScriptMatchProjectFilterTranspose returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchProjectFilterTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleProjectFilterTranspose, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleProjectFilterTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchProjectRemove returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchProjectRemove(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleProjectRemove, nodes)
+}
+
+// RuleScriptMatchProjectScalarAggregateMerge returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchProjectScalarAggregateMerge(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleProjectScalarAggregateMerge, nodes)
+}
+
+// RuleScriptMatchProjectUnionTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchProjectUnionTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleProjectUnionTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchPruneFilterInput returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPruneFilterInput(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RulePruneFilterInput, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchProjectJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchProjectJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleProjectJoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchProjectLeftJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchProjectLeftJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleProjectLeftJoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinProjectTransposeJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinProjectTransposeJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinProjectTransposeJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinProjectTransposeLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinProjectTransposeLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinProjectTransposeLeftJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinProjectRightTransposeJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinProjectRightTransposeJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinProjectRightTransposeJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinProjectRightTransposeRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinProjectRightTransposeRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinProjectRightTransposeRightJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchPullProjectAboveLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPullProjectAboveLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RulePullProjectAboveLeftJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchPullProjectAboveRightJoinRightJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPullProjectAboveRightJoinRightJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RulePullProjectAboveRightJoinRightJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchPullProjectAboveRightJoinFullJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchPullProjectAboveRightJoinFullJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RulePullProjectAboveRightJoinFullJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchJoinPushExpressions returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchJoinPushExpressions(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleJoinPushExpressions, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceRightInputJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceRightInputJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceRightInputJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceRightInputLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceRightInputLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceRightInputLeftJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceRightInputSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceRightInputSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceRightInputSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceRightInputAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceRightInputAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceRightInputAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceRightInputByPartJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceRightInputByPartJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceRightInputByPartJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceRightInputByPartLeftJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceRightInputByPartLeftJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceRightInputByPartLeftJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceRightInputByPartSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceRightInputByPartSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceRightInputByPartSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceGroupsJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceGroupsJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceGroupsJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceGroupsSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceGroupsSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceGroupsSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchGroupJoinToWindow returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchGroupJoinToWindow(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleGroupJoinToWindow, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceFirstOfThree returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceFirstOfThree(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceFirstOfThree, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchReduceSecondOfThree returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchReduceSecondOfThree(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleReduceSecondOfThree, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchCorrelatedGroupsToWindow returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchCorrelatedGroupsToWindow(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleCorrelatedGroupsToWindow, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchScalarJoinToWindow returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchScalarJoinToWindow(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleScalarJoinToWindow, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchGrandTotalToWindow returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchGrandTotalToWindow(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleGrandTotalToWindow, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchMergeSums returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeSums(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeSums, nodes)
+}
+
+// RuleScriptMatchMergeScalarCount returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeScalarCount(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeScalarCount, nodes)
+}
+
+// RuleScriptMatchMergeCounts returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeCounts(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeCounts, nodes)
+}
+
+// RuleScriptMatchMergeExtremesMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeExtremesMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeExtremesMin, nodes)
+}
+
+// RuleScriptMatchMergeExtremesMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeExtremesMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeExtremesMax, nodes)
+}
+
+// RuleScriptMatchMergeScalarAggregateSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeScalarAggregateSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeScalarAggregateSum, nodes)
+}
+
+// RuleScriptMatchMergeScalarAggregateMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeScalarAggregateMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeScalarAggregateMin, nodes)
+}
+
+// RuleScriptMatchMergeScalarAggregateMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeScalarAggregateMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeScalarAggregateMax, nodes)
+}
+
+// RuleScriptMatchMergeGroupings returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMergeGroupings(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleMergeGroupings, nodes)
 }
 
 // RuleScriptMatchNotInToAntiJoin returns nil if the rule declines.
@@ -408,17 +1381,62 @@ func (c *CustomFuncs) RuleScriptMatchSemiJoinAggregateTranspose(nodes ...rulescr
 
 // RuleScriptMatchSemiJoinProjectTranspose returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchSemiJoinProjectTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinProjectTranspose, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinProjectTranspose, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchSemiJoinFilterTranspose returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchSemiJoinFilterTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinFilterTranspose, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinFilterTranspose, nodes, rulescript.NewGroups)
 }
 
-// RuleScriptMatchSemiJoinJoinTranspose returns nil if the rule declines.
-func (c *CustomFuncs) RuleScriptMatchSemiJoinJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinJoinTranspose, nodes)
+// RuleScriptMatchAntiJoinAggregateTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAntiJoinAggregateTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleAntiJoinAggregateTranspose, nodes)
+}
+
+// RuleScriptMatchAntiJoinProjectTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchAntiJoinProjectTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleAntiJoinProjectTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchRemoveAggregateInSemiJoinSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveAggregateInSemiJoinSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveAggregateInSemiJoinSemiJoin, nodes)
+}
+
+// RuleScriptMatchRemoveAggregateInSemiJoinAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveAggregateInSemiJoinAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveAggregateInSemiJoinAntiJoin, nodes)
+}
+
+// RuleScriptMatchRemoveForeignKeySemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveForeignKeySemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveForeignKeySemiJoin, nodes)
+}
+
+// RuleScriptMatchRemoveForeignKeyAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveForeignKeyAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveForeignKeyAntiJoin, nodes)
+}
+
+// RuleScriptMatchSemiJoinToJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinToJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinToJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchRemoveRedundantSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveRedundantSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleRemoveRedundantSemiJoin, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchLeftJoinAddRedundantSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinAddRedundantSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinAddRedundantSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchExpandAntiJoinDisjunction returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchExpandAntiJoinDisjunction(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleExpandAntiJoinDisjunction, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchUnionMergeUnion returns nil if the rule declines.
@@ -468,10 +1486,135 @@ func (c *CustomFuncs) RuleScriptMatchExceptToFilter(nodes ...rulescript.Node) *r
 
 // RuleScriptMatchUnionToDistinct returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchUnionToDistinct(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleUnionToDistinct, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleUnionToDistinct, nodes, rulescript.NewGroups)
 }
 
 // RuleScriptMatchIntersectToCount returns nil if the rule declines.
 func (c *CustomFuncs) RuleScriptMatchIntersectToCount(nodes ...rulescript.Node) *rulescript.Replacement {
-	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleIntersectToCount, nodes)
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleIntersectToCount, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchUnionFiltersToFilter returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchUnionFiltersToFilter(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleUnionFiltersToFilter, nodes)
+}
+
+// RuleScriptMatchIntersectFiltersToFilter returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchIntersectFiltersToFilter(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleIntersectFiltersToFilter, nodes)
+}
+
+// RuleScriptMatchExceptFiltersToFilter returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchExceptFiltersToFilter(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleExceptFiltersToFilter, nodes)
+}
+
+// RuleScriptMatchRemoveDistinctInUnion returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveDistinctInUnion(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveDistinctInUnion, nodes)
+}
+
+// RuleScriptMatchIntersectCommuteIntersectDistinct returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchIntersectCommuteIntersectDistinct(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleIntersectCommuteIntersectDistinct, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchIntersectCommuteIntersectAll returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchIntersectCommuteIntersectAll(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleIntersectCommuteIntersectAll, nodes, rulescript.OneNode)
+}
+
+// RuleScriptMatchIntersectToSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchIntersectToSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleIntersectToSemiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchMinusToAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMinusToAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleMinusToAntiJoin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchMinusToAggregate returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchMinusToAggregate(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleMinusToAggregate, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchInlineSingleRowJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchInlineSingleRowJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleInlineSingleRowJoin, nodes)
+}
+
+// RuleScriptMatchLeftJoinSingleRowToInner returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchLeftJoinSingleRowToInner(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleLeftJoinSingleRowToInner, nodes)
+}
+
+// RuleScriptMatchTopProjectTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchTopProjectTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleTopProjectTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchTopMerge returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchTopMerge(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleTopMerge, nodes)
+}
+
+// RuleScriptMatchTopUnionTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchTopUnionTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleTopUnionTranspose, nodes)
+}
+
+// RuleScriptMatchTopLeftJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchTopLeftJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleTopLeftJoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchTopRightJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchTopRightJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleTopRightJoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchTopForeignKeyJoinTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchTopForeignKeyJoinTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleTopForeignKeyJoinTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchFilterWindowTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchFilterWindowTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleFilterWindowTranspose, nodes)
+}
+
+// RuleScriptMatchSemiJoinWindowTransposeSemiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinWindowTransposeSemiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinWindowTransposeSemiJoin, nodes)
+}
+
+// RuleScriptMatchSemiJoinWindowTransposeAntiJoin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchSemiJoinWindowTransposeAntiJoin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleSemiJoinWindowTransposeAntiJoin, nodes)
+}
+
+// RuleScriptMatchRemoveUnusedWindow returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchRemoveUnusedWindow(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Run(ruleScriptFactory{c.f}, rulescript.RuleRemoveUnusedWindow, nodes)
+}
+
+// RuleScriptMatchProjectWindowTranspose returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchProjectWindowTranspose(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleProjectWindowTranspose, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchWindowToJoinSum returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchWindowToJoinSum(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleWindowToJoinSum, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchWindowToJoinMin returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchWindowToJoinMin(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleWindowToJoinMin, nodes, rulescript.NewGroups)
+}
+
+// RuleScriptMatchWindowToJoinMax returns nil if the rule declines.
+func (c *CustomFuncs) RuleScriptMatchWindowToJoinMax(nodes ...rulescript.Node) *rulescript.Replacement {
+	return rulescript.Explore(ruleScriptFactory{c.f}, rulescript.RuleWindowToJoinMax, nodes, rulescript.NewGroups)
 }

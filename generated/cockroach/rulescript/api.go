@@ -8,13 +8,20 @@ package rulescript
 import (
 	"github.com/cockroachdb/cockroach/pkg/sql/opt"
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/memo"
+	"github.com/cockroachdb/cockroach/pkg/sql/opt/props"
 	"github.com/cockroachdb/cockroach/pkg/sql/sem/tree"
+	"github.com/cockroachdb/cockroach/pkg/sql/sem/tree/treewindow"
 	"github.com/cockroachdb/cockroach/pkg/sql/sem/volatility"
 	"github.com/cockroachdb/cockroach/pkg/sql/types"
 )
 
 // Type is a SQL type.
 type Type = *types.T
+
+type orderingChoice = props.OrderingChoice
+
+// distinctWrapsCall says whether AggDistinct has the call in it, or the argument.
+const distinctWrapsCall = true
 
 var boolType, integerType, decimalType = types.Bool, types.Int, types.Decimal
 
@@ -54,6 +61,7 @@ type apiFactory interface {
 	ConstructFiltersItem(condition opt.ScalarExpr) memo.FiltersItem
 	ConstructProjectionsItem(element opt.ScalarExpr, col opt.ColumnID) memo.ProjectionsItem
 	ConstructAggregationsItem(agg opt.ScalarExpr, col opt.ColumnID) memo.AggregationsItem
+	ConstructWindowsItem(function opt.ScalarExpr, private *memo.WindowsItemPrivate) memo.WindowsItem
 	ConstructConstVal(value tree.Datum, typ *types.T) opt.ScalarExpr
 	ConstructCast(input opt.ScalarExpr, typ *types.T) opt.ScalarExpr
 	ConstructTuple(elems memo.ScalarListExpr, typ *types.T) opt.ScalarExpr
@@ -72,6 +80,22 @@ func projectionsItem(f Factory, element opt.ScalarExpr, id opt.ColumnID) memo.Pr
 
 func aggregationsItem(f Factory, call opt.ScalarExpr, id opt.ColumnID) memo.AggregationsItem {
 	return f.ConstructAggregationsItem(call, id)
+}
+
+func windowsItem(f Factory, function opt.ScalarExpr, private *memo.WindowsItemPrivate) memo.WindowsItem {
+	return f.ConstructWindowsItem(function, private)
+}
+
+var wholePartition = memo.WindowFrame{
+	Mode:           treewindow.RANGE,
+	StartBoundType: treewindow.UnboundedPreceding,
+	EndBoundType:   treewindow.UnboundedFollowing,
+}
+
+func countsRows(frame *memo.WindowFrame) bool { return frame.Mode == treewindow.ROWS }
+
+func excludesRows(frame *memo.WindowFrame) bool {
+	return frame.FrameExclusion != treewindow.NoExclusion
 }
 
 func constructInteger(f Factory, value int64) opt.ScalarExpr {
@@ -106,11 +130,12 @@ func isVolatile(call *memo.FunctionExpr) bool {
 
 func isStrict(call *memo.FunctionExpr) bool { return !call.Overload.CalledOnNullInput }
 
+// hasEffects counts SKIP LOCKED, which a scan may have without taking a lock.
 func hasEffects(e memo.RelExpr) bool {
 	found := e.Relational().CanMutate || e.Relational().VolatilitySet.HasVolatile()
 	eachRelation(e, func(e memo.RelExpr) {
 		scan, isScan := e.(*memo.ScanExpr)
-		found = found || e.Op() == opt.LockOp || isScan && scan.Locking.IsLocking()
+		found = found || e.Op() == opt.LockOp || isScan && !scan.Locking.IsNoOp()
 	})
 	return found
 }
@@ -128,7 +153,7 @@ func isPlainSet(private *memo.SetPrivate) bool { return private.Ordering.Any() }
 func rowCount(e memo.RelExpr) float64 { return e.Relational().Statistics().RowCount }
 
 func isWholeTable(md *opt.Metadata, scan *memo.ScanPrivate) bool {
-	return scan.IsCanonical() && !scan.Locking.IsLocking() && !md.Table(scan.Table).IsVirtualTable()
+	return scan.IsCanonical() && scan.Locking.IsNoOp() && !md.Table(scan.Table).IsVirtualTable()
 }
 
 func duplicateTable(f Factory, table opt.TableID) opt.TableID {

@@ -21,8 +21,15 @@ func (m *Match) build(p Plan, inputs ...*Plan) *Plan {
 
 // Renumber returns the same plan with new columns.
 func (m *Match) Renumber(p *Plan) *Plan {
-	m.require(p.source != nil)
-	return m.build(Plan{source: p.source, ids: p.ids, row: m.Fresh(p.row)})
+	if !m.require(p.source != nil) {
+		return nowhere
+	}
+	renumbered := m.build(Plan{source: p.source, ids: p.ids, row: m.Fresh(p.row)})
+	if o := m.orderOf(p); o != nil && !m.declined {
+		keys := m.each(o.keys, func(key *Expr) *Expr { return m.sortColumn(p, key) })
+		renumbered.order = &order{m.Apply(Function{body: keys, holes: p.row}, renumbered.row), o.directions}
+	}
+	return renumbered
 }
 
 // Empty builds a plan of no rows.
@@ -34,6 +41,8 @@ func (m *Match) Empty(columns Exprs) *Plan {
 func (m *Match) Unit() *Plan {
 	return m.build(Plan{kind: KindValues})
 }
+
+func (p *Plan) isUnit() bool { return p.kind == KindValues && p.node == nil && len(p.row) == 0 }
 
 func (m *Match) conjuncts(predicate Exprs) Exprs {
 	all := m.flatten(predicate, opt.AndOp)
@@ -59,7 +68,7 @@ func (m *Match) definitionsOf(columns Exprs) Exprs {
 // Project builds a projection of defined columns.
 func (m *Match) Project(input *Plan, columns Exprs) *Plan {
 	p := Plan{kind: KindProject, row: columns, definitions: m.definitionsOf(columns)}
-	if input.kind == KindValues && input.node == nil && len(input.row) == 0 {
+	if input.isUnit() {
 		p.kind = KindValues
 		return m.build(p)
 	}
@@ -88,31 +97,20 @@ func (m *Match) ScalarAggregate(input *Plan, values Exprs) *Plan {
 func (m *Match) grouping(kind Kind, input *Plan, keys, values Exprs) *Plan {
 	row := m.Concat(keys, values)
 	definitions := m.definitionsOf(row)
-	var operands, columns Exprs
-	isPlain := true
-	var lift func(e *Expr) *Expr
-	lift = func(e *Expr) *Expr {
-		if isAggregate(e.op) {
-			return m.call(e.op, e.typ, e.source, m.each(e.args, lift))
-		}
-		if i := operands.find(e); i >= 0 {
-			return columns[i]
-		}
-		isPlain = isPlain && e.isColumn()
-		operands, columns = append(operands, e), append(columns, m.Define(Exprs{e})...)
-		return columns[len(columns)-1]
-	}
 	for i, e := range definitions {
 		m.require(isAggregate(e.op) == (i >= len(keys)))
 	}
-	if lifted := m.each(definitions, lift); !isPlain {
-		input, definitions = m.Project(input, columns), lifted
+	l := lifter{m: m}
+	if lifted := m.each(definitions, l.lift); !l.operands.areColumns() {
+		input, definitions = m.Project(input, l.columns), lifted
 	}
 	return m.build(Plan{kind: kind, row: row, definitions: definitions, keys: len(keys)}, input)
 }
 
 // Join builds a join of any kind.
 func (m *Match) Join(kind Kind, left, right *Plan, predicate Exprs) *Plan {
+	// The engine would remove a join with one row of no columns.
+	m.require(kind != KindJoin || !left.isUnit() && !right.isUnit())
 	row := left.row
 	if !kind.yieldsLeft() {
 		row = m.Concat(left.row, right.row)

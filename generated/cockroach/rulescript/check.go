@@ -74,11 +74,6 @@ func (m *Match) Deterministic(p *Plan) {
 	m.require(!m.declined && m.openAll(p) != nil)
 }
 
-// Unordered checks that nothing relies on the order of the plan's rows. That
-// always holds here: an operator that needs an order requires it as a physical
-// property, and the optimizer sorts where the input does not provide it.
-func (m *Match) Unordered(*Plan) {}
-
 // Key checks that no two rows have the same key, with NULLs taken as equal.
 func (m *Match) Key(p *Plan, key Exprs) {
 	m.require(!m.declined && m.isKey(p, key, false /* isLax */))
@@ -112,7 +107,9 @@ func (m *Match) isKey(p *Plan, key Exprs, isLax bool) bool {
 		return true
 	case p.kind == KindAggregate:
 		return len(m.Reading(p.row[:p.keys], key)) == p.keys
-	case p.kind.yieldsLeft():
+	case p.kind == KindLimit && p.bound <= 1:
+		return true
+	case p.kind.yieldsLeft() || p.kind == KindWindow:
 		return m.isKey(p.inputs[0], key, isLax)
 	case p.kind == KindProject:
 		var below Exprs
@@ -189,7 +186,7 @@ func scanOf(e memo.RelExpr, id opt.ColumnID) *memo.ScanExpr {
 	switch e.Op() {
 	case opt.ScanOp:
 		return e.(*memo.ScanExpr)
-	case opt.SelectOp, opt.LimitOp, opt.OffsetOp:
+	case opt.SelectOp, opt.LimitOp, opt.OffsetOp, opt.WindowOp:
 		passes = true
 	case opt.ProjectOp:
 		passes = hasColumn(e.(*memo.ProjectExpr).Passthrough, id)

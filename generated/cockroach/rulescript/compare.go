@@ -18,13 +18,13 @@ func (m *Match) SamePlan(first, second *Plan) {
 	for i, column := range first.row {
 		m.require(ok && pairs[column] == second.row[i])
 	}
-	m.require(ok)
+	m.require(ok && pairs.sameOrder(m.orderOf(first), m.orderOf(second)))
 }
 
 // correspond pairs the columns of two plans that have the same structure, given
 // a way to pair those of their leaves.
 func (m *Match) correspond(a, b *Plan, leaves func(a, b *Plan) (pairing, bool)) (pairing, bool) {
-	if a.kind != b.kind || a.keys != b.keys || len(a.inputs) != len(b.inputs) {
+	if a, b = a.unsorted(), b.unsorted(); a.kind != b.kind || a.keys != b.keys || len(a.inputs) != len(b.inputs) {
 		return nil, false
 	}
 	if a.kind == KindAny {
@@ -42,7 +42,10 @@ func (m *Match) correspond(a, b *Plan, leaves func(a, b *Plan) (pairing, bool)) 
 			below[column] = twin
 		}
 	}
-	if len(a.row) != len(b.row) || !below.sameSet(a.condition, b.condition) {
+	if len(a.row) != len(b.row) || !below.sameSet(a.condition, b.condition) || !below.sameSet(a.partition, b.partition) {
+		return nil, false
+	}
+	if a.bound != b.bound || !below.sameOrder(a.ownOrder, b.ownOrder) {
 		return nil, false
 	}
 	switch {

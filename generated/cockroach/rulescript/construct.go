@@ -10,7 +10,7 @@ import (
 // construct adds a plan to the memo, and leaves its ids in its columns. A
 // column that is only passed on keeps the id of the one below.
 func (m *Match) construct(p *Plan) memo.RelExpr {
-	switch {
+	switch p = p.unsorted(); {
 	case p.isCopy && p.opened != nil:
 		for _, column := range p.row {
 			column.wish = 0
@@ -92,6 +92,10 @@ func (m *Match) assemble(p *Plan) Node {
 	for i, input := range p.inputs {
 		n.Inputs[i] = m.construct(input)
 	}
+	if p.kind == KindWindow {
+		m.assembleWindow(p, &n)
+		return n
+	}
 	n.Filters = m.constructFilters(p.condition)
 
 	var passed, computed opt.ColList
@@ -129,6 +133,9 @@ func (m *Match) assemble(p *Plan) Node {
 		if p.kind == KindAggregate && len(values) == 0 {
 			n.Op = opt.DistinctOnOp
 		}
+	case KindLimit, KindOffset:
+		choice := p.ownOrder.choice()
+		n.Scalars, n.Private = memo.ScalarListExpr{constructInteger(m.f, p.bound)}, &choice
 	case KindFilter:
 	default:
 		n.Private = &memo.JoinPrivate{}
@@ -181,7 +188,12 @@ func (n *Node) outputs() opt.ColSet {
 	for i := range n.Aggregations {
 		computed = append(computed, n.Aggregations[i].Col)
 	}
+	for i := range n.Windows {
+		computed = append(computed, n.Windows[i].Col)
+	}
 	switch private := n.Private.(type) {
+	case *memo.WindowPrivate:
+		return n.Inputs[0].Relational().OutputCols.Union(computed.ToSet())
 	case *memo.ValuesPrivate:
 		return private.Cols.ToSet()
 	case *memo.SetPrivate:
@@ -192,7 +204,7 @@ func (n *Node) outputs() opt.ColSet {
 	switch n.Op {
 	case opt.ProjectOp:
 		return n.Passthrough.Union(computed.ToSet())
-	case opt.SelectOp, opt.SemiJoinOp, opt.AntiJoinOp:
+	case opt.SelectOp, opt.SemiJoinOp, opt.AntiJoinOp, opt.LimitOp, opt.OffsetOp:
 		return n.Inputs[0].Relational().OutputCols
 	}
 	return n.Inputs[0].Relational().OutputCols.Union(n.Inputs[1].Relational().OutputCols)
@@ -216,6 +228,10 @@ func (m *Match) normalize(n *Node) memo.RelExpr {
 	switch private := n.Private.(type) {
 	case *memo.ValuesPrivate:
 		return m.f.ConstructValues(n.Scalars, private)
+	case *orderingChoice:
+		return m.normalizeSlice(n, *private)
+	case *memo.WindowPrivate:
+		return m.f.ConstructWindow(left, n.Windows, private)
 	case *memo.GroupingPrivate:
 		return m.f.DynamicConstruct(n.Op, left, &n.Aggregations, private).(memo.RelExpr)
 	case *memo.JoinPrivate:

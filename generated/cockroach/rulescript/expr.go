@@ -165,6 +165,8 @@ func sameOperator(a, b *Expr) bool {
 	switch {
 	case a.op == opt.NullOp:
 		return true
+	case a.isWindowCall():
+		return a.frame() == b.frame()
 	case a.source == nil || b.source == nil:
 		switch a.op {
 		case opt.ConstOp:

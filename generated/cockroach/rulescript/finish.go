@@ -3,6 +3,8 @@
 package rulescript
 
 import (
+	"sync/atomic"
+
 	"github.com/cockroachdb/cockroach/pkg/sql/opt"
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/memo"
 )
@@ -18,8 +20,6 @@ type Replacement struct {
 	later int
 	// isIdle is set while a node just like the root is being constructed.
 	isIdle bool
-	// isSelective says that an alternative must look cheaper to be offered.
-	isSelective bool
 }
 
 // Finish returns the plan with the root's columns. The row says which of the
@@ -28,7 +28,7 @@ func (m *Match) Finish(p *Plan, row, matched Exprs) *Replacement {
 	if !m.ready() || !m.require(len(row) == len(matched)) {
 		return nil
 	}
-	r := &Replacement{m: m, plan: p}
+	r := &Replacement{m: m, plan: p.unsorted()}
 	positions := m.index(matched)
 	r.row = m.each(m.root.row, func(column *Expr) *Expr {
 		if i := positions.find(column); m.require(i >= 0) {
@@ -43,19 +43,21 @@ func (m *Match) Finish(p *Plan, row, matched Exprs) *Replacement {
 	for !m.declined && r.plan.kind == KindProject && r.plan.source == nil && r.plan.definitions.areColumns() {
 		projected := m.index(r.plan.row)
 		r.row = m.each(r.row, func(e *Expr) *Expr { return m.substitute(e, &projected, r.plan.definitions) })
-		r.plan = r.plan.inputs[0]
+		r.plan = r.plan.inputs[0].unsorted()
 		m.require(!m.isRoot(r.plan))
 	}
 	for i := 0; i < len(r.row) && !m.declined; i++ {
 		r.row[i] = m.convert(r.row[i], m.root.row[i].typ)
 	}
 
+	m.require(!m.declined && r.looksCheaper())
+
 	// A plan that writes, locks or draws random numbers must run as it would have.
 	m.root.eachSource(func(source memo.RelExpr) { m.require(!m.declined && !hasEffects(source)) })
 	if m.declined {
 		return nil
 	}
-	if r.chooseCopies(); m.declined {
+	if r.chooseCopies(); !m.require(!m.declined && r.looksCheaper()) {
 		return nil
 	}
 	return r
@@ -113,6 +115,7 @@ func (r *Replacement) chooseCopies() {
 // keptID returns the id that a column has from an input of the rule which is
 // used as it stands, or else 0.
 func (p *Plan) keptID(column *Expr) opt.ColumnID {
+	p = p.unsorted()
 	i := p.row.find(column)
 	switch {
 	case i < 0 || p.isCopy || p.kind.isUnion():
@@ -147,11 +150,17 @@ const (
 // AllowsAnother counts a later firing of a generated rule, if one may fire.
 func (r *Replacement) AllowsAnother() bool {
 	r.later++
-	if r.m == nil {
-		return r.later < maxFirings
+	if r.m == nil && r.later >= maxFirings || r.m != nil && r.later > maxNested {
+		atomic.AddInt64(&cutOffs, 1)
+		return false
 	}
-	return !r.isIdle && r.later <= maxNested
+	return r.m == nil || !r.isIdle
 }
+
+var cutOffs int64
+
+// CutOffs counts the firings that those limits have refused, in this process.
+func CutOffs() int64 { return atomic.LoadInt64(&cutOffs) }
 
 // release gives the match's memory back, once the result is no longer needed.
 func (r *Replacement) release() {

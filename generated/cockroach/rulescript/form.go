@@ -43,12 +43,16 @@ var (
 	FormSum            = Form{op: opt.SumOp}
 	FormMin            = Form{op: opt.MinOp}
 	FormMax            = Form{op: opt.MaxOp}
+	FormDistinct       = Form{op: opt.AggDistinctOp}
 )
 
 // FormNumber is the form of this value, in any exact numeric type.
 func FormNumber(value int64) Form { return Form{op: opt.ConstOp, number: value} }
 
 func (form Form) matches(e *Expr) bool {
+	if form == FormDistinct {
+		return e.distinctArgument() != nil
+	}
 	if e.op != form.op {
 		return false
 	}
@@ -63,8 +67,7 @@ func (form Form) matches(e *Expr) bool {
 	case opt.CoalesceOp:
 		return len(e.args) == 2 && !isTuple(e.typ)
 	case opt.CountOp, opt.SumOp, opt.MinOp, opt.MaxOp:
-		// One generation keeps DISTINCT and FILTER inside the call.
-		return !isAggregate(e.args[0].op) && !isTuple(e.args[0].typ)
+		return e.isPlainAggregate() && !isTuple(e.args[0].typ)
 	}
 	if mirrored(e.op) != opt.UnknownOp {
 		return isScalarComparison(e) && (form.against == opt.UnknownOp || e.args[1].op == form.against)
@@ -79,6 +82,9 @@ func isScalarComparison(e *Expr) bool {
 
 // Operands returns one operand of each expression, which is of the form.
 func (m *Match) Operands(list Exprs, form Form, i int) Exprs {
+	if form == FormDistinct {
+		return m.distinctOperands(list, i)
+	}
 	return m.each(list, func(e *Expr) *Expr {
 		if !m.require(form.matches(e)) {
 			return nil
@@ -107,8 +113,9 @@ func (m *Match) Make(form Form, operands ...Exprs) Exprs {
 	case op == opt.TrueOp || op == opt.FalseOp:
 		made = m.predicate(op)
 	case op == opt.ConstOp:
-		made = m.call(op, integerType, nil, nil)
-		made.number = form.number
+		made = m.integer(form.number)
+	case form == FormDistinct:
+		return m.makeDistinct(operands[0], operands[1])
 	case op == opt.AndOp || op == opt.OrOp:
 		made = m.junction(op, m.Concat(operands...))
 	case op == opt.CountRowsOp:

@@ -67,7 +67,7 @@ func (m *Match) Operator(at *Plan, name string) *Plan {
 	}
 	n := m.nodeAt(at)
 	call, ok := handler.Match(n)
-	if !m.require(ok && len(call.Rows) == len(call.Inputs)) {
+	if !m.require(ok && at.dropsSort(n) && len(call.Rows) == len(call.Inputs)) {
 		return at
 	}
 	at.kind, at.node, at.user = kindUser, n, &userOperator{name: name, matched: call}

@@ -20,6 +20,9 @@ import (
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/memo"
 )
 
+// RuleName is what a rule is called in its source file, and in the optimizer.
+type RuleName struct{ Source, Optgen string }
+
 // Match is one attempt to apply a rule. Once a step declines, the later ones do
 // nothing, so that a rule can be a straight line of calls.
 type Match struct {
@@ -29,7 +32,14 @@ type Match struct {
 	members  []Node
 	declined bool
 	numbered bool
-	stamp    int32
+	// result is 0 for a normalization rule.
+	result Result
+	stamp  int32
+
+	// isSelective says that an alternative must save the wanted number of rows, of
+	// those that the tested nodes handle.
+	isSelective      bool
+	wanted, rootWork float64
 
 	// Nearly every attempt declines, so its memory comes from here and is reused.
 	exprs   []Expr
@@ -52,15 +62,27 @@ func SetEnabled(enabled bool) {
 	atomic.StoreInt32(&disabled, value)
 }
 
-// Run tries a rule on nodes[0], and returns nil if it declines. The other nodes
-// are the members that exploration chose from the groups below.
+func isEnabled() bool { return atomic.LoadInt32(&disabled) == 0 }
+
+// Run tries a normalization rule on nodes[0], and returns nil if it declines.
 func Run(f Factory, rule func(*Match) *Replacement, nodes []Node) *Replacement {
-	if atomic.LoadInt32(&disabled) != 0 {
+	return run(f, rule, nodes, 0 /* result */)
+}
+
+// Explore is like Run, and also declines a result that is not worth costing. The
+// other nodes are the members that exploration chose from the groups below.
+func Explore(f Factory, rule func(*Match) *Replacement, nodes []Node, result Result) *Replacement {
+	return run(f, rule, nodes, result)
+}
+
+func run(f Factory, rule func(*Match) *Replacement, nodes []Node, result Result) *Replacement {
+	if !isEnabled() {
 		return nil
 	}
 	m := matches.Get().(*Match)
 	*m = Match{
 		f:       f,
+		result:  result,
 		md:      f.Metadata(),
 		members: append(m.members[:0], nodes...),
 		exprs:   m.exprs[:0],

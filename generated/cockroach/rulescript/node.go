@@ -20,6 +20,9 @@ type Factory interface {
 	ConstructProject(input memo.RelExpr, projections memo.ProjectionsExpr, passthrough opt.ColSet) memo.RelExpr
 	ConstructValues(rows memo.ScalarListExpr, private *memo.ValuesPrivate) memo.RelExpr
 	ConstructScan(private *memo.ScanPrivate) memo.RelExpr
+	ConstructLimit(input memo.RelExpr, limit opt.ScalarExpr, ordering orderingChoice) memo.RelExpr
+	ConstructOffset(input memo.RelExpr, offset opt.ScalarExpr, ordering orderingChoice) memo.RelExpr
+	ConstructWindow(input memo.RelExpr, windows memo.WindowsExpr, private *memo.WindowPrivate) memo.RelExpr
 
 	ConstructVariable(col opt.ColumnID) opt.ScalarExpr
 	ConstructNull(typ Type) opt.ScalarExpr
@@ -36,6 +39,7 @@ type Node struct {
 	Projections  memo.ProjectionsExpr
 	Passthrough  opt.ColSet
 	Aggregations memo.AggregationsExpr
+	Windows      memo.WindowsExpr
 	// Scalars has the rows of Values, or the operator's scalar fields.
 	Scalars memo.ScalarListExpr
 	Private interface{}
@@ -47,7 +51,10 @@ type Node struct {
 // MakeNode gathers the fields that an Optgen pattern bound. The group is nil
 // for the root of the pattern.
 func MakeNode(group memo.RelExpr, op opt.Operator, fields []interface{}) Node {
-	n := Node{Op: op, group: group}
+	n := Node{Op: op}
+	if group != nil {
+		n.group = group.FirstExpr()
+	}
 	for _, field := range fields {
 		n.add(field)
 	}
@@ -84,6 +91,12 @@ func (n *Node) add(field interface{}) {
 		n.Aggregations = t
 	case *memo.AggregationsExpr:
 		n.Aggregations = *t
+	case memo.WindowsExpr:
+		n.Windows = t
+	case *memo.WindowsExpr:
+		n.Windows = *t
+	case orderingChoice:
+		n.Private = &t
 	case memo.ScalarListExpr:
 		n.Scalars = t
 	case *memo.ScalarListExpr:
@@ -91,10 +104,11 @@ func (n *Node) add(field interface{}) {
 	case opt.ColSet:
 		n.Passthrough = t
 	case memo.RelExpr:
+		// A label may stand for any member of the group.
 		if n.Inputs[0] == nil {
-			n.Inputs[0] = t
+			n.Inputs[0] = t.FirstExpr()
 		} else if n.Inputs[1] == nil {
-			n.Inputs[1] = t
+			n.Inputs[1] = t.FirstExpr()
 		}
 	case opt.ScalarExpr:
 		n.Scalars = append(n.Scalars, t)
@@ -129,6 +143,10 @@ const (
 	KindIntersectDistinct
 	KindExceptAll
 	KindExceptDistinct
+	KindSort
+	KindLimit
+	KindOffset
+	KindWindow
 	kindUser
 )
 
@@ -153,16 +171,22 @@ var operators = [...]opt.Operator{
 	KindIntersectDistinct: opt.IntersectOp,
 	KindExceptAll:         opt.ExceptAllOp,
 	KindExceptDistinct:    opt.ExceptOp,
+	KindSort:              opt.SortOp,
+	KindLimit:             opt.LimitOp,
+	KindOffset:            opt.OffsetOp,
+	KindWindow:            opt.WindowOp,
 }
 
 func (k Kind) isJoin() bool  { return k >= KindApply && k <= KindAntiJoin }
 func (k Kind) isSet() bool   { return k >= KindUnion && k <= KindExceptDistinct }
 func (k Kind) isUnion() bool { return k == KindUnion || k == KindUnionDistinct }
+func (k Kind) isSlice() bool { return k == KindLimit || k == KindOffset }
 
 // yieldsLeft says whether the kind yields some of its first input's rows, as
 // they are.
 func (k Kind) yieldsLeft() bool {
-	return k == KindFilter || k == KindDistinct || k == KindSemiJoin || k == KindAntiJoin
+	return k == KindFilter || k == KindDistinct || k == KindSemiJoin || k == KindAntiJoin ||
+		k == KindSort || k.isSlice()
 }
 
 // is says whether the node means just what the language's operator does.
@@ -185,6 +209,9 @@ func (n *Node) is(kind Kind) bool {
 		return n.isPlainGrouping()
 	case kind == KindApply && len(n.Filters) > 0:
 		return false
+	case kind.isSlice():
+		_, isConstant := n.bound()
+		return isConstant
 	case kind.isJoin():
 		return !HasHints(n.Private.(*memo.JoinPrivate))
 	case kind.isSet():

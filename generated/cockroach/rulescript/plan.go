@@ -15,10 +15,16 @@ type Plan struct {
 	row Exprs
 	// condition has the conjuncts of a filter or a join.
 	condition Exprs
-	// definitions computes each column of a projection or an aggregate, of which
-	// the first so many are keys.
+	// definitions computes each column of a projection, an aggregate or a window,
+	// of which the first so many are keys, or the columns of a window's input.
 	definitions Exprs
 	keys        int
+	partition   Exprs
+	// order is that of a Sort's rows.
+	order *order
+	// ownOrder is the ordering of a limit or an offset, and bound its number of rows.
+	ownOrder *order
+	bound    int64
 	// rows lists each input's columns, as a set operation or a user's operator
 	// sees them.
 	rows []Exprs
@@ -33,6 +39,9 @@ type Plan struct {
 	node *Node
 	// setColumns has each input's id for each column of a matched set operation.
 	setColumns []opt.ColList
+	// required is the ordering that a matched limit or offset has for this input,
+	// which makes it a Sort of the source.
+	required *orderingChoice
 	// outer is the first input of the Apply that this plan is inside.
 	outer  *Plan
 	isRead bool
@@ -61,7 +70,14 @@ func (p *Plan) Input(i int) *Plan {
 
 // Node tests that the plan at a place is of a kind.
 func (m *Match) Node(at *Plan, kind Kind) *Plan {
-	m.require(!m.declined && m.unfold(at, m.nodeAt(at), kind))
+	switch {
+	case m.declined:
+	case kind != KindSort:
+		n := m.nodeAt(at)
+		m.require(at.dropsSort(n) && m.unfold(at, n, kind))
+	case m.require(at.required != nil):
+		at.kind, at.inputs = kind, append(at.binary[:0], m.newPlan(Plan{source: at.source, outer: at.outer}))
+	}
 	return at
 }
 
@@ -96,6 +112,10 @@ func (m *Match) unfold(p *Plan, n *Node, kind Kind) bool {
 	switch {
 	case kind == KindApply:
 		p.inputs[1].outer = p.inputs[0]
+	case kind.isSlice():
+		if ordering := n.Private.(*orderingChoice); !ordering.Any() {
+			p.inputs[0].required = ordering
+		}
 	case kind == KindDistinct:
 		// The engine drops a projection that only narrows a grouping's input.
 		p.inputs[0].ids = m.idsOf(m.keyIDs(n).ToSet())
@@ -192,7 +212,7 @@ func (p *Plan) visible(id opt.ColumnID) *Expr {
 func (m *Match) ready() bool {
 	if !m.numbered && !m.declined {
 		m.numbered = true
-		m.require(m.number(m.root, scope{}))
+		m.require((m.result == 0 || m.mayPay()) && m.number(m.root, scope{}))
 	}
 	return !m.declined
 }
@@ -211,18 +231,13 @@ func (m *Match) number(p *Plan, given scope) bool {
 		p.ids = append(append(m.newIDs(len(left.ids)+len(right.ids)), left.ids...), right.ids...)
 		p.row = m.Concat(left.row, right.row)
 		return ok
+	case p.kind == KindWindow:
+		return m.numberWindow(p, given)
 	}
 	p.ids = m.ownIDs(p)
 	p.row = m.newList(len(p.ids))
-	for _, id := range p.ids {
-		column, typ := given.find(id), m.md.ColumnMeta(id).Type
-		if column == nil {
-			column = m.newColumn(typ)
-			column.id = id
-		} else if !sameType(column.typ, typ) {
-			return false
-		}
-		p.row = append(p.row, column)
+	if !m.numberOwn(p, given) {
+		return false
 	}
 	if !p.kind.isSet() {
 		return m.numberApart(p.inputs)
@@ -232,6 +247,21 @@ func (m *Match) number(p *Plan, given scope) bool {
 		if !m.number(input, scope{p.setColumns[i], p.row}) {
 			return false
 		}
+	}
+	return true
+}
+
+// numberOwn completes the row, with a column for each id that lacks one.
+func (m *Match) numberOwn(p *Plan, given scope) bool {
+	for _, id := range p.ids[len(p.row):] {
+		column, typ := given.find(id), m.md.ColumnMeta(id).Type
+		if column == nil {
+			column = m.newColumn(typ)
+			column.id = id
+		} else if !sameType(column.typ, typ) {
+			return false
+		}
+		p.row = append(p.row, column)
 	}
 	return true
 }

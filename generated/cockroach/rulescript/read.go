@@ -88,6 +88,16 @@ func (m *Match) read(p *Plan) {
 		}
 	}
 	switch p.kind {
+	case KindLimit, KindOffset:
+		p.bound, _ = p.node.bound()
+		var ok bool
+		p.ownOrder, ok = m.readOrder(p.node.Private.(*orderingChoice), scope{p.ids, p.row})
+		m.require(ok)
+	case KindWindow:
+		for _, id := range m.idsOf(p.node.Private.(*memo.WindowPrivate).Partition) {
+			p.partition = append(p.partition, p.visible(id))
+		}
+		fallthrough
 	case KindValues, KindProject, KindAggregate, KindScalarAggregate:
 		p.definitions = m.newList(len(p.ids))
 		for _, id := range p.ids {
@@ -112,6 +122,11 @@ func (m *Match) definition(p *Plan, id opt.ColumnID) *Expr {
 			return p.visible(carriedKey(item.Agg))
 		} else if item.Col == id {
 			return m.typed(p, id, item.Agg)
+		}
+	}
+	for i := range n.Windows {
+		if item := &n.Windows[i]; item.Col == id {
+			return m.readWindowItem(p, item)
 		}
 	}
 	return p.visible(id)
@@ -163,6 +178,9 @@ func (m *Match) openAll(p *Plan) *Plan {
 	if opened == nil || !opened.condition.isComplete() || !opened.definitions.isComplete() || opened.picksValues() {
 		return nil
 	}
+	if o := opened.ownOrder; opened.kind.isSlice() && (o == nil || !m.isKey(opened.inputs[0], o.keys, false /* isLax */)) {
+		return nil
+	}
 	for i, input := range opened.inputs {
 		if opened.inputs[i] = m.openAll(input); opened.inputs[i] == nil {
 			return nil
@@ -178,6 +196,8 @@ func (p *Plan) picksValues() (picks bool) {
 	compared := p.row[:p.keys]
 	if p.kind.isSet() && p.kind != KindUnion {
 		compared = p.row
+	} else if p.kind == KindWindow {
+		compared = nil
 	}
 	for _, column := range compared {
 		picks = picks || !isSubstitutable(column.typ)

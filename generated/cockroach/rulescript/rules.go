@@ -2,6 +2,298 @@
 
 package rulescript
 
+// Rules lists the generated rules.
+var Rules = []RuleName{
+	{Source: "AggregateProjectMerge", Optgen: "RuleScriptAggregateProjectMerge"},
+	{Source: "AggregateExtractProject", Optgen: "RuleScriptAggregateExtractProject"},
+	{Source: "AggregateFilterTranspose", Optgen: "RuleScriptAggregateFilterTranspose"},
+	{Source: "AggregateJoinRemove", Optgen: "RuleScriptAggregateJoinRemove"},
+	{Source: "AggregateJoinJoinRemove", Optgen: "RuleScriptAggregateJoinJoinRemove"},
+	{Source: "AggregateProjectConstantToDummyJoin", Optgen: "RuleScriptAggregateProjectConstantToDummyJoin"},
+	{Source: "RemoveAggregateOnKey", Optgen: "RuleScriptRemoveAggregateOnKey"},
+	{Source: "RemoveDistinctOnKey", Optgen: "RuleScriptRemoveDistinctOnKey"},
+	{Source: "DistinctProjectTranspose", Optgen: "RuleScriptDistinctProjectTranspose"},
+	{Source: "MaxIgnoresDuplicates", Optgen: "RuleScriptMaxIgnoresDuplicates"},
+	{Source: "CountNotNull", Optgen: "RuleScriptCountNotNull"},
+	{Source: "ScalarAggregateProjectMerge", Optgen: "RuleScriptScalarAggregateProjectMerge"},
+	{Source: "AggregateRightJoinRemove", Optgen: "RuleScriptAggregateRightJoinRemove"},
+	{Source: "AggregateUniqueJoinRemove", Optgen: "RuleScriptAggregateUniqueJoinRemove"},
+	{Source: "DistinctJoinToSemiJoin", Optgen: "RuleScriptDistinctJoinToSemiJoin"},
+	{Source: "AggregateJoinOnUniqueToSemiJoin", Optgen: "RuleScriptAggregateJoinOnUniqueToSemiJoin"},
+	{Source: "AggregatePullUpConstants", Optgen: "RuleScriptAggregatePullUpConstants"},
+	{Source: "AggregatePullUpFilteredKeys", Optgen: "RuleScriptAggregatePullUpFilteredKeys"},
+	{Source: "ExtremeOfGroupKey[min]", Optgen: "RuleScriptExtremeOfGroupKeyMin"},
+	{Source: "ExtremeOfGroupKey[max]", Optgen: "RuleScriptExtremeOfGroupKeyMax"},
+	{Source: "RemoveGroupingOnKey", Optgen: "RuleScriptRemoveGroupingOnKey"},
+	{Source: "RemoveCallOnKey[sum]", Optgen: "RuleScriptRemoveCallOnKeySum"},
+	{Source: "RemoveCallOnKey[min]", Optgen: "RuleScriptRemoveCallOnKeyMin"},
+	{Source: "RemoveCallOnKey[max]", Optgen: "RuleScriptRemoveCallOnKeyMax"},
+	{Source: "RemoveCountOnKey", Optgen: "RuleScriptRemoveCountOnKey"},
+	{Source: "MinIgnoresDuplicates", Optgen: "RuleScriptMinIgnoresDuplicates"},
+	{Source: "ScalarCountNotNull", Optgen: "RuleScriptScalarCountNotNull"},
+	{Source: "DecorrelateFilter", Optgen: "RuleScriptDecorrelateFilter"},
+	{Source: "DecorrelateCount", Optgen: "RuleScriptDecorrelateCount"},
+	{Source: "DecorrelateProject", Optgen: "RuleScriptDecorrelateProject"},
+	{Source: "DecorrelateAggregate[sum]", Optgen: "RuleScriptDecorrelateAggregateSum"},
+	{Source: "DecorrelateAggregate[min]", Optgen: "RuleScriptDecorrelateAggregateMin"},
+	{Source: "DecorrelateAggregate[max]", Optgen: "RuleScriptDecorrelateAggregateMax"},
+	{Source: "DecorrelateGrouping", Optgen: "RuleScriptDecorrelateGrouping"},
+	{Source: "ExpandDistinctAggregate", Optgen: "RuleScriptExpandDistinctAggregate"},
+	{Source: "ExpandScalarDistinctAggregate", Optgen: "RuleScriptExpandScalarDistinctAggregate"},
+	{Source: "ExpandDistinctAggregateToJoin", Optgen: "RuleScriptExpandDistinctAggregateToJoin"},
+	{Source: "RemoveDistinctCallOnKey", Optgen: "RuleScriptRemoveDistinctCallOnKey"},
+	{Source: "DistinctAggregateJoinRemove", Optgen: "RuleScriptDistinctAggregateJoinRemove"},
+	{Source: "EagerSum", Optgen: "RuleScriptEagerSum"},
+	{Source: "EagerExtreme[min]", Optgen: "RuleScriptEagerExtremeMin"},
+	{Source: "EagerExtreme[max]", Optgen: "RuleScriptEagerExtremeMax"},
+	{Source: "EagerAggregateRight[sum]", Optgen: "RuleScriptEagerAggregateRightSum"},
+	{Source: "EagerAggregateRight[min]", Optgen: "RuleScriptEagerAggregateRightMin"},
+	{Source: "EagerAggregateRight[max]", Optgen: "RuleScriptEagerAggregateRightMax"},
+	{Source: "EagerAggregateLeftJoin[sum]", Optgen: "RuleScriptEagerAggregateLeftJoinSum"},
+	{Source: "EagerAggregateLeftJoin[min]", Optgen: "RuleScriptEagerAggregateLeftJoinMin"},
+	{Source: "EagerAggregateLeftJoin[max]", Optgen: "RuleScriptEagerAggregateLeftJoinMax"},
+	{Source: "EagerCount", Optgen: "RuleScriptEagerCount"},
+	{Source: "EagerCountLeftJoin", Optgen: "RuleScriptEagerCountLeftJoin"},
+	{Source: "EagerCountUnderSum", Optgen: "RuleScriptEagerCountUnderSum"},
+	{Source: "EagerDistinct", Optgen: "RuleScriptEagerDistinct"},
+	{Source: "AggregateJoinTransposeOnKey", Optgen: "RuleScriptAggregateJoinTransposeOnKey"},
+	{Source: "AggregateEquijoinTranspose", Optgen: "RuleScriptAggregateEquijoinTranspose"},
+	{Source: "AggregateEquijoinRightTranspose", Optgen: "RuleScriptAggregateEquijoinRightTranspose"},
+	{Source: "JoinAggregateTranspose", Optgen: "RuleScriptJoinAggregateTranspose"},
+	{Source: "CountUnionTranspose", Optgen: "RuleScriptCountUnionTranspose"},
+	{Source: "AggregateUnionTranspose[sum]", Optgen: "RuleScriptAggregateUnionTransposeSum"},
+	{Source: "AggregateUnionTranspose[min]", Optgen: "RuleScriptAggregateUnionTransposeMin"},
+	{Source: "AggregateUnionTranspose[max]", Optgen: "RuleScriptAggregateUnionTransposeMax"},
+	{Source: "PruneEmptyFilter", Optgen: "RuleScriptPruneEmptyFilter"},
+	{Source: "PruneEmptyProject", Optgen: "RuleScriptPruneEmptyProject"},
+	{Source: "PruneEmptyUnion", Optgen: "RuleScriptPruneEmptyUnion"},
+	{Source: "PruneEmptyIntersect[IntersectDistinct]", Optgen: "RuleScriptPruneEmptyIntersectIntersectDistinct"},
+	{Source: "PruneEmptyIntersect[IntersectAll]", Optgen: "RuleScriptPruneEmptyIntersectIntersectAll"},
+	{Source: "PruneEmptyMinus[ExceptDistinct]", Optgen: "RuleScriptPruneEmptyMinusExceptDistinct"},
+	{Source: "PruneEmptyMinus[ExceptAll]", Optgen: "RuleScriptPruneEmptyMinusExceptAll"},
+	{Source: "PruneEmptyLeftJoinRight", Optgen: "RuleScriptPruneEmptyLeftJoinRight"},
+	{Source: "PruneEmptyAntiJoinRight", Optgen: "RuleScriptPruneEmptyAntiJoinRight"},
+	{Source: "CountEmpty", Optgen: "RuleScriptCountEmpty"},
+	{Source: "PruneEmptyJoinLeft[Join]", Optgen: "RuleScriptPruneEmptyJoinLeftJoin"},
+	{Source: "PruneEmptyJoinLeft[LeftJoin]", Optgen: "RuleScriptPruneEmptyJoinLeftLeftJoin"},
+	{Source: "PruneEmptyJoinLeft[SemiJoin]", Optgen: "RuleScriptPruneEmptyJoinLeftSemiJoin"},
+	{Source: "PruneEmptyJoinLeft[AntiJoin]", Optgen: "RuleScriptPruneEmptyJoinLeftAntiJoin"},
+	{Source: "PruneEmptyJoinRight[Join]", Optgen: "RuleScriptPruneEmptyJoinRightJoin"},
+	{Source: "PruneEmptyJoinRight[RightJoin]", Optgen: "RuleScriptPruneEmptyJoinRightRightJoin"},
+	{Source: "PruneEmptyJoinRight[SemiJoin]", Optgen: "RuleScriptPruneEmptyJoinRightSemiJoin"},
+	{Source: "PruneEmptyOuterJoinLeft[RightJoin]", Optgen: "RuleScriptPruneEmptyOuterJoinLeftRightJoin"},
+	{Source: "PruneEmptyOuterJoinLeft[FullJoin]", Optgen: "RuleScriptPruneEmptyOuterJoinLeftFullJoin"},
+	{Source: "PruneEmptyFullJoinRight", Optgen: "RuleScriptPruneEmptyFullJoinRight"},
+	{Source: "PruneEmptyAggregate", Optgen: "RuleScriptPruneEmptyAggregate"},
+	{Source: "AggregateEmpty[sum]", Optgen: "RuleScriptAggregateEmptySum"},
+	{Source: "AggregateEmpty[min]", Optgen: "RuleScriptAggregateEmptyMin"},
+	{Source: "AggregateEmpty[max]", Optgen: "RuleScriptAggregateEmptyMax"},
+	{Source: "PruneEmptyToDistinct[UnionDistinct]", Optgen: "RuleScriptPruneEmptyToDistinctUnionDistinct"},
+	{Source: "PruneEmptyToDistinct[ExceptDistinct]", Optgen: "RuleScriptPruneEmptyToDistinctExceptDistinct"},
+	{Source: "PruneEmptyExceptAllRight", Optgen: "RuleScriptPruneEmptyExceptAllRight"},
+	{Source: "PruneEmptyIntersectLeft[IntersectDistinct]", Optgen: "RuleScriptPruneEmptyIntersectLeftIntersectDistinct"},
+	{Source: "PruneEmptyIntersectLeft[IntersectAll]", Optgen: "RuleScriptPruneEmptyIntersectLeftIntersectAll"},
+	{Source: "PruneEmptyLimit[Limit]", Optgen: "RuleScriptPruneEmptyLimitLimit"},
+	{Source: "PruneEmptyLimit[Offset]", Optgen: "RuleScriptPruneEmptyLimitOffset"},
+	{Source: "PruneEmptyWindow", Optgen: "RuleScriptPruneEmptyWindow"},
+	{Source: "FilterReduceFalse", Optgen: "RuleScriptFilterReduceFalse"},
+	{Source: "FilterReduceTrue", Optgen: "RuleScriptFilterReduceTrue"},
+	{Source: "FilterMerge", Optgen: "RuleScriptFilterMerge"},
+	{Source: "FilterProjectTranspose", Optgen: "RuleScriptFilterProjectTranspose"},
+	{Source: "FilterAggregateTranspose", Optgen: "RuleScriptFilterAggregateTranspose"},
+	{Source: "FilterIntoJoin", Optgen: "RuleScriptFilterIntoJoin"},
+	{Source: "PushFilterIntoLeftJoinLeft", Optgen: "RuleScriptPushFilterIntoLeftJoinLeft"},
+	{Source: "FilterSetOpTranspose[Union]", Optgen: "RuleScriptFilterSetOpTransposeUnion"},
+	{Source: "FilterSetOpTranspose[UnionDistinct]", Optgen: "RuleScriptFilterSetOpTransposeUnionDistinct"},
+	{Source: "FilterSetOpTranspose[IntersectDistinct]", Optgen: "RuleScriptFilterSetOpTransposeIntersectDistinct"},
+	{Source: "FilterSetOpTranspose[IntersectAll]", Optgen: "RuleScriptFilterSetOpTransposeIntersectAll"},
+	{Source: "FilterSetOpTranspose[ExceptDistinct]", Optgen: "RuleScriptFilterSetOpTransposeExceptDistinct"},
+	{Source: "FilterSetOpTranspose[ExceptAll]", Optgen: "RuleScriptFilterSetOpTransposeExceptAll"},
+	{Source: "PushFilterIntoRightJoinRight", Optgen: "RuleScriptPushFilterIntoRightJoinRight"},
+	{Source: "FilterSemiJoinTranspose[SemiJoin]", Optgen: "RuleScriptFilterSemiJoinTransposeSemiJoin"},
+	{Source: "FilterSemiJoinTranspose[AntiJoin]", Optgen: "RuleScriptFilterSemiJoinTransposeAntiJoin"},
+	{Source: "RemoveNotNullTest", Optgen: "RuleScriptRemoveNotNullTest"},
+	{Source: "JoinReduceFalse", Optgen: "RuleScriptJoinReduceFalse"},
+	{Source: "JoinReduceTrue", Optgen: "RuleScriptJoinReduceTrue"},
+	{Source: "JoinConditionPush", Optgen: "RuleScriptJoinConditionPush"},
+	{Source: "JoinPushTransitivePredicates", Optgen: "RuleScriptJoinPushTransitivePredicates"},
+	{Source: "RemoveForeignKeyJoin", Optgen: "RuleScriptRemoveForeignKeyJoin"},
+	{Source: "JoinOnUniqueToSemiJoin", Optgen: "RuleScriptJoinOnUniqueToSemiJoin"},
+	{Source: "JoinExtractFilter", Optgen: "RuleScriptJoinExtractFilter"},
+	{Source: "JoinAddRedundantSemiJoin", Optgen: "RuleScriptJoinAddRedundantSemiJoin"},
+	{Source: "ExpandOrToUnion", Optgen: "RuleScriptExpandOrToUnion"},
+	{Source: "JoinPushTransitivePredicatesLeft[Join]", Optgen: "RuleScriptJoinPushTransitivePredicatesLeftJoin"},
+	{Source: "JoinPushTransitivePredicatesLeft[RightJoin]", Optgen: "RuleScriptJoinPushTransitivePredicatesLeftRightJoin"},
+	{Source: "JoinPushTransitivePredicatesLeft[SemiJoin]", Optgen: "RuleScriptJoinPushTransitivePredicatesLeftSemiJoin"},
+	{Source: "JoinDeriveNotNull", Optgen: "RuleScriptJoinDeriveNotNull"},
+	{Source: "JoinDeriveFromDisjunction", Optgen: "RuleScriptJoinDeriveFromDisjunction"},
+	{Source: "NullSafeJoinToEquijoin[Join]", Optgen: "RuleScriptNullSafeJoinToEquijoinJoin"},
+	{Source: "NullSafeJoinToEquijoin[LeftJoin]", Optgen: "RuleScriptNullSafeJoinToEquijoinLeftJoin"},
+	{Source: "RemoveSelfJoin", Optgen: "RuleScriptRemoveSelfJoin"},
+	{Source: "JoinUnionTranspose[Join]", Optgen: "RuleScriptJoinUnionTransposeJoin"},
+	{Source: "JoinUnionTranspose[LeftJoin]", Optgen: "RuleScriptJoinUnionTransposeLeftJoin"},
+	{Source: "JoinUnionTranspose[SemiJoin]", Optgen: "RuleScriptJoinUnionTransposeSemiJoin"},
+	{Source: "JoinUnionTranspose[AntiJoin]", Optgen: "RuleScriptJoinUnionTransposeAntiJoin"},
+	{Source: "JoinUnionRightTranspose[Join]", Optgen: "RuleScriptJoinUnionRightTransposeJoin"},
+	{Source: "JoinUnionRightTranspose[RightJoin]", Optgen: "RuleScriptJoinUnionRightTransposeRightJoin"},
+	{Source: "JoinCommute", Optgen: "RuleScriptJoinCommute"},
+	{Source: "JoinAssociate", Optgen: "RuleScriptJoinAssociate"},
+	{Source: "JoinAssociateLeft", Optgen: "RuleScriptJoinAssociateLeft"},
+	{Source: "JoinExchange", Optgen: "RuleScriptJoinExchange"},
+	{Source: "JoinRightExchange", Optgen: "RuleScriptJoinRightExchange"},
+	{Source: "LeftJoinCommute", Optgen: "RuleScriptLeftJoinCommute"},
+	{Source: "RightJoinCommute", Optgen: "RuleScriptRightJoinCommute"},
+	{Source: "FullJoinCommute", Optgen: "RuleScriptFullJoinCommute"},
+	{Source: "LeftJoinAssociate", Optgen: "RuleScriptLeftJoinAssociate"},
+	{Source: "LeftJoinAssociateLeft", Optgen: "RuleScriptLeftJoinAssociateLeft"},
+	{Source: "FullJoinAssociate", Optgen: "RuleScriptFullJoinAssociate"},
+	{Source: "JoinLeftJoinExchange[Join]", Optgen: "RuleScriptJoinLeftJoinExchangeJoin"},
+	{Source: "JoinLeftJoinExchange[LeftJoin]", Optgen: "RuleScriptJoinLeftJoinExchangeLeftJoin"},
+	{Source: "JoinLeftJoinAssociate", Optgen: "RuleScriptJoinLeftJoinAssociate"},
+	{Source: "LeftJoinJoinExchange", Optgen: "RuleScriptLeftJoinJoinExchange"},
+	{Source: "LeftJoinJoinAssociate", Optgen: "RuleScriptLeftJoinJoinAssociate"},
+	{Source: "SemiJoinJoinTranspose", Optgen: "RuleScriptSemiJoinJoinTranspose"},
+	{Source: "AntiJoinJoinTranspose", Optgen: "RuleScriptAntiJoinJoinTranspose"},
+	{Source: "SemiJoinJoinRightTranspose[SemiJoin]", Optgen: "RuleScriptSemiJoinJoinRightTransposeSemiJoin"},
+	{Source: "SemiJoinJoinRightTranspose[AntiJoin]", Optgen: "RuleScriptSemiJoinJoinRightTransposeAntiJoin"},
+	{Source: "SemiJoinLeftJoinTranspose[SemiJoin]", Optgen: "RuleScriptSemiJoinLeftJoinTransposeSemiJoin"},
+	{Source: "SemiJoinLeftJoinTranspose[AntiJoin]", Optgen: "RuleScriptSemiJoinLeftJoinTransposeAntiJoin"},
+	{Source: "JoinSemiJoinTranspose[SemiJoin]", Optgen: "RuleScriptJoinSemiJoinTransposeSemiJoin"},
+	{Source: "JoinSemiJoinTranspose[AntiJoin]", Optgen: "RuleScriptJoinSemiJoinTransposeAntiJoin"},
+	{Source: "JoinSemiJoinRightTranspose[SemiJoin]", Optgen: "RuleScriptJoinSemiJoinRightTransposeSemiJoin"},
+	{Source: "JoinSemiJoinRightTranspose[AntiJoin]", Optgen: "RuleScriptJoinSemiJoinRightTransposeAntiJoin"},
+	{Source: "SemiJoinExchange[SemiJoin]", Optgen: "RuleScriptSemiJoinExchangeSemiJoin"},
+	{Source: "SemiJoinExchange[AntiJoin]", Optgen: "RuleScriptSemiJoinExchangeAntiJoin"},
+	{Source: "AntiJoinExchange[SemiJoin]", Optgen: "RuleScriptAntiJoinExchangeSemiJoin"},
+	{Source: "AntiJoinExchange[AntiJoin]", Optgen: "RuleScriptAntiJoinExchangeAntiJoin"},
+	{Source: "LimitZero", Optgen: "RuleScriptLimitZero"},
+	{Source: "OffsetZero", Optgen: "RuleScriptOffsetZero"},
+	{Source: "LimitMerge", Optgen: "RuleScriptLimitMerge"},
+	{Source: "OffsetMerge", Optgen: "RuleScriptOffsetMerge"},
+	{Source: "LimitOffsetTranspose", Optgen: "RuleScriptLimitOffsetTranspose"},
+	{Source: "LimitProjectTranspose", Optgen: "RuleScriptLimitProjectTranspose"},
+	{Source: "OffsetProjectTranspose", Optgen: "RuleScriptOffsetProjectTranspose"},
+	{Source: "LimitUnionTranspose", Optgen: "RuleScriptLimitUnionTranspose"},
+	{Source: "LimitLeftJoinTranspose[LeftJoin]", Optgen: "RuleScriptLimitLeftJoinTransposeLeftJoin"},
+	{Source: "LimitRightJoinTranspose", Optgen: "RuleScriptLimitRightJoinTranspose"},
+	{Source: "LimitCrossJoinTranspose", Optgen: "RuleScriptLimitCrossJoinTranspose"},
+	{Source: "RemoveLimitInSemiJoin", Optgen: "RuleScriptRemoveLimitInSemiJoin"},
+	{Source: "RemoveLimitOfSingleRow", Optgen: "RuleScriptRemoveLimitOfSingleRow"},
+	{Source: "LeftJoinToInner", Optgen: "RuleScriptLeftJoinToInner"},
+	{Source: "FullJoinToLeft", Optgen: "RuleScriptFullJoinToLeft"},
+	{Source: "LeftJoinToAntiJoin", Optgen: "RuleScriptLeftJoinToAntiJoin"},
+	{Source: "RemoveUnusedLeftJoin", Optgen: "RuleScriptRemoveUnusedLeftJoin"},
+	{Source: "PushConditionIntoRight[LeftJoin]", Optgen: "RuleScriptPushConditionIntoRightLeftJoin"},
+	{Source: "PushConditionIntoRight[SemiJoin]", Optgen: "RuleScriptPushConditionIntoRightSemiJoin"},
+	{Source: "PushConditionIntoRight[AntiJoin]", Optgen: "RuleScriptPushConditionIntoRightAntiJoin"},
+	{Source: "RightJoinToInner", Optgen: "RuleScriptRightJoinToInner"},
+	{Source: "FullJoinToRight", Optgen: "RuleScriptFullJoinToRight"},
+	{Source: "LeftJoinUnderJoinToInner[Join]", Optgen: "RuleScriptLeftJoinUnderJoinToInnerJoin"},
+	{Source: "LeftJoinUnderJoinToInner[SemiJoin]", Optgen: "RuleScriptLeftJoinUnderJoinToInnerSemiJoin"},
+	{Source: "LeftJoinUnderJoinRightToInner[Join]", Optgen: "RuleScriptLeftJoinUnderJoinRightToInnerJoin"},
+	{Source: "LeftJoinUnderJoinRightToInner[LeftJoin]", Optgen: "RuleScriptLeftJoinUnderJoinRightToInnerLeftJoin"},
+	{Source: "ForeignKeyLeftJoinToInner", Optgen: "RuleScriptForeignKeyLeftJoinToInner"},
+	{Source: "RemoveUnusedRightJoin", Optgen: "RuleScriptRemoveUnusedRightJoin"},
+	{Source: "RemoveUnusedLowerLeftJoin", Optgen: "RuleScriptRemoveUnusedLowerLeftJoin"},
+	{Source: "PushConditionIntoLeft[RightJoin]", Optgen: "RuleScriptPushConditionIntoLeftRightJoin"},
+	{Source: "PushConditionIntoLeft[SemiJoin]", Optgen: "RuleScriptPushConditionIntoLeftSemiJoin"},
+	{Source: "LeftJoinPushTransitivePredicates[LeftJoin]", Optgen: "RuleScriptLeftJoinPushTransitivePredicatesLeftJoin"},
+	{Source: "LeftJoinPushTransitivePredicates[SemiJoin]", Optgen: "RuleScriptLeftJoinPushTransitivePredicatesSemiJoin"},
+	{Source: "LeftJoinPushTransitivePredicates[AntiJoin]", Optgen: "RuleScriptLeftJoinPushTransitivePredicatesAntiJoin"},
+	{Source: "FullJoinToUnion", Optgen: "RuleScriptFullJoinToUnion"},
+	{Source: "ProjectMerge", Optgen: "RuleScriptProjectMerge"},
+	{Source: "ProjectAggregateMerge", Optgen: "RuleScriptProjectAggregateMerge"},
+	{Source: "ProjectFilterTranspose", Optgen: "RuleScriptProjectFilterTranspose"},
+	{Source: "ProjectRemove", Optgen: "RuleScriptProjectRemove"},
+	{Source: "ProjectScalarAggregateMerge", Optgen: "RuleScriptProjectScalarAggregateMerge"},
+	{Source: "ProjectUnionTranspose", Optgen: "RuleScriptProjectUnionTranspose"},
+	{Source: "PruneFilterInput", Optgen: "RuleScriptPruneFilterInput"},
+	{Source: "ProjectJoinTranspose", Optgen: "RuleScriptProjectJoinTranspose"},
+	{Source: "ProjectLeftJoinTranspose", Optgen: "RuleScriptProjectLeftJoinTranspose"},
+	{Source: "JoinProjectTranspose[Join]", Optgen: "RuleScriptJoinProjectTransposeJoin"},
+	{Source: "JoinProjectTranspose[LeftJoin]", Optgen: "RuleScriptJoinProjectTransposeLeftJoin"},
+	{Source: "JoinProjectRightTranspose[Join]", Optgen: "RuleScriptJoinProjectRightTransposeJoin"},
+	{Source: "JoinProjectRightTranspose[RightJoin]", Optgen: "RuleScriptJoinProjectRightTransposeRightJoin"},
+	{Source: "PullProjectAboveLeftJoin", Optgen: "RuleScriptPullProjectAboveLeftJoin"},
+	{Source: "PullProjectAboveRightJoin[RightJoin]", Optgen: "RuleScriptPullProjectAboveRightJoinRightJoin"},
+	{Source: "PullProjectAboveRightJoin[FullJoin]", Optgen: "RuleScriptPullProjectAboveRightJoinFullJoin"},
+	{Source: "JoinPushExpressions", Optgen: "RuleScriptJoinPushExpressions"},
+	{Source: "ReduceRightInput[Join]", Optgen: "RuleScriptReduceRightInputJoin"},
+	{Source: "ReduceRightInput[LeftJoin]", Optgen: "RuleScriptReduceRightInputLeftJoin"},
+	{Source: "ReduceRightInput[SemiJoin]", Optgen: "RuleScriptReduceRightInputSemiJoin"},
+	{Source: "ReduceRightInput[AntiJoin]", Optgen: "RuleScriptReduceRightInputAntiJoin"},
+	{Source: "ReduceRightInputByPart[Join]", Optgen: "RuleScriptReduceRightInputByPartJoin"},
+	{Source: "ReduceRightInputByPart[LeftJoin]", Optgen: "RuleScriptReduceRightInputByPartLeftJoin"},
+	{Source: "ReduceRightInputByPart[SemiJoin]", Optgen: "RuleScriptReduceRightInputByPartSemiJoin"},
+	{Source: "ReduceGroups[Join]", Optgen: "RuleScriptReduceGroupsJoin"},
+	{Source: "ReduceGroups[SemiJoin]", Optgen: "RuleScriptReduceGroupsSemiJoin"},
+	{Source: "GroupJoinToWindow", Optgen: "RuleScriptGroupJoinToWindow"},
+	{Source: "ReduceFirstOfThree", Optgen: "RuleScriptReduceFirstOfThree"},
+	{Source: "ReduceSecondOfThree", Optgen: "RuleScriptReduceSecondOfThree"},
+	{Source: "CorrelatedGroupsToWindow", Optgen: "RuleScriptCorrelatedGroupsToWindow"},
+	{Source: "ScalarJoinToWindow", Optgen: "RuleScriptScalarJoinToWindow"},
+	{Source: "GrandTotalToWindow", Optgen: "RuleScriptGrandTotalToWindow"},
+	{Source: "MergeSums", Optgen: "RuleScriptMergeSums"},
+	{Source: "MergeScalarCount", Optgen: "RuleScriptMergeScalarCount"},
+	{Source: "MergeCounts", Optgen: "RuleScriptMergeCounts"},
+	{Source: "MergeExtremes[min]", Optgen: "RuleScriptMergeExtremesMin"},
+	{Source: "MergeExtremes[max]", Optgen: "RuleScriptMergeExtremesMax"},
+	{Source: "MergeScalarAggregate[sum]", Optgen: "RuleScriptMergeScalarAggregateSum"},
+	{Source: "MergeScalarAggregate[min]", Optgen: "RuleScriptMergeScalarAggregateMin"},
+	{Source: "MergeScalarAggregate[max]", Optgen: "RuleScriptMergeScalarAggregateMax"},
+	{Source: "MergeGroupings", Optgen: "RuleScriptMergeGroupings"},
+	{Source: "NotInToAntiJoin", Optgen: "RuleScriptNotInToAntiJoin"},
+	{Source: "SemiJoinAggregateTranspose", Optgen: "RuleScriptSemiJoinAggregateTranspose"},
+	{Source: "SemiJoinProjectTranspose", Optgen: "RuleScriptSemiJoinProjectTranspose"},
+	{Source: "SemiJoinFilterTranspose", Optgen: "RuleScriptSemiJoinFilterTranspose"},
+	{Source: "AntiJoinAggregateTranspose", Optgen: "RuleScriptAntiJoinAggregateTranspose"},
+	{Source: "AntiJoinProjectTranspose", Optgen: "RuleScriptAntiJoinProjectTranspose"},
+	{Source: "RemoveAggregateInSemiJoin[SemiJoin]", Optgen: "RuleScriptRemoveAggregateInSemiJoinSemiJoin"},
+	{Source: "RemoveAggregateInSemiJoin[AntiJoin]", Optgen: "RuleScriptRemoveAggregateInSemiJoinAntiJoin"},
+	{Source: "RemoveForeignKeySemiJoin", Optgen: "RuleScriptRemoveForeignKeySemiJoin"},
+	{Source: "RemoveForeignKeyAntiJoin", Optgen: "RuleScriptRemoveForeignKeyAntiJoin"},
+	{Source: "SemiJoinToJoin", Optgen: "RuleScriptSemiJoinToJoin"},
+	{Source: "RemoveRedundantSemiJoin", Optgen: "RuleScriptRemoveRedundantSemiJoin"},
+	{Source: "LeftJoinAddRedundantSemiJoin", Optgen: "RuleScriptLeftJoinAddRedundantSemiJoin"},
+	{Source: "ExpandAntiJoinDisjunction", Optgen: "RuleScriptExpandAntiJoinDisjunction"},
+	{Source: "UnionMerge[Union]", Optgen: "RuleScriptUnionMergeUnion"},
+	{Source: "UnionMerge[UnionDistinct]", Optgen: "RuleScriptUnionMergeUnionDistinct"},
+	{Source: "IntersectMerge[IntersectDistinct]", Optgen: "RuleScriptIntersectMergeIntersectDistinct"},
+	{Source: "IntersectMerge[IntersectAll]", Optgen: "RuleScriptIntersectMergeIntersectAll"},
+	{Source: "MinusMerge[ExceptDistinct]", Optgen: "RuleScriptMinusMergeExceptDistinct"},
+	{Source: "MinusMerge[ExceptAll]", Optgen: "RuleScriptMinusMergeExceptAll"},
+	{Source: "UnionPullUpConstants", Optgen: "RuleScriptUnionPullUpConstants"},
+	{Source: "PartitionByPredicate", Optgen: "RuleScriptPartitionByPredicate"},
+	{Source: "ExceptToFilter", Optgen: "RuleScriptExceptToFilter"},
+	{Source: "UnionToDistinct", Optgen: "RuleScriptUnionToDistinct"},
+	{Source: "IntersectToCount", Optgen: "RuleScriptIntersectToCount"},
+	{Source: "UnionFiltersToFilter", Optgen: "RuleScriptUnionFiltersToFilter"},
+	{Source: "IntersectFiltersToFilter", Optgen: "RuleScriptIntersectFiltersToFilter"},
+	{Source: "ExceptFiltersToFilter", Optgen: "RuleScriptExceptFiltersToFilter"},
+	{Source: "RemoveDistinctInUnion", Optgen: "RuleScriptRemoveDistinctInUnion"},
+	{Source: "IntersectCommute[IntersectDistinct]", Optgen: "RuleScriptIntersectCommuteIntersectDistinct"},
+	{Source: "IntersectCommute[IntersectAll]", Optgen: "RuleScriptIntersectCommuteIntersectAll"},
+	{Source: "IntersectToSemiJoin", Optgen: "RuleScriptIntersectToSemiJoin"},
+	{Source: "MinusToAntiJoin", Optgen: "RuleScriptMinusToAntiJoin"},
+	{Source: "MinusToAggregate", Optgen: "RuleScriptMinusToAggregate"},
+	{Source: "InlineSingleRowJoin", Optgen: "RuleScriptInlineSingleRowJoin"},
+	{Source: "LeftJoinSingleRowToInner", Optgen: "RuleScriptLeftJoinSingleRowToInner"},
+	{Source: "TopProjectTranspose", Optgen: "RuleScriptTopProjectTranspose"},
+	{Source: "TopMerge", Optgen: "RuleScriptTopMerge"},
+	{Source: "TopUnionTranspose", Optgen: "RuleScriptTopUnionTranspose"},
+	{Source: "TopLeftJoinTranspose", Optgen: "RuleScriptTopLeftJoinTranspose"},
+	{Source: "TopRightJoinTranspose", Optgen: "RuleScriptTopRightJoinTranspose"},
+	{Source: "TopForeignKeyJoinTranspose", Optgen: "RuleScriptTopForeignKeyJoinTranspose"},
+	{Source: "FilterWindowTranspose", Optgen: "RuleScriptFilterWindowTranspose"},
+	{Source: "SemiJoinWindowTranspose[SemiJoin]", Optgen: "RuleScriptSemiJoinWindowTransposeSemiJoin"},
+	{Source: "SemiJoinWindowTranspose[AntiJoin]", Optgen: "RuleScriptSemiJoinWindowTransposeAntiJoin"},
+	{Source: "RemoveUnusedWindow", Optgen: "RuleScriptRemoveUnusedWindow"},
+	{Source: "ProjectWindowTranspose", Optgen: "RuleScriptProjectWindowTranspose"},
+	{Source: "WindowToJoin[sum]", Optgen: "RuleScriptWindowToJoinSum"},
+	{Source: "WindowToJoin[min]", Optgen: "RuleScriptWindowToJoinMin"},
+	{Source: "WindowToJoin[max]", Optgen: "RuleScriptWindowToJoinMax"},
+}
+
 // RuleAggregateProjectMerge is the match program of RuleScriptAggregateProjectMerge.
 func RuleAggregateProjectMerge(m *Match) *Replacement {
 	aggregate := m.Node(m.Root(), KindAggregate)
@@ -219,7 +511,6 @@ func RuleAggregateProjectConstantToDummyJoin(m *Match) *Replacement {
 	cBody2 := m.Reading(cBody, nothing)
 	m.Bind(cBody2, nothing)
 	c := m.Translate(cBody2, cBody, unread)
-	m.Require(c, NotEmpty)
 	m.Require(c, Substitutable)
 	rest := m.Without(columns, c)
 	fBody := m.Definitions(project, rest)
@@ -231,9 +522,11 @@ func RuleAggregateProjectConstantToDummyJoin(m *Match) *Replacement {
 	rest2 := m.Without(columns2, columns4)
 	gBody := m.Definitions(aggregate, rest2)
 	g := m.Bind(gBody, rest)
-	m.Require(rest2, NotEmpty)
 	m.Require(rest2, Substitutable)
 	a := m.Bind(aBody, rest)
+
+	// C will see rows that it did not see before.
+	m.Require(cBody2, Infallible)
 
 	// Build Aggregate(|c, y| (c, G(y)), |_, y| A(y), Project(|x, c| (c, F(x)), Join(|_, _| true, L, Values(C()))))
 	unit := m.Unit()
@@ -398,7 +691,7 @@ func RuleCountNotNull(m *Match) *Replacement {
 	l := m.Plan(aggregate.Input(0))
 	x := m.Columns(l)
 
-	// Match Aggregate(G, |x| count(F(x)), L)
+	// Match Aggregate(G, |x| (A(x), count(F(x))), L)
 	columns := m.Keys(aggregate)
 	gBody := m.Definitions(aggregate, columns)
 	m.Bind(gBody, x)
@@ -412,40 +705,474 @@ func RuleCountNotNull(m *Match) *Replacement {
 	counted := m.Operands(count2, FormCount, 0)
 	m.Require(counted, NotEmpty)
 	m.Bind(counted, x)
-	m.Same(candidates, count2)
-	m.Require(columns2, Num)
+	columns3 := m.Translate(count2, candidates, columns2)
+	m.Require(columns3, Num)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
 
 	// Check every(|x| F(x) is not null, L)
 	isNotNull := m.Make(FormIsNotNull, counted)
 	m.Every(l, isNotNull)
 
-	// Build Aggregate(G, |_| count(), L)
+	// Build Aggregate(G, |x| (A(x), count()), L)
 	gColumns := m.Define(gBody)
+	aColumns := m.Define(aBody)
 	countRows := m.Make(FormCountRows)
 	newColumns := m.Define(countRows)
-	newAggregate := m.Aggregate(l, gColumns, newColumns)
-	row := m.Concat(gColumns, newColumns)
+	row := m.Concat(aColumns, newColumns)
+	newAggregate := m.Aggregate(l, gColumns, row)
+	row2 := m.Concat(gColumns, aColumns, newColumns)
+	row3 := m.Concat(columns, rest, columns3)
+	return m.Finish(newAggregate, row2, row3)
+}
+
+// RuleScalarAggregateProjectMerge is the match program of RuleScriptScalarAggregateProjectMerge.
+func RuleScalarAggregateProjectMerge(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	project := m.Node(scalarAggregate.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	x2 := m.Outputs(project)
+	fBody := m.Definitions(project, x2)
+	m.Bind(fBody, x)
+
+	// Match ScalarAggregate(A, Project(F, L))
+	columns := m.Outputs(scalarAggregate)
+	aBody := m.Definitions(scalarAggregate, columns)
+	a := m.Bind(aBody, x2)
+
+	// Build ScalarAggregate(|x| A(F(x)), L)
+	newA := m.Apply(a, fBody)
+	aColumns := m.Define(newA)
+	newScalarAggregate := m.ScalarAggregate(l, aColumns)
+	return m.Finish(newScalarAggregate, aColumns, columns)
+}
+
+// RuleAggregateRightJoinRemove is the match program of RuleScriptAggregateRightJoinRemove.
+func RuleAggregateRightJoinRemove(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	rightJoin := m.Node(aggregate.Input(0), KindRightJoin)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match RightJoin(P, L, R)
+	conjuncts := m.Condition(rightJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, y)
+	m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|_, y| G(y), |_| (), RightJoin(P, L, R))
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	m.Bind(gBody, y)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	m.Require(columns3, Empty)
+
+	// Build Aggregate(G, |_| (), R)
+	gColumns := m.Define(gBody)
+	nothing := m.Concat()
+	newAggregate := m.Aggregate(r, gColumns, nothing)
+	return m.Finish(newAggregate, gColumns, columns2)
+}
+
+// RuleAggregateUniqueJoinRemove is the match program of RuleScriptAggregateUniqueJoinRemove.
+func RuleAggregateUniqueJoinRemove(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	leftJoin := m.Node(aggregate.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R)
+	conjuncts := m.Condition(leftJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Aggregate(|x, _| G(x), |x, _| A(x), LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns2)
+	m.Bind(aBody, x)
+
+	// Check unique(J, R)
+	m.Unique(r, operand2)
+
+	// Build Aggregate(G, A, L)
+	gColumns := m.Define(gBody)
+	aColumns := m.Define(aBody)
+	newAggregate := m.Aggregate(l, gColumns, aColumns)
+	row := m.Concat(gColumns, aColumns)
 	row2 := m.Concat(columns, columns2)
 	return m.Finish(newAggregate, row, row2)
 }
 
-// RuleMergeSums is the match program of RuleScriptMergeSums.
-func RuleMergeSums(m *Match) *Replacement {
+// RuleDistinctJoinToSemiJoin is the match program of RuleScriptDistinctJoinToSemiJoin.
+func RuleDistinctJoinToSemiJoin(m *Match) *Replacement {
 	aggregate := m.Node(m.Root(), KindAggregate)
-	aggregate2 := m.Node(aggregate.Input(0), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
 
 	// Match L
-	l := m.Plan(aggregate2.Input(0))
+	l := m.Plan(join.Input(0))
 	x := m.Columns(l)
 
-	// Match Aggregate(G, |x| sum(F(x)), L)
-	k := m.Keys(aggregate2)
-	gBody := m.Definitions(aggregate2, k)
+	// Match R
+	r := m.Plan(join.Input(1))
+	columns := m.Columns(r)
+
+	// Match Join(P, L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, _| G(x), |_| (), Join(P, L, R))
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
 	m.Bind(gBody, x)
-	m.Require(k, NotEmpty)
-	m.Require(k, Substitutable)
-	s := m.Outputs(aggregate2)
-	candidates := m.Definitions(aggregate2, s)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	m.Require(columns3, Empty)
+
+	// Build Aggregate(G, |_| (), SemiJoin(P, L, R))
+	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
+	gColumns := m.Define(gBody)
+	nothing := m.Concat()
+	newAggregate := m.Aggregate(newSemiJoin, gColumns, nothing)
+	return m.Finish(newAggregate, gColumns, columns2)
+}
+
+// RuleAggregateJoinOnUniqueToSemiJoin is the match program of RuleScriptAggregateJoinOnUniqueToSemiJoin.
+func RuleAggregateJoinOnUniqueToSemiJoin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Aggregate(|x, _| G(x), |x, _| A(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns2)
+	m.Bind(aBody, x)
+
+	// Check unique(J, R)
+	m.Unique(r, operand2)
+
+	// Build Aggregate(G, A, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal2, cPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, conjunction)
+	gColumns := m.Define(gBody)
+	aColumns := m.Define(aBody)
+	newAggregate := m.Aggregate(newSemiJoin, gColumns, aColumns)
+	row := m.Concat(gColumns, aColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate, row, row2)
+}
+
+// RuleAggregatePullUpConstants is the match program of RuleScriptAggregatePullUpConstants.
+func RuleAggregatePullUpConstants(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	project := m.Node(aggregate.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(|x| (C(), F(x)), L)
+	columns := m.Outputs(project)
+	columns2 := m.Keys(aggregate)
+	definitions := m.Definitions(aggregate, columns2)
+	read := m.ReadBy(columns, definitions)
+	columns3 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns3)
+	read2 := m.ReadBy(read, aBody)
+	unread := m.Without(read, read2)
+	cBody := m.Definitions(project, unread)
+	nothing := m.Concat()
+	cBody2 := m.Reading(cBody, nothing)
+	m.Bind(cBody2, nothing)
+	c := m.Translate(cBody2, cBody, unread)
+	m.Require(c, Substitutable)
+	rest := m.Without(columns, c)
+	fBody := m.Definitions(project, rest)
+	m.Bind(fBody, x)
+
+	// Match Aggregate(|c, y| (c, G(y)), |_, y| A(y), Project(|x| (C(), F(x)), L))
+	columns4 := m.Translate(c, definitions, columns2)
+	m.SameTypes(c, columns4)
+	rest2 := m.Without(columns2, columns4)
+	gBody := m.Definitions(aggregate, rest2)
+	g := m.Bind(gBody, rest)
+	m.Require(rest2, NotEmpty)
+	m.Require(rest2, Substitutable)
+	a := m.Bind(aBody, rest)
+
+	// There must be something to move.
+	m.Require(cBody2, NotEmpty)
+
+	// Build Project(|k, v| ((C(), k), v), Aggregate(G, A, Project(F, L)))
+	newX := m.Define(fBody)
+	newProject := m.Project(l, newX)
+	newG := m.Apply(g, newX)
+	newK := m.Define(newG)
+	newA := m.Apply(a, newX)
+	newV := m.Define(newA)
+	newAggregate := m.Aggregate(newProject, newK, newV)
+	cColumns := m.Define(cBody2)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	row := m.Concat(cColumns, newColumns, newColumns2)
+	newProject2 := m.Project(newAggregate, row)
+	row2 := m.Concat(columns4, rest2, columns3)
+	return m.Finish(newProject2, row, row2)
+}
+
+// RuleAggregatePullUpFilteredKeys is the match program of RuleScriptAggregatePullUpFilteredKeys.
+func RuleAggregatePullUpFilteredKeys(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	filter := m.Node(aggregate.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+
+	// Match Filter(|x| K(x) = C() and P(x), L)
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	nothing := m.Concat()
+	equal := m.Comparing(movable, FormEqual, x, nothing)
+	operand := m.Operands(equal, FormEqual, 0)
+	columns := m.Keys(aggregate)
+	definitions := m.Definitions(aggregate, columns)
+	listed := m.ReadBy(operand, definitions)
+	equal2 := m.Translate(listed, operand, equal)
+	operand2 := m.Operands(equal2, FormEqual, 0)
+	m.Require(operand2, NotEmpty)
+	m.Require(operand2, Substitutable)
+	m.Bind(operand2, x)
+	operand3 := m.Operands(equal2, FormEqual, 1)
+	m.SameTypes(operand2, operand3)
+	m.Bind(operand3, nothing)
+	rest := m.Without(conjuncts, equal2)
+	pPredicate := m.Make(FormAnd, rest)
+	m.Bind(pPredicate, x)
+
+	// Match Aggregate(|x| (K(x), G(x)), A, Filter(|x| K(x) = C() and P(x), L))
+	columns2 := m.Translate(operand2, definitions, columns)
+	m.SameTypes(operand2, columns2)
+	rest2 := m.Without(columns, columns2)
+	gBody := m.Definitions(aggregate, rest2)
+	m.Bind(gBody, x)
+	m.Require(rest2, NotEmpty)
+	m.Require(rest2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns3)
+	m.Bind(aBody, x)
+
+	// Build Project(|k, v| ((C(), k), v), Aggregate(G, A, Filter(|x| K(x) = C() and P(x), L)))
+	equal3 := m.Make(FormEqual, operand2, operand3)
+	conjunction := m.Make(FormAnd, equal3, pPredicate)
+	newFilter := m.Filter(l, conjunction)
+	newK := m.Define(gBody)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(newFilter, newK, newV)
+	cColumns := m.Define(operand3)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	row := m.Concat(cColumns, newColumns, newColumns2)
+	newProject := m.Project(newAggregate, row)
+	row2 := m.Concat(columns2, rest2, columns3)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleExtremeOfGroupKeyMin is the match program of RuleScriptExtremeOfGroupKeyMin.
+func RuleExtremeOfGroupKeyMin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(x), min(F(G(x)))), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, gBody)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	f := m.Bind(operand, gBody)
+	columns3 := m.Translate(min2, candidates, columns2)
+	m.SameTypes(operand, columns3)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
+
+	// Build Project(|k, v| (k, (v, F(k))), Aggregate(G, A, L))
+	newK := m.Define(gBody)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(l, newK, newV)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	newF := m.Apply(f, newK)
+	fColumns := m.Define(newF)
+	row := m.Concat(newColumns, newColumns2, fColumns)
+	newProject := m.Project(newAggregate, row)
+	row2 := m.Concat(columns, rest, columns3)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleExtremeOfGroupKeyMax is the match program of RuleScriptExtremeOfGroupKeyMax.
+func RuleExtremeOfGroupKeyMax(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(x), max(F(G(x)))), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, gBody)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	f := m.Bind(operand, gBody)
+	columns3 := m.Translate(max2, candidates, columns2)
+	m.SameTypes(operand, columns3)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
+
+	// Build Project(|k, v| (k, (v, F(k))), Aggregate(G, A, L))
+	newK := m.Define(gBody)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(l, newK, newV)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	newF := m.Apply(f, newK)
+	fColumns := m.Define(newF)
+	row := m.Concat(newColumns, newColumns2, fColumns)
+	newProject := m.Project(newAggregate, row)
+	row2 := m.Concat(columns, rest, columns3)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleRemoveGroupingOnKey is the match program of RuleScriptRemoveGroupingOnKey.
+func RuleRemoveGroupingOnKey(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |_| (), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	m.Require(columns2, Empty)
+
+	// Check key(G, L)
+	m.Key(l, gBody)
+
+	// Build Project(G, L)
+	gColumns := m.Define(gBody)
+	newProject := m.Project(l, gColumns)
+	return m.Finish(newProject, gColumns, columns)
+}
+
+// RuleRemoveCallOnKeySum is the match program of RuleScriptRemoveCallOnKeySum.
+func RuleRemoveCallOnKeySum(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(x), sum(F(x))), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
 	sum := m.Having(candidates, FormSum)
 	candidates2 := m.Reading(sum, x)
 	sum2 := m.First(candidates2)
@@ -453,101 +1180,843 @@ func RuleMergeSums(m *Match) *Replacement {
 	operand2 := m.Uncast(operand)
 	m.Require(operand2, Num)
 	m.Bind(operand2, x)
-	m.Same(candidates, sum2)
-	m.Require(s, Num)
+	columns3 := m.Translate(sum2, candidates, columns2)
+	m.Require(columns3, Num)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
 
-	// Match Aggregate(|k, _| H(k), |_, s| sum(s), Aggregate(G, |x| sum(F(x)), L))
-	columns := m.Keys(aggregate)
-	hBody := m.Definitions(aggregate, columns)
-	h := m.Bind(hBody, k)
-	m.Require(columns, NotEmpty)
-	m.Require(columns, Substitutable)
-	columns2 := m.Outputs(aggregate)
-	candidates3 := m.Definitions(aggregate, columns2)
-	sum3 := m.Having(candidates3, FormSum)
-	candidates4 := m.Reading(sum3, s)
-	sum4 := m.First(candidates4)
-	operand3 := m.Operands(sum4, FormSum, 0)
-	operand4 := m.Uncast(operand3)
-	m.Same(operand4, s)
-	m.Same(candidates3, sum4)
-	m.Require(columns2, Num)
+	// Check key(G, L)
+	m.Key(l, gBody)
 
-	// Build Aggregate(|x| H(G(x)), |x| sum(F(x)), L)
-	newH := m.Apply(h, gBody)
-	hColumns := m.Define(newH)
-	sum5 := m.Make(FormSum, operand2)
-	newColumns := m.Define(sum5)
-	newAggregate := m.Aggregate(l, hColumns, newColumns)
-	row := m.Concat(hColumns, newColumns)
-	row2 := m.Concat(columns, columns2)
-	return m.Finish(newAggregate, row, row2)
+	// Build Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L))
+	newK := m.Define(gBody)
+	newF := m.Define(operand2)
+	row := m.Concat(newK, newF)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(l, row, newV)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	newColumns3 := m.Define(newF)
+	row2 := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newAggregate, row2)
+	row3 := m.Concat(columns, rest, columns3)
+	return m.Finish(newProject, row2, row3)
 }
 
-// RuleMergeScalarCount is the match program of RuleScriptMergeScalarCount.
-func RuleMergeScalarCount(m *Match) *Replacement {
-	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
-	aggregate := m.Node(scalarAggregate.Input(0), KindAggregate)
+// RuleRemoveCallOnKeyMin is the match program of RuleScriptRemoveCallOnKeyMin.
+func RuleRemoveCallOnKeyMin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
 
 	// Match L
 	l := m.Plan(aggregate.Input(0))
 	x := m.Columns(l)
 
-	// Match Aggregate(G, |_| count(), L)
+	// Match Aggregate(G, |x| (A(x), min(F(x))), L)
 	columns := m.Keys(aggregate)
 	gBody := m.Definitions(aggregate, columns)
 	m.Bind(gBody, x)
 	m.Require(columns, NotEmpty)
 	m.Require(columns, Substitutable)
-	n := m.Outputs(aggregate)
-	candidates := m.Definitions(aggregate, n)
-	countRows := m.Having(candidates, FormCountRows)
-	countRows2 := m.First(countRows)
-	m.Same(candidates, countRows2)
-	m.Require(n, Num)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	columns3 := m.Translate(min2, candidates, columns2)
+	m.SameTypes(operand, columns3)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
 
-	// Match ScalarAggregate(|_, n| sum(n), Aggregate(G, |_| count(), L))
-	columns2 := m.Outputs(scalarAggregate)
-	candidates2 := m.Definitions(scalarAggregate, columns2)
-	sum := m.Having(candidates2, FormSum)
-	candidates3 := m.Reading(sum, n)
-	sum2 := m.First(candidates3)
-	operand := m.Operands(sum2, FormSum, 0)
-	operand2 := m.Uncast(operand)
-	m.Same(operand2, n)
-	m.Same(candidates2, sum2)
-	m.Require(columns2, Num)
+	// Check key(G, L)
+	m.Key(l, gBody)
 
-	// Build Project(|n| if n = 0 then null else n, ScalarAggregate(|_| count(), L))
-	countRows3 := m.Make(FormCountRows)
-	newN := m.Define(countRows3)
-	newScalarAggregate := m.ScalarAggregate(l, newN)
-	literal := m.Make(FormNumber(0))
-	equal := m.Make(FormEqual, newN, literal)
-	nulls := m.Nulls(literal)
-	choice := m.Make(FormIf, equal, nulls, newN)
-	newColumns := m.Define(choice)
-	newProject := m.Project(newScalarAggregate, newColumns)
-	return m.Finish(newProject, newColumns, columns2)
+	// Build Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L))
+	newK := m.Define(gBody)
+	newF := m.Define(operand)
+	row := m.Concat(newK, newF)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(l, row, newV)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	newColumns3 := m.Define(newF)
+	row2 := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newAggregate, row2)
+	row3 := m.Concat(columns, rest, columns3)
+	return m.Finish(newProject, row2, row3)
 }
 
-// RuleCountUnionTranspose is the match program of RuleScriptCountUnionTranspose.
-func RuleCountUnionTranspose(m *Match) *Replacement {
+// RuleRemoveCallOnKeyMax is the match program of RuleScriptRemoveCallOnKeyMax.
+func RuleRemoveCallOnKeyMax(m *Match) *Replacement {
 	aggregate := m.Node(m.Root(), KindAggregate)
-	union := m.Node(aggregate.Input(0), KindUnion)
-	m.Arrange(union, KindAny, KindAny)
 
 	// Match L
-	l := m.Plan(union.Input(0))
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(x), max(F(x))), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, x)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	columns3 := m.Translate(max2, candidates, columns2)
+	m.SameTypes(operand, columns3)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
+
+	// Check key(G, L)
+	m.Key(l, gBody)
+
+	// Build Project(|(k, f), v| (k, (v, f)), Aggregate(|x| (G(x), F(x)), A, L))
+	newK := m.Define(gBody)
+	newF := m.Define(operand)
+	row := m.Concat(newK, newF)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(l, row, newV)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	newColumns3 := m.Define(newF)
+	row2 := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newAggregate, row2)
+	row3 := m.Concat(columns, rest, columns3)
+	return m.Finish(newProject, row2, row3)
+}
+
+// RuleRemoveCountOnKey is the match program of RuleScriptRemoveCountOnKey.
+func RuleRemoveCountOnKey(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(x), count()), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	countRows := m.Having(candidates, FormCountRows)
+	countRows2 := m.First(countRows)
+	columns3 := m.Translate(countRows2, candidates, columns2)
+	m.Require(columns3, Num)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
+
+	// Check key(G, L)
+	m.Key(l, gBody)
+
+	// Build Project(|k, v| (k, (v, 1)), Aggregate(G, A, L))
+	newK := m.Define(gBody)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(l, newK, newV)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	literal := m.Make(FormNumber(1))
+	newColumns3 := m.Define(literal)
+	row := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newAggregate, row)
+	row2 := m.Concat(columns, rest, columns3)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleMinIgnoresDuplicates is the match program of RuleScriptMinIgnoresDuplicates.
+func RuleMinIgnoresDuplicates(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	distinct := m.Node(aggregate.Input(0), KindDistinct)
+
+	// Match L
+	l := m.Plan(distinct.Input(0))
+	x := m.Columns(l)
+	m.Require(x, Substitutable)
+
+	// Match Aggregate(G, |x| min(F(x)), Distinct(L))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, columns2)
+
+	// Build Aggregate(G, |x| min(F(x)), L)
+	gColumns := m.Define(gBody)
+	min3 := m.Make(FormMin, operand)
+	newColumns := m.Define(min3)
+	newAggregate := m.Aggregate(l, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate, row, row2)
+}
+
+// RuleScalarCountNotNull is the match program of RuleScriptScalarCountNotNull.
+func RuleScalarCountNotNull(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+
+	// Match L
+	l := m.Plan(scalarAggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match ScalarAggregate(|x| (A(x), count(F(x))), L)
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	count := m.Having(candidates, FormCount)
+	candidates2 := m.Reading(count, x)
+	count2 := m.First(candidates2)
+	counted := m.Operands(count2, FormCount, 0)
+	m.Require(counted, NotEmpty)
+	m.Bind(counted, x)
+	columns2 := m.Translate(count2, candidates, columns)
+	m.Require(columns2, Num)
+	rest := m.Without(columns, columns2)
+	aBody := m.Definitions(scalarAggregate, rest)
+	m.Bind(aBody, x)
+
+	// Check every(|x| F(x) is not null, L)
+	isNotNull := m.Make(FormIsNotNull, counted)
+	m.Every(l, isNotNull)
+
+	// Build ScalarAggregate(|x| (A(x), count()), L)
+	aColumns := m.Define(aBody)
+	countRows := m.Make(FormCountRows)
+	newColumns := m.Define(countRows)
+	row := m.Concat(aColumns, newColumns)
+	newScalarAggregate := m.ScalarAggregate(l, row)
+	row2 := m.Concat(rest, columns2)
+	return m.Finish(newScalarAggregate, row, row2)
+}
+
+// RuleDecorrelateFilter is the match program of RuleScriptDecorrelateFilter.
+func RuleDecorrelateFilter(m *Match) *Replacement {
+	apply := m.Node(m.Root(), KindApply)
+	filter := m.Node(apply.Input(1), KindFilter)
+
+	// Match L
+	l := m.Plan(apply.Input(0))
 	x := m.Columns(l)
 
 	// Match R
-	r := m.Plan(union.Input(1))
-	columns := m.Columns(r)
-	rest := m.Without(columns, x)
-	m.Require(rest, Empty)
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
 
-	// Match Aggregate(G, |_| count(), Union(L, R))
+	// Match Filter(|y| P(x, y), R)
+	conjuncts := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, y)
+	m.Bind(pPredicate, arguments)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Join(P, L, R)
+	newJoin := m.Join(KindJoin, l, r, pPredicate)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleDecorrelateCount is the match program of RuleScriptDecorrelateCount.
+func RuleDecorrelateCount(m *Match) *Replacement {
+	apply := m.Node(m.Root(), KindApply)
+	scalarAggregate := m.Node(apply.Input(1), KindScalarAggregate)
+	filter := m.Node(scalarAggregate.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(apply.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match Filter(|y| K(x) = J(y) and P(y), R)
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	pPredicate := m.Make(FormAnd, rest)
+	m.Bind(pPredicate, y)
+
+	// Match ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y) and P(y), R))
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	countRows := m.Having(candidates, FormCountRows)
+	countRows2 := m.First(countRows)
+	m.Same(candidates, countRows2)
+	m.Require(columns, Num)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |_| count(), Filter(P, R))))
+	newFilter := m.Filter(r, pPredicate)
+	newK := m.Define(operand2)
+	countRows3 := m.Make(FormCountRows)
+	newN := m.Define(countRows3)
+	newAggregate := m.Aggregate(newFilter, newK, newN)
+	equal2 := m.Make(FormEqual, operand, newK)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, equal2)
+	newColumns := m.Define(x)
+	literal := m.Make(FormNumber(0))
+	coalesce := m.Make(FormCoalesce, newN, literal)
+	newColumns2 := m.Define(coalesce)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newLeftJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleDecorrelateProject is the match program of RuleScriptDecorrelateProject.
+func RuleDecorrelateProject(m *Match) *Replacement {
+	apply := m.Node(m.Root(), KindApply)
+	project := m.Node(apply.Input(1), KindProject)
+	filter := m.Node(project.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(apply.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match Filter(|y| P(x, y), R)
+	conjuncts := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, y)
+	m.Bind(pPredicate, arguments)
+
+	// Match Project(|y| F(x, y), Filter(|y| P(x, y), R))
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, arguments)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Project(|x, y| (x, F(x, y)), Join(P, L, R))
+	newJoin := m.Join(KindJoin, l, r, pPredicate)
+	newColumns := m.Define(x)
+	fColumns := m.Define(fBody)
+	row := m.Concat(newColumns, fColumns)
+	newProject := m.Project(newJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleDecorrelateAggregateSum is the match program of RuleScriptDecorrelateAggregateSum.
+func RuleDecorrelateAggregateSum(m *Match) *Replacement {
+	apply := m.Node(m.Root(), KindApply)
+	scalarAggregate := m.Node(apply.Input(1), KindScalarAggregate)
+	filter := m.Node(scalarAggregate.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(apply.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match Filter(|y| K(x) = J(y) and P(y), R)
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	pPredicate := m.Make(FormAnd, rest)
+	m.Bind(pPredicate, y)
+
+	// Match ScalarAggregate(|y| sum(F(y)), Filter(|y| K(x) = J(y) and P(y), R))
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, y)
+	sum2 := m.First(candidates2)
+	operand3 := m.Operands(sum2, FormSum, 0)
+	operand4 := m.Uncast(operand3)
+	m.Require(operand4, Num)
+	m.Bind(operand4, y)
+	m.Same(candidates, sum2)
+	m.Require(columns, Num)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand4, Infallible)
+
+	// Build Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| sum(F(y)), Filter(P, R))))
+	newFilter := m.Filter(r, pPredicate)
+	newK := m.Define(operand2)
+	sum3 := m.Make(FormSum, operand4)
+	newM := m.Define(sum3)
+	newAggregate := m.Aggregate(newFilter, newK, newM)
+	equal2 := m.Make(FormEqual, operand, newK)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, equal2)
+	newColumns := m.Define(x)
+	newColumns2 := m.Define(newM)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newLeftJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleDecorrelateAggregateMin is the match program of RuleScriptDecorrelateAggregateMin.
+func RuleDecorrelateAggregateMin(m *Match) *Replacement {
+	apply := m.Node(m.Root(), KindApply)
+	scalarAggregate := m.Node(apply.Input(1), KindScalarAggregate)
+	filter := m.Node(scalarAggregate.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(apply.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match Filter(|y| K(x) = J(y) and P(y), R)
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	pPredicate := m.Make(FormAnd, rest)
+	m.Bind(pPredicate, y)
+
+	// Match ScalarAggregate(|y| min(F(y)), Filter(|y| K(x) = J(y) and P(y), R))
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, y)
+	min2 := m.First(candidates2)
+	operand3 := m.Operands(min2, FormMin, 0)
+	m.Require(operand3, Single)
+	m.Require(operand3, Substitutable)
+	m.Bind(operand3, y)
+	m.Same(candidates, min2)
+	m.SameTypes(operand3, columns)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand3, Infallible)
+
+	// Build Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| min(F(y)), Filter(P, R))))
+	newFilter := m.Filter(r, pPredicate)
+	newK := m.Define(operand2)
+	min3 := m.Make(FormMin, operand3)
+	newM := m.Define(min3)
+	newAggregate := m.Aggregate(newFilter, newK, newM)
+	equal2 := m.Make(FormEqual, operand, newK)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, equal2)
+	newColumns := m.Define(x)
+	newColumns2 := m.Define(newM)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newLeftJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleDecorrelateAggregateMax is the match program of RuleScriptDecorrelateAggregateMax.
+func RuleDecorrelateAggregateMax(m *Match) *Replacement {
+	apply := m.Node(m.Root(), KindApply)
+	scalarAggregate := m.Node(apply.Input(1), KindScalarAggregate)
+	filter := m.Node(scalarAggregate.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(apply.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match Filter(|y| K(x) = J(y) and P(y), R)
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	pPredicate := m.Make(FormAnd, rest)
+	m.Bind(pPredicate, y)
+
+	// Match ScalarAggregate(|y| max(F(y)), Filter(|y| K(x) = J(y) and P(y), R))
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, y)
+	max2 := m.First(candidates2)
+	operand3 := m.Operands(max2, FormMax, 0)
+	m.Require(operand3, Single)
+	m.Require(operand3, Substitutable)
+	m.Bind(operand3, y)
+	m.Same(candidates, max2)
+	m.SameTypes(operand3, columns)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand3, Infallible)
+
+	// Build Project(|x, (_, m)| (x, m), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |y| max(F(y)), Filter(P, R))))
+	newFilter := m.Filter(r, pPredicate)
+	newK := m.Define(operand2)
+	max3 := m.Make(FormMax, operand3)
+	newM := m.Define(max3)
+	newAggregate := m.Aggregate(newFilter, newK, newM)
+	equal2 := m.Make(FormEqual, operand, newK)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, equal2)
+	newColumns := m.Define(x)
+	newColumns2 := m.Define(newM)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newLeftJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleDecorrelateGrouping is the match program of RuleScriptDecorrelateGrouping.
+func RuleDecorrelateGrouping(m *Match) *Replacement {
+	apply := m.Node(m.Root(), KindApply)
+	aggregate := m.Node(apply.Input(1), KindAggregate)
+	filter := m.Node(aggregate.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(apply.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match Filter(|y| K(x) = J(y) and P(y), R)
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	pPredicate := m.Make(FormAnd, rest)
+	m.Bind(pPredicate, y)
+
+	// Match Aggregate(G, A, Filter(|y| K(x) = J(y) and P(y), R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, y)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns2)
+	m.Bind(aBody, y)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// G will see rows that it did not see before.
+	m.Require(gBody, Infallible)
+
+	// A will see rows that it did not see before.
+	m.Require(aBody, Infallible)
+
+	// Build Project(|x, ((_, g), v)| (x, (g, v)), Join(|x, ((j, _), _)| K(x) = j, L, Aggregate(|y| (J(y), G(y)), A, Filter(P, R))))
+	newFilter := m.Filter(r, pPredicate)
+	newJ := m.Define(operand2)
+	newG := m.Define(gBody)
+	row := m.Concat(newJ, newG)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(newFilter, row, newV)
+	equal2 := m.Make(FormEqual, operand, newJ)
+	newJoin := m.Join(KindJoin, l, newAggregate, equal2)
+	newColumns := m.Define(x)
+	newColumns2 := m.Define(newG)
+	newColumns3 := m.Define(newV)
+	row2 := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newJoin, row2)
+	row3 := m.Concat(x, columns, columns2)
+	return m.Finish(newProject, row2, row3)
+}
+
+// RuleExpandDistinctAggregate is the match program of RuleScriptExpandDistinctAggregate.
+func RuleExpandDistinctAggregate(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| A(distinct F(x)), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	distinct := m.Having(candidates, FormDistinct)
+	distinct2 := m.Reading(distinct, x)
+	arguments := m.Operands(distinct2, FormDistinct, 1)
+	m.Require(arguments, Substitutable)
+	m.Bind(arguments, x)
+	calls := m.Operands(distinct2, FormDistinct, 0)
+	a := m.Bind(calls, arguments)
+	m.Same(candidates, distinct2)
+
+	// Build Aggregate(|k, _| k, |_, f| A(f), Distinct(Project(|x| (G(x), F(x)), L)))
+	newK := m.Define(gBody)
+	newF := m.Define(arguments)
+	row := m.Concat(newK, newF)
+	newProject := m.Project(l, row)
+	newDistinct := m.Distinct(newProject)
+	newColumns := m.Define(newK)
+	newA := m.Apply(a, newF)
+	aColumns := m.Define(newA)
+	newAggregate := m.Aggregate(newDistinct, newColumns, aColumns)
+	row2 := m.Concat(newColumns, aColumns)
+	row3 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate, row2, row3)
+}
+
+// RuleExpandScalarDistinctAggregate is the match program of RuleScriptExpandScalarDistinctAggregate.
+func RuleExpandScalarDistinctAggregate(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+
+	// Match L
+	l := m.Plan(scalarAggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match ScalarAggregate(|x| A(distinct F(x)), L)
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	distinct := m.Having(candidates, FormDistinct)
+	distinct2 := m.Reading(distinct, x)
+	arguments := m.Operands(distinct2, FormDistinct, 1)
+	m.Require(arguments, Substitutable)
+	m.Bind(arguments, x)
+	calls := m.Operands(distinct2, FormDistinct, 0)
+	a := m.Bind(calls, arguments)
+	m.Same(candidates, distinct2)
+
+	// Build ScalarAggregate(A, Distinct(Project(F, L)))
+	newX := m.Define(arguments)
+	newProject := m.Project(l, newX)
+	newDistinct := m.Distinct(newProject)
+	newA := m.Apply(a, newX)
+	aColumns := m.Define(newA)
+	newScalarAggregate := m.ScalarAggregate(newDistinct, aColumns)
+	return m.Finish(newScalarAggregate, aColumns, columns)
+}
+
+// RuleExpandDistinctAggregateToJoin is the match program of RuleScriptExpandDistinctAggregateToJoin.
+func RuleExpandDistinctAggregateToJoin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(distinct F(x)), B(x)), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	g := m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	distinct := m.Having(candidates, FormDistinct)
+	distinct2 := m.Reading(distinct, x)
+	arguments := m.Operands(distinct2, FormDistinct, 1)
+	m.Require(arguments, Substitutable)
+	m.Bind(arguments, x)
+	calls := m.Operands(distinct2, FormDistinct, 0)
+	a := m.Bind(calls, arguments)
+	columns3 := m.Translate(distinct2, candidates, columns2)
+	rest := m.Without(columns2, columns3)
+	bBody := m.Definitions(aggregate, rest)
+	b := m.Bind(bBody, x)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Project(|(k, a), (_, b)| (k, (a, b)), Join(|(k, _), (j, _)| k <=> j, Aggregate(|k, _| k, |_, f| A(f), Distinct(Project(|x| (G(x), F(x)), L))), Aggregate(G, B, L)))
+	newK := m.Define(gBody)
+	newF := m.Define(arguments)
+	row := m.Concat(newK, newF)
+	newProject := m.Project(l, row)
+	newDistinct := m.Distinct(newProject)
+	newK2 := m.Define(newK)
+	newA := m.Apply(a, newF)
+	newA2 := m.Define(newA)
+	newAggregate := m.Aggregate(newDistinct, newK2, newA2)
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	newG := m.Apply(g, newColumns)
+	newJ := m.Define(newG)
+	newB := m.Apply(b, newColumns)
+	newB2 := m.Define(newB)
+	newAggregate2 := m.Aggregate(newL, newJ, newB2)
+	nullSafeEqual := m.Make(FormNullSafeEqual, newK2, newJ)
+	newJoin := m.Join(KindJoin, newAggregate, newAggregate2, nullSafeEqual)
+	newColumns2 := m.Define(newK2)
+	newColumns3 := m.Define(newA2)
+	newColumns4 := m.Define(newB2)
+	row2 := m.Concat(newColumns2, newColumns3, newColumns4)
+	newProject2 := m.Project(newJoin, row2)
+	row3 := m.Concat(columns, columns3, rest)
+	return m.Finish(newProject2, row2, row3)
+}
+
+// RuleRemoveDistinctCallOnKey is the match program of RuleScriptRemoveDistinctCallOnKey.
+func RuleRemoveDistinctCallOnKey(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(distinct F(x)), B(x)), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	distinct := m.Having(candidates, FormDistinct)
+	distinct2 := m.Reading(distinct, x)
+	arguments := m.Operands(distinct2, FormDistinct, 1)
+	m.Require(arguments, Substitutable)
+	m.Bind(arguments, x)
+	calls := m.Operands(distinct2, FormDistinct, 0)
+	m.Bind(calls, arguments)
+	columns3 := m.Translate(distinct2, candidates, columns2)
+	rest := m.Without(columns2, columns3)
+	bBody := m.Definitions(aggregate, rest)
+	m.Bind(bBody, x)
+
+	// Check key(|x| (G(x), F(x)), L)
+	key := m.Concat(gBody, arguments)
+	m.Key(l, key)
+
+	// Build Aggregate(G, |x| (A(F(x)), B(x)), L)
+	gColumns := m.Define(gBody)
+	aColumns := m.Define(calls)
+	bColumns := m.Define(bBody)
+	row := m.Concat(aColumns, bColumns)
+	newAggregate := m.Aggregate(l, gColumns, row)
+	row2 := m.Concat(gColumns, aColumns, bColumns)
+	row3 := m.Concat(columns, columns3, rest)
+	return m.Finish(newAggregate, row2, row3)
+}
+
+// RuleDistinctAggregateJoinRemove is the match program of RuleScriptDistinctAggregateJoinRemove.
+func RuleDistinctAggregateJoinRemove(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	leftJoin := m.Node(aggregate.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns := m.Columns(r)
+
+	// Match LeftJoin(P, L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, _| G(x), |x, _| A(distinct F(x)), LeftJoin(P, L, R))
 	columns2 := m.Keys(aggregate)
 	gBody := m.Definitions(aggregate, columns2)
 	m.Bind(gBody, x)
@@ -555,29 +2024,23 @@ func RuleCountUnionTranspose(m *Match) *Replacement {
 	m.Require(columns2, Substitutable)
 	columns3 := m.Outputs(aggregate)
 	candidates := m.Definitions(aggregate, columns3)
-	countRows := m.Having(candidates, FormCountRows)
-	countRows2 := m.First(countRows)
-	m.Same(candidates, countRows2)
-	m.Require(columns3, Num)
+	distinct := m.Having(candidates, FormDistinct)
+	distinct2 := m.Reading(distinct, x)
+	arguments2 := m.Operands(distinct2, FormDistinct, 1)
+	m.Require(arguments2, Substitutable)
+	m.Bind(arguments2, x)
+	calls := m.Operands(distinct2, FormDistinct, 0)
+	m.Bind(calls, arguments2)
+	m.Same(candidates, distinct2)
 
-	// Build Aggregate(|k, _| k, |_, n| sum(n), Union(Aggregate(G, |_| count(), L), Aggregate(G, |_| count(), R)))
-	newK := m.Define(gBody)
-	countRows3 := m.Make(FormCountRows)
-	newN := m.Define(countRows3)
-	newAggregate := m.Aggregate(l, newK, newN)
+	// Build Aggregate(G, |x| A(distinct F(x)), L)
 	gColumns := m.Define(gBody)
-	newColumns := m.Define(countRows3)
-	newAggregate2 := m.Aggregate(r, gColumns, newColumns)
-	row := m.Concat(newK, newN)
-	row2 := m.Concat(gColumns, newColumns)
-	newUnion := m.SetOperation(KindUnion, []*Plan{newAggregate, newAggregate2}, row, row2)
-	newColumns2 := m.Define(newK)
-	sum := m.Make(FormSum, newN)
-	newColumns3 := m.Define(sum)
-	newAggregate3 := m.Aggregate(newUnion, newColumns2, newColumns3)
-	row3 := m.Concat(newColumns2, newColumns3)
-	row4 := m.Concat(columns2, columns3)
-	return m.Finish(newAggregate3, row3, row4)
+	distinct3 := m.Make(FormDistinct, calls, arguments2)
+	newColumns := m.Define(distinct3)
+	newAggregate := m.Aggregate(l, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns3)
+	return m.Finish(newAggregate, row, row2)
 }
 
 // RuleEagerSum is the match program of RuleScriptEagerSum.
@@ -648,6 +2111,814 @@ func RuleEagerSum(m *Match) *Replacement {
 	return m.Finish(newAggregate2, row, row2)
 }
 
+// RuleEagerExtremeMin is the match program of RuleScriptEagerExtremeMin.
+func RuleEagerExtremeMin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(K(x), y), |x, _| min(F(x)), Join(|x, y| P(K(x), y), L, R))
+	columns := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, columns)
+
+	// Match Join(|x, y| P(K(x), y), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(x, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, x)
+	arguments := m.Concat(kBody, y)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(K(x), y), |x, _| min(F(x)), Join(|x, y| P(K(x), y), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Build Aggregate(|(k, _), y| G(k, y), |(_, m), _| min(m), Join(|(k, _), y| P(k, y), Aggregate(K, |x| min(F(x)), L), R))
+	newK := m.Define(kBody)
+	min3 := m.Make(FormMin, operand)
+	newM := m.Define(min3)
+	newAggregate := m.Aggregate(l, newK, newM)
+	arguments2 := m.Concat(newK, y)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, newAggregate, r, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	min4 := m.Make(FormMin, newM)
+	newColumns := m.Define(min4)
+	newAggregate2 := m.Aggregate(newJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerExtremeMax is the match program of RuleScriptEagerExtremeMax.
+func RuleEagerExtremeMax(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(K(x), y), |x, _| max(F(x)), Join(|x, y| P(K(x), y), L, R))
+	columns := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, x)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, columns)
+
+	// Match Join(|x, y| P(K(x), y), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(x, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, x)
+	arguments := m.Concat(kBody, y)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(K(x), y), |x, _| max(F(x)), Join(|x, y| P(K(x), y), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Build Aggregate(|(k, _), y| G(k, y), |(_, m), _| max(m), Join(|(k, _), y| P(k, y), Aggregate(K, |x| max(F(x)), L), R))
+	newK := m.Define(kBody)
+	max3 := m.Make(FormMax, operand)
+	newM := m.Define(max3)
+	newAggregate := m.Aggregate(l, newK, newM)
+	arguments2 := m.Concat(newK, y)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, newAggregate, r, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	max4 := m.Make(FormMax, newM)
+	newColumns := m.Define(max4)
+	newAggregate2 := m.Aggregate(newJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerAggregateRightSum is the match program of RuleScriptEagerAggregateRightSum.
+func RuleEagerAggregateRightSum(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |_, y| sum(F(y)), Join(|x, y| P(x, K(y)), L, R))
+	columns := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, y)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	m.Bind(operand2, y)
+	m.Same(candidates, sum2)
+	m.Require(columns, Num)
+
+	// Match Join(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(y, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |_, y| sum(F(y)), Join(|x, y| P(x, K(y)), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| sum(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| sum(F(y)), R)))
+	newK := m.Define(kBody)
+	sum3 := m.Make(FormSum, operand2)
+	newM := m.Define(sum3)
+	newAggregate := m.Aggregate(r, newK, newM)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, l, newAggregate, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	sum4 := m.Make(FormSum, newM)
+	newColumns := m.Define(sum4)
+	newAggregate2 := m.Aggregate(newJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerAggregateRightMin is the match program of RuleScriptEagerAggregateRightMin.
+func RuleEagerAggregateRightMin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |_, y| min(F(y)), Join(|x, y| P(x, K(y)), L, R))
+	columns := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, y)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, y)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, columns)
+
+	// Match Join(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(y, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |_, y| min(F(y)), Join(|x, y| P(x, K(y)), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Build Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| min(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| min(F(y)), R)))
+	newK := m.Define(kBody)
+	min3 := m.Make(FormMin, operand)
+	newM := m.Define(min3)
+	newAggregate := m.Aggregate(r, newK, newM)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, l, newAggregate, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	min4 := m.Make(FormMin, newM)
+	newColumns := m.Define(min4)
+	newAggregate2 := m.Aggregate(newJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerAggregateRightMax is the match program of RuleScriptEagerAggregateRightMax.
+func RuleEagerAggregateRightMax(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |_, y| max(F(y)), Join(|x, y| P(x, K(y)), L, R))
+	columns := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, y)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, y)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, columns)
+
+	// Match Join(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(y, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |_, y| max(F(y)), Join(|x, y| P(x, K(y)), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Build Aggregate(|x, (k, _)| G(x, k), |_, (_, m)| max(m), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |y| max(F(y)), R)))
+	newK := m.Define(kBody)
+	max3 := m.Make(FormMax, operand)
+	newM := m.Define(max3)
+	newAggregate := m.Aggregate(r, newK, newM)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, l, newAggregate, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	max4 := m.Make(FormMax, newM)
+	newColumns := m.Define(max4)
+	newAggregate2 := m.Aggregate(newJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerAggregateLeftJoinSum is the match program of RuleScriptEagerAggregateLeftJoinSum.
+func RuleEagerAggregateLeftJoinSum(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	leftJoin := m.Node(aggregate.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, _| G(x), |_, y| sum(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, y)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	f := m.Bind(operand2, y)
+	m.Same(candidates, sum2)
+	m.Require(columns2, Num)
+
+	// Match LeftJoin(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	kBody := m.ReadBy(y, conjuncts)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Check F(null) is null
+	nulls := m.Nulls(y)
+	newF := m.Apply(f, nulls)
+	isNull := m.Make(FormIsNull, newF)
+	m.Always(isNull)
+
+	// Build Aggregate(|x, _| G(x), |_, (_, m)| sum(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| sum(F(y)), R)))
+	newK := m.Define(kBody)
+	sum3 := m.Make(FormSum, operand2)
+	newM := m.Define(sum3)
+	newAggregate := m.Aggregate(r, newK, newM)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, newP)
+	gColumns := m.Define(gBody)
+	sum4 := m.Make(FormSum, newM)
+	newColumns := m.Define(sum4)
+	newAggregate2 := m.Aggregate(newLeftJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerAggregateLeftJoinMin is the match program of RuleScriptEagerAggregateLeftJoinMin.
+func RuleEagerAggregateLeftJoinMin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	leftJoin := m.Node(aggregate.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, _| G(x), |_, y| min(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, y)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	f := m.Bind(operand, y)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, columns2)
+
+	// Match LeftJoin(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	kBody := m.ReadBy(y, conjuncts)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Check F(null) is null
+	nulls := m.Nulls(y)
+	newF := m.Apply(f, nulls)
+	isNull := m.Make(FormIsNull, newF)
+	m.Always(isNull)
+
+	// Build Aggregate(|x, _| G(x), |_, (_, m)| min(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| min(F(y)), R)))
+	newK := m.Define(kBody)
+	min3 := m.Make(FormMin, operand)
+	newM := m.Define(min3)
+	newAggregate := m.Aggregate(r, newK, newM)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, newP)
+	gColumns := m.Define(gBody)
+	min4 := m.Make(FormMin, newM)
+	newColumns := m.Define(min4)
+	newAggregate2 := m.Aggregate(newLeftJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerAggregateLeftJoinMax is the match program of RuleScriptEagerAggregateLeftJoinMax.
+func RuleEagerAggregateLeftJoinMax(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	leftJoin := m.Node(aggregate.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, _| G(x), |_, y| max(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, y)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	f := m.Bind(operand, y)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, columns2)
+
+	// Match LeftJoin(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	kBody := m.ReadBy(y, conjuncts)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Check F(null) is null
+	nulls := m.Nulls(y)
+	newF := m.Apply(f, nulls)
+	isNull := m.Make(FormIsNull, newF)
+	m.Always(isNull)
+
+	// Build Aggregate(|x, _| G(x), |_, (_, m)| max(m), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| max(F(y)), R)))
+	newK := m.Define(kBody)
+	max3 := m.Make(FormMax, operand)
+	newM := m.Define(max3)
+	newAggregate := m.Aggregate(r, newK, newM)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, newP)
+	gColumns := m.Define(gBody)
+	max4 := m.Make(FormMax, newM)
+	newColumns := m.Define(max4)
+	newAggregate2 := m.Aggregate(newLeftJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerCount is the match program of RuleScriptEagerCount.
+func RuleEagerCount(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(K(x), y), |_| count(), Join(|x, y| P(K(x), y), L, R))
+	columns := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns)
+	countRows := m.Having(candidates, FormCountRows)
+	countRows2 := m.First(countRows)
+	m.Same(candidates, countRows2)
+	m.Require(columns, Num)
+
+	// Match Join(|x, y| P(K(x), y), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(x, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, x)
+	arguments := m.Concat(kBody, y)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(K(x), y), |_| count(), Join(|x, y| P(K(x), y), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// Build Aggregate(|(k, _), y| G(k, y), |(_, n), _| sum(n), Join(|(k, _), y| P(k, y), Aggregate(K, |_| count(), L), R))
+	newK := m.Define(kBody)
+	countRows3 := m.Make(FormCountRows)
+	newN := m.Define(countRows3)
+	newAggregate := m.Aggregate(l, newK, newN)
+	arguments2 := m.Concat(newK, y)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, newAggregate, r, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	sum := m.Make(FormSum, newN)
+	newColumns := m.Define(sum)
+	newAggregate2 := m.Aggregate(newJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerCountLeftJoin is the match program of RuleScriptEagerCountLeftJoin.
+func RuleEagerCountLeftJoin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	leftJoin := m.Node(aggregate.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, _| G(x), |_, y| count(F(y)), LeftJoin(|x, y| P(x, K(y)), L, R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	count := m.Having(candidates, FormCount)
+	candidates2 := m.Reading(count, y)
+	count2 := m.First(candidates2)
+	counted := m.Operands(count2, FormCount, 0)
+	m.Require(counted, NotEmpty)
+	f := m.Bind(counted, y)
+	m.Same(candidates, count2)
+	m.Require(columns2, Num)
+
+	// Match LeftJoin(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	kBody := m.ReadBy(y, conjuncts)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// F will see rows that it did not see before.
+	m.Require(counted, Infallible)
+
+	// Check not F(null) is not null
+	nulls := m.Nulls(y)
+	newF := m.Apply(f, nulls)
+	isNotNull := m.Make(FormIsNotNull, newF)
+	not := m.Make(FormNot, isNotNull)
+	m.Always(not)
+
+	// Build Aggregate(|x, _| G(x), |_, (_, n)| sum(coalesce(n, 0)), LeftJoin(|x, (k, _)| P(x, k), L, Aggregate(K, |y| count(F(y)), R)))
+	newK := m.Define(kBody)
+	count3 := m.Make(FormCount, counted)
+	newN := m.Define(count3)
+	newAggregate := m.Aggregate(r, newK, newN)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, newP)
+	gColumns := m.Define(gBody)
+	literal := m.Make(FormNumber(0))
+	coalesce := m.Make(FormCoalesce, newN, literal)
+	sum := m.Make(FormSum, coalesce)
+	newColumns := m.Define(sum)
+	newAggregate2 := m.Aggregate(newLeftJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerCountUnderSum is the match program of RuleScriptEagerCountUnderSum.
+func RuleEagerCountUnderSum(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |x, _| sum(F(x)), Join(|x, y| P(x, K(y)), L, R))
+	columns := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, x)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	m.Bind(operand2, x)
+	m.Same(candidates, sum2)
+	m.Require(columns, Num)
+
+	// Match Join(|x, y| P(x, K(y)), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(y, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, y)
+	arguments := m.Concat(x, kBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(x, K(y)), |x, _| sum(F(x)), Join(|x, y| P(x, K(y)), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// Build Aggregate(|x, (k, _)| G(x, k), |x, (_, n)| sum(F(x) * n), Join(|x, (k, _)| P(x, k), L, Aggregate(K, |_| count(), R)))
+	newK := m.Define(kBody)
+	countRows := m.Make(FormCountRows)
+	newN := m.Define(countRows)
+	newAggregate := m.Aggregate(r, newK, newN)
+	arguments2 := m.Concat(x, newK)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, l, newAggregate, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	multiply := m.Make(FormMultiply, operand2, newN)
+	sum3 := m.Make(FormSum, multiply)
+	newColumns := m.Define(sum3)
+	newAggregate2 := m.Aggregate(newJoin, gColumns, newColumns)
+	row := m.Concat(gColumns, newColumns)
+	row2 := m.Concat(columns2, columns)
+	return m.Finish(newAggregate2, row, row2)
+}
+
+// RuleEagerDistinct is the match program of RuleScriptEagerDistinct.
+func RuleEagerDistinct(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Aggregate(|x, y| G(K(x), J(y)), |_| (), Join(|x, y| P(K(x), J(y)), L, R))
+	columns := m.Outputs(aggregate)
+	m.Require(columns, Empty)
+
+	// Match Join(|x, y| P(K(x), J(y)), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	readers := m.Concat(conjuncts, gBody)
+	kBody := m.ReadBy(x, readers)
+	m.Require(kBody, NotEmpty)
+	m.Require(kBody, Substitutable)
+	m.Bind(kBody, x)
+	jBody := m.ReadBy(y, readers)
+	m.Require(jBody, NotEmpty)
+	m.Require(jBody, Substitutable)
+	m.Bind(jBody, y)
+	arguments := m.Concat(kBody, jBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Aggregate(|x, y| G(K(x), J(y)), |_| (), Join(|x, y| P(K(x), J(y)), L, R))
+	g := m.Bind(gBody, arguments)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+
+	// K will see rows that it did not see before.
+	m.Require(kBody, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(jBody, Infallible)
+
+	// Build Aggregate(|(k, _), (j, _)| G(k, j), |_| (), Join(|(k, _), (j, _)| P(k, j), Aggregate(K, |_| (), L), Aggregate(J, |_| (), R)))
+	newK := m.Define(kBody)
+	nothing := m.Concat()
+	newAggregate := m.Aggregate(l, newK, nothing)
+	newJ := m.Define(jBody)
+	newAggregate2 := m.Aggregate(r, newJ, nothing)
+	arguments2 := m.Concat(newK, newJ)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, newAggregate, newAggregate2, newP)
+	newG := m.Apply(g, arguments2)
+	gColumns := m.Define(newG)
+	newAggregate3 := m.Aggregate(newJoin, gColumns, nothing)
+	return m.Finish(newAggregate3, gColumns, columns2)
+}
+
 // RuleAggregateJoinTransposeOnKey is the match program of RuleScriptAggregateJoinTransposeOnKey.
 func RuleAggregateJoinTransposeOnKey(m *Match) *Replacement {
 	aggregate := m.Node(m.Root(), KindAggregate)
@@ -660,7 +2931,6 @@ func RuleAggregateJoinTransposeOnKey(m *Match) *Replacement {
 	// Match R
 	r := m.Plan(join.Input(1))
 	y := m.Columns(r)
-	m.Require(y, NotEmpty)
 	m.Require(y, Substitutable)
 
 	// Match Aggregate(|x, y| (K(x), y), |x, _| A(x), Join(|x, y| P(K(x), y), L, R))
@@ -710,49 +2980,21 @@ func RuleAggregateJoinTransposeOnKey(m *Match) *Replacement {
 	return m.Finish(newProject, row, row2)
 }
 
-// RuleDecorrelateFilter is the match program of RuleScriptDecorrelateFilter.
-func RuleDecorrelateFilter(m *Match) *Replacement {
-	apply := m.Node(m.Root(), KindApply)
-	filter := m.Node(apply.Input(1), KindFilter)
+// RuleAggregateEquijoinTranspose is the match program of RuleScriptAggregateEquijoinTranspose.
+func RuleAggregateEquijoinTranspose(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
 
 	// Match L
-	l := m.Plan(apply.Input(0))
+	l := m.Plan(join.Input(0))
 	x := m.Columns(l)
 
 	// Match R
-	r := m.Plan(filter.Input(0))
+	r := m.Plan(join.Input(1))
 	y := m.Columns(r)
 
-	// Match Filter(|y| P(x, y), R)
-	conjuncts := m.Condition(filter)
-	pPredicate := m.Make(FormAnd, conjuncts)
-	arguments := m.Concat(x, y)
-	m.Bind(pPredicate, arguments)
-
-	// R runs more than once on one side.
-	m.Deterministic(r)
-
-	// Build Join(P, L, R)
-	newJoin := m.Join(KindJoin, l, r, pPredicate)
-	return m.Finish(newJoin, arguments, arguments)
-}
-
-// RuleDecorrelateCount is the match program of RuleScriptDecorrelateCount.
-func RuleDecorrelateCount(m *Match) *Replacement {
-	apply := m.Node(m.Root(), KindApply)
-	scalarAggregate := m.Node(apply.Input(1), KindScalarAggregate)
-	filter := m.Node(scalarAggregate.Input(0), KindFilter)
-
-	// Match L
-	l := m.Plan(apply.Input(0))
-	x := m.Columns(l)
-
-	// Match R
-	r := m.Plan(filter.Input(0))
-	y := m.Columns(r)
-
-	// Match Filter(|y| K(x) = J(y), R)
-	conjuncts := m.Condition(filter)
+	// Match Join(|x, y| K(x) = J(y), L, R)
+	conjuncts := m.Condition(join)
 	equal := m.Comparing(conjuncts, FormEqual, x, y)
 	operand := m.Operands(equal, FormEqual, 0)
 	m.Require(operand, NotEmpty)
@@ -764,36 +3006,380 @@ func RuleDecorrelateCount(m *Match) *Replacement {
 	rest := m.Without(conjuncts, equal)
 	m.Require(rest, Empty)
 
-	// Match ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y), R))
-	columns := m.Outputs(scalarAggregate)
-	candidates := m.Definitions(scalarAggregate, columns)
-	countRows := m.Having(candidates, FormCountRows)
-	countRows2 := m.First(countRows)
-	m.Same(candidates, countRows2)
-	m.Require(columns, Num)
+	// Match Aggregate(|x, y| (H(x), G(y)), |x, _| A(x), Join(|x, y| K(x) = J(y), L, R))
+	columns := m.Keys(aggregate)
+	hBody := m.Definitions(aggregate, columns)
+	hBody2 := m.Reading(hBody, x)
+	m.Bind(hBody2, x)
+	columns2 := m.Translate(hBody2, hBody, columns)
+	m.Require(columns2, Substitutable)
+	rest2 := m.Without(columns, columns2)
+	gBody := m.Definitions(aggregate, rest2)
+	m.Bind(gBody, y)
+	m.Require(rest2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns3)
+	m.Bind(aBody, x)
 
-	// R runs more than once on one side.
-	m.Deterministic(r)
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(hBody2, Infallible)
+
+	// A will see rows that it did not see before.
+	m.Require(aBody, Infallible)
+
+	// Check key(G, R)
+	m.Key(r, gBody)
+
+	// Build Project(|((_, h), v), y| ((h, G(y)), v), Join(|((k, _), _), y| k = J(y), Aggregate(|x| (K(x), H(x)), A, L), R))
+	newK := m.Define(operand)
+	newH := m.Define(hBody2)
+	row := m.Concat(newK, newH)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(l, row, newV)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newJoin := m.Join(KindJoin, newAggregate, r, equal2)
+	newColumns := m.Define(newH)
+	gColumns := m.Define(gBody)
+	newColumns2 := m.Define(newV)
+	row2 := m.Concat(newColumns, gColumns, newColumns2)
+	newProject := m.Project(newJoin, row2)
+	row3 := m.Concat(columns2, rest2, columns3)
+	return m.Finish(newProject, row2, row3)
+}
+
+// RuleAggregateEquijoinRightTranspose is the match program of RuleScriptAggregateEquijoinRightTranspose.
+func RuleAggregateEquijoinRightTranspose(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	join := m.Node(aggregate.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) = J(y), L, R)
+	conjuncts := m.Condition(join)
+	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	m.Require(rest, Empty)
+
+	// Match Aggregate(|x, y| (G(x), H(y)), |_, y| A(y), Join(|x, y| K(x) = J(y), L, R))
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	gBody2 := m.Reading(gBody, x)
+	m.Bind(gBody2, x)
+	columns2 := m.Translate(gBody2, gBody, columns)
+	m.Require(columns2, Substitutable)
+	rest2 := m.Without(columns, columns2)
+	hBody := m.Definitions(aggregate, rest2)
+	m.Bind(hBody, y)
+	m.Require(rest2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns3)
+	m.Bind(aBody, y)
 
 	// J will see rows that it did not see before.
 	m.Require(operand2, Infallible)
 
-	// Build Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |_| count(), R)))
-	m.NotYetGrouped(r, operand2)
-	newK := m.Define(operand2)
+	// H will see rows that it did not see before.
+	m.Require(hBody, Infallible)
+
+	// A will see rows that it did not see before.
+	m.Require(aBody, Infallible)
+
+	// Check key(G, L)
+	m.Key(l, gBody2)
+
+	// Build Project(|x, ((_, h), v)| ((G(x), h), v), Join(|x, ((j, _), _)| K(x) = j, L, Aggregate(|y| (J(y), H(y)), A, R)))
+	newJ := m.Define(operand2)
+	newH := m.Define(hBody)
+	row := m.Concat(newJ, newH)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(r, row, newV)
+	equal2 := m.Make(FormEqual, operand, newJ)
+	newJoin := m.Join(KindJoin, l, newAggregate, equal2)
+	gColumns := m.Define(gBody2)
+	newColumns := m.Define(newH)
+	newColumns2 := m.Define(newV)
+	row2 := m.Concat(gColumns, newColumns, newColumns2)
+	newProject := m.Project(newJoin, row2)
+	row3 := m.Concat(columns2, rest2, columns3)
+	return m.Finish(newProject, row2, row3)
+}
+
+// RuleJoinAggregateTranspose is the match program of RuleScriptJoinAggregateTranspose.
+func RuleJoinAggregateTranspose(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	aggregate := m.Node(join.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, A, L)
+	k := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k)
+	m.Bind(gBody, x)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	columns := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns)
+	m.Bind(aBody, x)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+	m.Require(y, Substitutable)
+
+	// Match Join(|(k, _), y| P(k, y), Aggregate(G, A, L), R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(k, y)
+	p := m.Bind(pPredicate, arguments)
+
+	// Check key(|y| y, R)
+	m.Key(r, y)
+
+	// Build Project(|(k, y), v| ((k, v), y), Aggregate(|x, y| (G(x), y), |x, _| A(x), Join(|x, y| P(G(x), y), L, R)))
+	arguments2 := m.Concat(gBody, y)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, l, r, newP)
+	newK := m.Define(gBody)
+	newY := m.Define(y)
+	row := m.Concat(newK, newY)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(newJoin, row, newV)
+	newColumns := m.Define(newK)
+	newColumns2 := m.Define(newV)
+	newColumns3 := m.Define(newY)
+	row2 := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newAggregate, row2)
+	row3 := m.Concat(k, columns, y)
+	return m.Finish(newProject, row2, row3)
+}
+
+// RuleCountUnionTranspose is the match program of RuleScriptCountUnionTranspose.
+func RuleCountUnionTranspose(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	union := m.Node(aggregate.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns := m.Columns(r)
+	rest := m.Without(columns, x)
+	m.Require(rest, Empty)
+
+	// Match Aggregate(G, |_| count(), Union(L, R))
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	m.Bind(gBody, x)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns3)
+	countRows := m.Having(candidates, FormCountRows)
+	countRows2 := m.First(countRows)
+	m.Same(candidates, countRows2)
+	m.Require(columns3, Num)
+
+	// Build Aggregate(|k, _| k, |_, n| sum(n), Union(Aggregate(G, |_| count(), L), Aggregate(G, |_| count(), R)))
+	newK := m.Define(gBody)
 	countRows3 := m.Make(FormCountRows)
 	newN := m.Define(countRows3)
-	newAggregate := m.Aggregate(r, newK, newN)
-	equal2 := m.Make(FormEqual, operand, newK)
-	newLeftJoin := m.Join(KindLeftJoin, l, newAggregate, equal2)
-	newColumns := m.Define(x)
-	literal := m.Make(FormNumber(0))
-	coalesce := m.Make(FormCoalesce, newN, literal)
-	newColumns2 := m.Define(coalesce)
-	row := m.Concat(newColumns, newColumns2)
-	newProject := m.Project(newLeftJoin, row)
-	row2 := m.Concat(x, columns)
-	return m.Finish(newProject, row, row2)
+	newAggregate := m.Aggregate(l, newK, newN)
+	gColumns := m.Define(gBody)
+	newColumns := m.Define(countRows3)
+	newAggregate2 := m.Aggregate(r, gColumns, newColumns)
+	row := m.Concat(newK, newN)
+	row2 := m.Concat(gColumns, newColumns)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newAggregate, newAggregate2}, row, row2)
+	newColumns2 := m.Define(newK)
+	sum := m.Make(FormSum, newN)
+	newColumns3 := m.Define(sum)
+	newAggregate3 := m.Aggregate(newUnion, newColumns2, newColumns3)
+	row3 := m.Concat(newColumns2, newColumns3)
+	row4 := m.Concat(columns2, columns3)
+	return m.Finish(newAggregate3, row3, row4)
+}
+
+// RuleAggregateUnionTransposeSum is the match program of RuleScriptAggregateUnionTransposeSum.
+func RuleAggregateUnionTransposeSum(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	union := m.Node(aggregate.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns := m.Columns(r)
+	rest := m.Without(columns, x)
+	m.Require(rest, Empty)
+
+	// Match Aggregate(G, |x| sum(F(x)), Union(L, R))
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	m.Bind(gBody, x)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns3)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, x)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	m.Bind(operand2, x)
+	m.Same(candidates, sum2)
+	m.Require(columns3, Num)
+
+	// Build Aggregate(|k, _| k, |_, m| sum(m), Union(Aggregate(G, |x| sum(F(x)), L), Aggregate(G, |x| sum(F(x)), R)))
+	newK := m.Define(gBody)
+	sum3 := m.Make(FormSum, operand2)
+	newM := m.Define(sum3)
+	newAggregate := m.Aggregate(l, newK, newM)
+	gColumns := m.Define(gBody)
+	newColumns := m.Define(sum3)
+	newAggregate2 := m.Aggregate(r, gColumns, newColumns)
+	row := m.Concat(newK, newM)
+	row2 := m.Concat(gColumns, newColumns)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newAggregate, newAggregate2}, row, row2)
+	newColumns2 := m.Define(newK)
+	sum4 := m.Make(FormSum, newM)
+	newColumns3 := m.Define(sum4)
+	newAggregate3 := m.Aggregate(newUnion, newColumns2, newColumns3)
+	row3 := m.Concat(newColumns2, newColumns3)
+	row4 := m.Concat(columns2, columns3)
+	return m.Finish(newAggregate3, row3, row4)
+}
+
+// RuleAggregateUnionTransposeMin is the match program of RuleScriptAggregateUnionTransposeMin.
+func RuleAggregateUnionTransposeMin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	union := m.Node(aggregate.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns := m.Columns(r)
+	rest := m.Without(columns, x)
+	m.Require(rest, Empty)
+
+	// Match Aggregate(G, |x| min(F(x)), Union(L, R))
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	m.Bind(gBody, x)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns3)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, columns3)
+
+	// Build Aggregate(|k, _| k, |_, m| min(m), Union(Aggregate(G, |x| min(F(x)), L), Aggregate(G, |x| min(F(x)), R)))
+	newK := m.Define(gBody)
+	min3 := m.Make(FormMin, operand)
+	newM := m.Define(min3)
+	newAggregate := m.Aggregate(l, newK, newM)
+	gColumns := m.Define(gBody)
+	newColumns := m.Define(min3)
+	newAggregate2 := m.Aggregate(r, gColumns, newColumns)
+	row := m.Concat(newK, newM)
+	row2 := m.Concat(gColumns, newColumns)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newAggregate, newAggregate2}, row, row2)
+	newColumns2 := m.Define(newK)
+	min4 := m.Make(FormMin, newM)
+	newColumns3 := m.Define(min4)
+	newAggregate3 := m.Aggregate(newUnion, newColumns2, newColumns3)
+	row3 := m.Concat(newColumns2, newColumns3)
+	row4 := m.Concat(columns2, columns3)
+	return m.Finish(newAggregate3, row3, row4)
+}
+
+// RuleAggregateUnionTransposeMax is the match program of RuleScriptAggregateUnionTransposeMax.
+func RuleAggregateUnionTransposeMax(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	union := m.Node(aggregate.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns := m.Columns(r)
+	rest := m.Without(columns, x)
+	m.Require(rest, Empty)
+
+	// Match Aggregate(G, |x| max(F(x)), Union(L, R))
+	columns2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns2)
+	m.Bind(gBody, x)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns3)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, x)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, columns3)
+
+	// Build Aggregate(|k, _| k, |_, m| max(m), Union(Aggregate(G, |x| max(F(x)), L), Aggregate(G, |x| max(F(x)), R)))
+	newK := m.Define(gBody)
+	max3 := m.Make(FormMax, operand)
+	newM := m.Define(max3)
+	newAggregate := m.Aggregate(l, newK, newM)
+	gColumns := m.Define(gBody)
+	newColumns := m.Define(max3)
+	newAggregate2 := m.Aggregate(r, gColumns, newColumns)
+	row := m.Concat(newK, newM)
+	row2 := m.Concat(gColumns, newColumns)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newAggregate, newAggregate2}, row, row2)
+	newColumns2 := m.Define(newK)
+	max4 := m.Make(FormMax, newM)
+	newColumns3 := m.Define(max4)
+	newAggregate3 := m.Aggregate(newUnion, newColumns2, newColumns3)
+	row3 := m.Concat(newColumns2, newColumns3)
+	row4 := m.Concat(columns2, columns3)
+	return m.Finish(newAggregate3, row3, row4)
 }
 
 // RulePruneEmptyFilter is the match program of RuleScriptPruneEmptyFilter.
@@ -1033,6 +3619,572 @@ func RuleCountEmpty(m *Match) *Replacement {
 	newColumns := m.Define(literal)
 	newValues := m.Project(unit, newColumns)
 	return m.Finish(newValues, newColumns, columns)
+}
+
+// RulePruneEmptyJoinLeftJoin is the match program of RuleScriptPruneEmptyJoinLeftJoin.
+func RulePruneEmptyJoinLeftJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	empty := m.Node(join.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match Join(P, Empty, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	columns4 := m.Fresh(columns2)
+	row := m.Concat(columns3, columns4)
+	newEmpty := m.Empty(row)
+	return m.Finish(newEmpty, row, arguments)
+}
+
+// RulePruneEmptyJoinLeftLeftJoin is the match program of RuleScriptPruneEmptyJoinLeftLeftJoin.
+func RulePruneEmptyJoinLeftLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	empty := m.Node(leftJoin.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match LeftJoin(P, Empty, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	columns4 := m.Fresh(columns2)
+	row := m.Concat(columns3, columns4)
+	newEmpty := m.Empty(row)
+	return m.Finish(newEmpty, row, arguments)
+}
+
+// RulePruneEmptyJoinLeftSemiJoin is the match program of RuleScriptPruneEmptyJoinLeftSemiJoin.
+func RulePruneEmptyJoinLeftSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	empty := m.Node(semiJoin.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match SemiJoin(P, Empty, R)
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	newEmpty := m.Empty(columns3)
+	return m.Finish(newEmpty, columns3, columns)
+}
+
+// RulePruneEmptyJoinLeftAntiJoin is the match program of RuleScriptPruneEmptyJoinLeftAntiJoin.
+func RulePruneEmptyJoinLeftAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	empty := m.Node(antiJoin.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match AntiJoin(P, Empty, R)
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	newEmpty := m.Empty(columns3)
+	return m.Finish(newEmpty, columns3, columns)
+}
+
+// RulePruneEmptyJoinRightJoin is the match program of RuleScriptPruneEmptyJoinRightJoin.
+func RulePruneEmptyJoinRightJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	empty := m.Node(join.Input(1), KindEmpty)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match Empty
+	columns2 := m.Outputs(empty)
+
+	// Match Join(P, L, Empty)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	columns4 := m.Fresh(columns2)
+	row := m.Concat(columns3, columns4)
+	newEmpty := m.Empty(row)
+	return m.Finish(newEmpty, row, arguments)
+}
+
+// RulePruneEmptyJoinRightRightJoin is the match program of RuleScriptPruneEmptyJoinRightRightJoin.
+func RulePruneEmptyJoinRightRightJoin(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+	empty := m.Node(rightJoin.Input(1), KindEmpty)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match Empty
+	columns2 := m.Outputs(empty)
+
+	// Match RightJoin(P, L, Empty)
+	conjuncts := m.Condition(rightJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	columns4 := m.Fresh(columns2)
+	row := m.Concat(columns3, columns4)
+	newEmpty := m.Empty(row)
+	return m.Finish(newEmpty, row, arguments)
+}
+
+// RulePruneEmptyJoinRightSemiJoin is the match program of RuleScriptPruneEmptyJoinRightSemiJoin.
+func RulePruneEmptyJoinRightSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	empty := m.Node(semiJoin.Input(1), KindEmpty)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match Empty
+	columns2 := m.Outputs(empty)
+
+	// Match SemiJoin(P, L, Empty)
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	newEmpty := m.Empty(columns3)
+	return m.Finish(newEmpty, columns3, columns)
+}
+
+// RulePruneEmptyOuterJoinLeftRightJoin is the match program of RuleScriptPruneEmptyOuterJoinLeftRightJoin.
+func RulePruneEmptyOuterJoinLeftRightJoin(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+	empty := m.Node(rightJoin.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match RightJoin(P, Empty, R)
+	conjuncts := m.Condition(rightJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Project(|y| (null, y), R)
+	nulls := m.Nulls(columns)
+	newColumns := m.Define(nulls)
+	newColumns2 := m.Define(columns2)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(r, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RulePruneEmptyOuterJoinLeftFullJoin is the match program of RuleScriptPruneEmptyOuterJoinLeftFullJoin.
+func RulePruneEmptyOuterJoinLeftFullJoin(m *Match) *Replacement {
+	fullJoin := m.Node(m.Root(), KindFullJoin)
+	empty := m.Node(fullJoin.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match R
+	r := m.Plan(fullJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match FullJoin(P, Empty, R)
+	conjuncts := m.Condition(fullJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Project(|y| (null, y), R)
+	nulls := m.Nulls(columns)
+	newColumns := m.Define(nulls)
+	newColumns2 := m.Define(columns2)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(r, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RulePruneEmptyFullJoinRight is the match program of RuleScriptPruneEmptyFullJoinRight.
+func RulePruneEmptyFullJoinRight(m *Match) *Replacement {
+	fullJoin := m.Node(m.Root(), KindFullJoin)
+	empty := m.Node(fullJoin.Input(1), KindEmpty)
+
+	// Match L
+	l := m.Plan(fullJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match Empty
+	columns2 := m.Outputs(empty)
+
+	// Match FullJoin(P, L, Empty)
+	conjuncts := m.Condition(fullJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Project(|x| (x, null), L)
+	newColumns := m.Define(columns)
+	nulls := m.Nulls(columns2)
+	newColumns2 := m.Define(nulls)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(l, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RulePruneEmptyAggregate is the match program of RuleScriptPruneEmptyAggregate.
+func RulePruneEmptyAggregate(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	empty := m.Node(aggregate.Input(0), KindEmpty)
+
+	// Match Empty
+	x := m.Outputs(empty)
+
+	// Match Aggregate(G, A, Empty)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns2)
+	m.Bind(aBody, x)
+
+	// Build Empty
+	columns3 := m.Fresh(columns)
+	columns4 := m.Fresh(columns2)
+	row := m.Concat(columns3, columns4)
+	newEmpty := m.Empty(row)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newEmpty, row, row2)
+}
+
+// RuleAggregateEmptySum is the match program of RuleScriptAggregateEmptySum.
+func RuleAggregateEmptySum(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	empty := m.Node(scalarAggregate.Input(0), KindEmpty)
+
+	// Match Empty
+	x := m.Outputs(empty)
+
+	// Match ScalarAggregate(|x| sum(F(x)), Empty)
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, x)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	m.Bind(operand2, x)
+	m.Same(candidates, sum2)
+	m.Require(columns, Num)
+
+	// Build Values(null)
+	unit := m.Unit()
+	example := m.Make(FormNumber(0))
+	nulls := m.Nulls(example)
+	newColumns := m.Define(nulls)
+	newValues := m.Project(unit, newColumns)
+	return m.Finish(newValues, newColumns, columns)
+}
+
+// RuleAggregateEmptyMin is the match program of RuleScriptAggregateEmptyMin.
+func RuleAggregateEmptyMin(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	empty := m.Node(scalarAggregate.Input(0), KindEmpty)
+
+	// Match Empty
+	x := m.Outputs(empty)
+
+	// Match ScalarAggregate(|x| min(F(x)), Empty)
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, columns)
+
+	// Build Values(null)
+	unit := m.Unit()
+	nulls := m.Nulls(operand)
+	newColumns := m.Define(nulls)
+	newValues := m.Project(unit, newColumns)
+	return m.Finish(newValues, newColumns, columns)
+}
+
+// RuleAggregateEmptyMax is the match program of RuleScriptAggregateEmptyMax.
+func RuleAggregateEmptyMax(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	empty := m.Node(scalarAggregate.Input(0), KindEmpty)
+
+	// Match Empty
+	x := m.Outputs(empty)
+
+	// Match ScalarAggregate(|x| max(F(x)), Empty)
+	columns := m.Outputs(scalarAggregate)
+	candidates := m.Definitions(scalarAggregate, columns)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, x)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, columns)
+
+	// Build Values(null)
+	unit := m.Unit()
+	nulls := m.Nulls(operand)
+	newColumns := m.Define(nulls)
+	newValues := m.Project(unit, newColumns)
+	return m.Finish(newValues, newColumns, columns)
+}
+
+// RulePruneEmptyToDistinctUnionDistinct is the match program of RuleScriptPruneEmptyToDistinctUnionDistinct.
+func RulePruneEmptyToDistinctUnionDistinct(m *Match) *Replacement {
+	unionDistinct := m.Node(m.Root(), KindUnionDistinct)
+	m.Arrange(unionDistinct, KindAny, KindEmpty)
+	empty := m.Node(unionDistinct.Input(1), KindEmpty)
+
+	// Match L
+	l := m.Plan(unionDistinct.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match Empty
+	columns2 := m.Outputs(empty)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// No column is dropped on the way up.
+	input := m.Plan(unionDistinct.Input(1))
+	columns3 := m.Columns(input)
+	m.Without(columns3, columns)
+
+	// Build Distinct(L)
+	m.NotYetGrouped(l, columns)
+	newDistinct := m.Distinct(l)
+	return m.Finish(newDistinct, columns, columns)
+}
+
+// RulePruneEmptyToDistinctExceptDistinct is the match program of RuleScriptPruneEmptyToDistinctExceptDistinct.
+func RulePruneEmptyToDistinctExceptDistinct(m *Match) *Replacement {
+	exceptDistinct := m.Node(m.Root(), KindExceptDistinct)
+	empty := m.Node(exceptDistinct.Input(1), KindEmpty)
+
+	// Match L
+	l := m.Plan(exceptDistinct.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match Empty
+	columns2 := m.Outputs(empty)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// No column is dropped on the way up.
+	input := m.Plan(exceptDistinct.Input(1))
+	columns3 := m.Columns(input)
+	m.Without(columns3, columns)
+
+	// Build Distinct(L)
+	m.NotYetGrouped(l, columns)
+	newDistinct := m.Distinct(l)
+	return m.Finish(newDistinct, columns, columns)
+}
+
+// RulePruneEmptyExceptAllRight is the match program of RuleScriptPruneEmptyExceptAllRight.
+func RulePruneEmptyExceptAllRight(m *Match) *Replacement {
+	exceptAll := m.Node(m.Root(), KindExceptAll)
+	empty := m.Node(exceptAll.Input(1), KindEmpty)
+
+	// Match L
+	l := m.Plan(exceptAll.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match Empty
+	columns2 := m.Outputs(empty)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// No column is dropped on the way up.
+	input := m.Plan(exceptAll.Input(1))
+	columns3 := m.Columns(input)
+	m.Without(columns3, columns)
+
+	// Build L
+	return m.Finish(l, columns, columns)
+}
+
+// RulePruneEmptyIntersectLeftIntersectDistinct is the match program of RuleScriptPruneEmptyIntersectLeftIntersectDistinct.
+func RulePruneEmptyIntersectLeftIntersectDistinct(m *Match) *Replacement {
+	intersectDistinct := m.Node(m.Root(), KindIntersectDistinct)
+	empty := m.Node(intersectDistinct.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(intersectDistinct.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// No column is dropped on the way up.
+	input := m.Plan(intersectDistinct.Input(0))
+	columns3 := m.Columns(input)
+	m.Without(columns3, columns)
+
+	// Build Empty
+	columns4 := m.Fresh(columns)
+	newEmpty := m.Empty(columns4)
+	return m.Finish(newEmpty, columns4, columns)
+}
+
+// RulePruneEmptyIntersectLeftIntersectAll is the match program of RuleScriptPruneEmptyIntersectLeftIntersectAll.
+func RulePruneEmptyIntersectLeftIntersectAll(m *Match) *Replacement {
+	intersectAll := m.Node(m.Root(), KindIntersectAll)
+	empty := m.Node(intersectAll.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(intersectAll.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// No column is dropped on the way up.
+	input := m.Plan(intersectAll.Input(0))
+	columns3 := m.Columns(input)
+	m.Without(columns3, columns)
+
+	// Build Empty
+	columns4 := m.Fresh(columns)
+	newEmpty := m.Empty(columns4)
+	return m.Finish(newEmpty, columns4, columns)
+}
+
+// RulePruneEmptyLimitLimit is the match program of RuleScriptPruneEmptyLimitLimit.
+func RulePruneEmptyLimitLimit(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	empty := m.Node(limit.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match Limit(N(), Empty)
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Empty
+	columns2 := m.Fresh(columns)
+	newEmpty := m.Empty(columns2)
+	return m.Finish(newEmpty, columns2, columns)
+}
+
+// RulePruneEmptyLimitOffset is the match program of RuleScriptPruneEmptyLimitOffset.
+func RulePruneEmptyLimitOffset(m *Match) *Replacement {
+	offset := m.Node(m.Root(), KindOffset)
+	empty := m.Node(offset.Input(0), KindEmpty)
+
+	// Match Empty
+	columns := m.Outputs(empty)
+
+	// Match Offset(N(), Empty)
+	bound := m.Bound(offset)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Empty
+	columns2 := m.Fresh(columns)
+	newEmpty := m.Empty(columns2)
+	return m.Finish(newEmpty, columns2, columns)
+}
+
+// RulePruneEmptyWindow is the match program of RuleScriptPruneEmptyWindow.
+func RulePruneEmptyWindow(m *Match) *Replacement {
+	window := m.Node(m.Root(), KindWindow)
+	empty := m.Node(window.Input(0), KindEmpty)
+
+	// Match Empty
+	x := m.Outputs(empty)
+
+	// Match Window(G, W, Empty)
+	partition := m.Partition(window)
+	m.Require(partition, Substitutable)
+	m.Bind(partition, x)
+	columns := m.Outputs(window)
+	wBody := m.Definitions(window, columns)
+	m.Bind(wBody, x)
+
+	// Build Empty
+	columns2 := m.Fresh(x)
+	columns3 := m.Fresh(columns)
+	row := m.Concat(columns2, columns3)
+	newEmpty := m.Empty(row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newEmpty, row, row2)
 }
 
 // RuleFilterReduceFalse is the match program of RuleScriptFilterReduceFalse.
@@ -1432,6 +4584,143 @@ func RuleFilterSetOpTransposeExceptAll(m *Match) *Replacement {
 	return m.Finish(newExceptAll, x, x)
 }
 
+// RulePushFilterIntoRightJoinRight is the match program of RuleScriptPushFilterIntoRightJoinRight.
+func RulePushFilterIntoRightJoinRight(m *Match) *Replacement {
+	filter := m.Node(m.Root(), KindFilter)
+	rightJoin := m.Node(filter.Input(0), KindRightJoin)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match RightJoin(C, L, R)
+	conjuncts := m.Condition(rightJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(|x, y| P(y) and Q(x, y), RightJoin(C, L, R))
+	conjuncts2 := m.Condition(filter)
+	movable := m.Infallible(conjuncts2)
+	pBody := m.Reading(movable, y)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, y)
+	rest := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest)
+	m.Bind(qPredicate, arguments)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build Filter(Q, RightJoin(C, L, Filter(P, R)))
+	newFilter := m.Filter(r, pPredicate)
+	newRightJoin := m.Join(KindRightJoin, l, newFilter, cPredicate)
+	newFilter2 := m.Filter(newRightJoin, qPredicate)
+	return m.Finish(newFilter2, arguments, arguments)
+}
+
+// RuleFilterSemiJoinTransposeSemiJoin is the match program of RuleScriptFilterSemiJoinTransposeSemiJoin.
+func RuleFilterSemiJoinTransposeSemiJoin(m *Match) *Replacement {
+	filter := m.Node(m.Root(), KindFilter)
+	semiJoin := m.Node(filter.Input(0), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns := m.Columns(r)
+
+	// Match SemiJoin(C, L, R)
+	conjuncts := m.Condition(semiJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(P, SemiJoin(C, L, R))
+	conjuncts2 := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	m.Bind(pPredicate, x)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build SemiJoin(C, Filter(P, L), R)
+	newFilter := m.Filter(l, pPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newFilter, r, cPredicate)
+	return m.Finish(newSemiJoin, x, x)
+}
+
+// RuleFilterSemiJoinTransposeAntiJoin is the match program of RuleScriptFilterSemiJoinTransposeAntiJoin.
+func RuleFilterSemiJoinTransposeAntiJoin(m *Match) *Replacement {
+	filter := m.Node(m.Root(), KindFilter)
+	antiJoin := m.Node(filter.Input(0), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(antiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns := m.Columns(r)
+
+	// Match AntiJoin(C, L, R)
+	conjuncts := m.Condition(antiJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(P, AntiJoin(C, L, R))
+	conjuncts2 := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	m.Bind(pPredicate, x)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build AntiJoin(C, Filter(P, L), R)
+	newFilter := m.Filter(l, pPredicate)
+	newAntiJoin := m.Join(KindAntiJoin, newFilter, r, cPredicate)
+	return m.Finish(newAntiJoin, x, x)
+}
+
+// RuleRemoveNotNullTest is the match program of RuleScriptRemoveNotNullTest.
+func RuleRemoveNotNullTest(m *Match) *Replacement {
+	filter := m.Node(m.Root(), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+
+	// Match Filter(|x| F(x) is not null and P(x), L)
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	isNotNull := m.Having(movable, FormIsNotNull)
+	candidates := m.Reading(isNotNull, x)
+	operand := m.Operands(candidates, FormIsNotNull, 0)
+	m.Require(operand, NotEmpty)
+	m.Bind(operand, x)
+	rest := m.Without(conjuncts, candidates)
+	pPredicate := m.Make(FormAnd, rest)
+	m.Bind(pPredicate, x)
+
+	// Check every(|x| F(x) is not null, L)
+	isNotNull2 := m.Make(FormIsNotNull, operand)
+	m.Every(l, isNotNull2)
+
+	// Build Filter(P, L)
+	newFilter := m.Filter(l, pPredicate)
+	return m.Finish(newFilter, x, x)
+}
+
 // RuleJoinReduceFalse is the match program of RuleScriptJoinReduceFalse.
 func RuleJoinReduceFalse(m *Match) *Replacement {
 	join := m.Node(m.Root(), KindJoin)
@@ -1629,9 +4918,6 @@ func RuleRemoveForeignKeyJoin(m *Match) *Replacement {
 	// K will see rows that it did not see before.
 	m.Require(operand, Infallible)
 
-	// F will see rows that it did not see before.
-	m.Require(fBody, Infallible)
-
 	// Check unique(J, R)
 	m.Unique(r, operand2)
 
@@ -1659,9 +4945,10 @@ func RuleJoinOnUniqueToSemiJoin(m *Match) *Replacement {
 	r := m.Plan(join.Input(1))
 	y := m.Columns(r)
 
-	// Match Join(|x, y| K(x) = J(y), L, R)
+	// Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
 	conjuncts := m.Condition(join)
-	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
 	operand := m.Operands(equal, FormEqual, 0)
 	m.Require(operand, NotEmpty)
 	m.Require(operand, Substitutable)
@@ -1670,9 +4957,11 @@ func RuleJoinOnUniqueToSemiJoin(m *Match) *Replacement {
 	m.SameTypes(operand, operand2)
 	m.Bind(operand2, y)
 	rest := m.Without(conjuncts, equal)
-	m.Require(rest, Empty)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
 
-	// Match Project(|x, _| F(x), Join(|x, y| K(x) = J(y), L, R))
+	// Match Project(|x, _| F(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R))
 	columns := m.Outputs(project)
 	fBody := m.Definitions(project, columns)
 	m.Bind(fBody, x)
@@ -1680,87 +4969,13 @@ func RuleJoinOnUniqueToSemiJoin(m *Match) *Replacement {
 	// Check unique(J, R)
 	m.Unique(r, operand2)
 
-	// Build Project(F, SemiJoin(|x, y| K(x) = J(y), L, R))
+	// Build Project(F, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
 	equal2 := m.Make(FormEqual, operand, operand2)
-	newSemiJoin := m.Join(KindSemiJoin, l, r, equal2)
+	conjunction := m.Make(FormAnd, equal2, cPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, conjunction)
 	fColumns := m.Define(fBody)
 	newProject := m.Project(newSemiJoin, fColumns)
 	return m.Finish(newProject, fColumns, columns)
-}
-
-// RuleJoinCommute is the match program of RuleScriptJoinCommute.
-func RuleJoinCommute(m *Match) *Replacement {
-	join := m.Node(m.Root(), KindJoin)
-
-	// Match L
-	l := m.Plan(join.Input(0))
-	columns := m.Columns(l)
-
-	// Match R
-	r := m.Plan(join.Input(1))
-	columns2 := m.Columns(r)
-
-	// Match Join(P, L, R)
-	conjuncts := m.Condition(join)
-	pPredicate := m.Make(FormAnd, conjuncts)
-	arguments := m.Concat(columns, columns2)
-	m.Bind(pPredicate, arguments)
-
-	// Build Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))
-	newJoin := m.Join(KindJoin, r, l, pPredicate)
-	newColumns := m.Define(columns)
-	newColumns2 := m.Define(columns2)
-	row := m.Concat(newColumns, newColumns2)
-	newProject := m.Project(newJoin, row)
-	return m.Finish(newProject, row, arguments)
-}
-
-// RuleJoinAssociate is the match program of RuleScriptJoinAssociate.
-func RuleJoinAssociate(m *Match) *Replacement {
-	join := m.Node(m.Root(), KindJoin)
-	join2 := m.Node(join.Input(0), KindJoin)
-
-	// Match L
-	l := m.Plan(join2.Input(0))
-	a := m.Columns(l)
-
-	// Match M
-	m2 := m.Plan(join2.Input(1))
-	b := m.Columns(m2)
-
-	// Match Join(C, L, M)
-	conjuncts := m.Condition(join2)
-	cPredicate := m.Make(FormAnd, conjuncts)
-	arguments := m.Concat(a, b)
-	m.Bind(cPredicate, arguments)
-
-	// Match R
-	r := m.Plan(join.Input(1))
-	c := m.Columns(r)
-
-	// Match Join(|(a, b), c| P(b, c) and Q(a, b, c), Join(C, L, M), R)
-	conjuncts2 := m.Condition(join)
-	movable := m.Infallible(conjuncts2)
-	arguments2 := m.Concat(b, c)
-	pBody := m.Reading(movable, arguments2)
-	pPredicate := m.Make(FormAnd, pBody)
-	m.Bind(pPredicate, arguments2)
-	rest := m.Without(conjuncts2, pBody)
-	qPredicate := m.Make(FormAnd, rest)
-	arguments3 := m.Concat(a, b, c)
-	m.Bind(qPredicate, arguments3)
-
-	// P will see rows that it did not see before.
-	m.Require(pPredicate, Infallible)
-
-	// Q will see rows that it did not see before.
-	m.Require(qPredicate, Infallible)
-
-	// Build Join(|a, (b, c)| C(a, b) and Q(a, b, c), L, Join(P, M, R))
-	newJoin := m.Join(KindJoin, m2, r, pPredicate)
-	conjunction := m.Make(FormAnd, cPredicate, qPredicate)
-	newJoin2 := m.Join(KindJoin, l, newJoin, conjunction)
-	return m.Finish(newJoin2, arguments3, arguments3)
 }
 
 // RuleJoinExtractFilter is the match program of RuleScriptJoinExtractFilter.
@@ -1880,6 +5095,2318 @@ func RuleExpandOrToUnion(m *Match) *Replacement {
 	newJoin2 := m.Join(KindJoin, newL, newR, conjunction)
 	newUnion := m.SetOperation(KindUnion, []*Plan{newJoin, newJoin2}, arguments, arguments3)
 	return m.Finish(newUnion, arguments, arguments)
+}
+
+// RuleJoinPushTransitivePredicatesLeftJoin is the match program of RuleScriptJoinPushTransitivePredicatesLeftJoin.
+func RuleJoinPushTransitivePredicatesLeftJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	filter := m.Node(join.Input(1), KindFilter)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R))
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(|y| P(J(y)) and Q(y), R)
+	conjuncts2 := m.Condition(filter)
+	movable2 := m.Infallible(conjuncts2)
+	pBody := m.Reading(movable2, operand2)
+	pPredicate := m.Make(FormAnd, pBody)
+	p := m.Bind(pPredicate, operand2)
+	rest2 := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest2)
+	m.Bind(qPredicate, y)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Build Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+	newP := m.Apply(p, operand)
+	unenforced := m.Unenforced(l, newP)
+	newFilter := m.Filter(l, unenforced)
+	conjunction := m.Make(FormAnd, pPredicate, qPredicate)
+	newFilter2 := m.Filter(r, conjunction)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction2 := m.Make(FormAnd, equal2, cPredicate)
+	newJoin := m.Join(KindJoin, newFilter, newFilter2, conjunction2)
+	m.Require(unenforced, NotEmpty)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleJoinPushTransitivePredicatesLeftRightJoin is the match program of RuleScriptJoinPushTransitivePredicatesLeftRightJoin.
+func RuleJoinPushTransitivePredicatesLeftRightJoin(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+	filter := m.Node(rightJoin.Input(1), KindFilter)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match RightJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R))
+	conjuncts := m.Condition(rightJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(|y| P(J(y)) and Q(y), R)
+	conjuncts2 := m.Condition(filter)
+	movable2 := m.Infallible(conjuncts2)
+	pBody := m.Reading(movable2, operand2)
+	pPredicate := m.Make(FormAnd, pBody)
+	p := m.Bind(pPredicate, operand2)
+	rest2 := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest2)
+	m.Bind(qPredicate, y)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Build RightJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+	newP := m.Apply(p, operand)
+	unenforced := m.Unenforced(l, newP)
+	newFilter := m.Filter(l, unenforced)
+	conjunction := m.Make(FormAnd, pPredicate, qPredicate)
+	newFilter2 := m.Filter(r, conjunction)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction2 := m.Make(FormAnd, equal2, cPredicate)
+	newRightJoin := m.Join(KindRightJoin, newFilter, newFilter2, conjunction2)
+	m.Require(unenforced, NotEmpty)
+	return m.Finish(newRightJoin, arguments, arguments)
+}
+
+// RuleJoinPushTransitivePredicatesLeftSemiJoin is the match program of RuleScriptJoinPushTransitivePredicatesLeftSemiJoin.
+func RuleJoinPushTransitivePredicatesLeftSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	filter := m.Node(semiJoin.Input(1), KindFilter)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(filter.Input(0))
+	y := m.Columns(r)
+
+	// Match SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R))
+	conjuncts := m.Condition(semiJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(|y| P(J(y)) and Q(y), R)
+	conjuncts2 := m.Condition(filter)
+	movable2 := m.Infallible(conjuncts2)
+	pBody := m.Reading(movable2, operand2)
+	pPredicate := m.Make(FormAnd, pBody)
+	p := m.Bind(pPredicate, operand2)
+	rest2 := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest2)
+	m.Bind(qPredicate, y)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Build SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
+	newP := m.Apply(p, operand)
+	unenforced := m.Unenforced(l, newP)
+	newFilter := m.Filter(l, unenforced)
+	conjunction := m.Make(FormAnd, pPredicate, qPredicate)
+	newFilter2 := m.Filter(r, conjunction)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction2 := m.Make(FormAnd, equal2, cPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newFilter, newFilter2, conjunction2)
+	m.Require(unenforced, NotEmpty)
+	return m.Finish(newSemiJoin, x, x)
+}
+
+// RuleJoinDeriveNotNull is the match program of RuleScriptJoinDeriveNotNull.
+func RuleJoinDeriveNotNull(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| K(x) is not null, L), Filter(|y| J(y) is not null, R))
+	isNotNull := m.Make(FormIsNotNull, operand)
+	unenforced := m.Unenforced(l, isNotNull)
+	newFilter := m.Filter(l, unenforced)
+	isNotNull2 := m.Make(FormIsNotNull, operand2)
+	unenforced2 := m.Unenforced(r, isNotNull2)
+	newFilter2 := m.Filter(r, unenforced2)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal2, cPredicate)
+	newJoin := m.Join(KindJoin, newFilter, newFilter2, conjunction)
+	added := m.Concat(unenforced, unenforced2)
+	m.Require(added, NotEmpty)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleJoinDeriveFromDisjunction is the match program of RuleScriptJoinDeriveFromDisjunction.
+func RuleJoinDeriveFromDisjunction(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), L, R)
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	disjunction := m.Having(movable, FormOr)
+	arguments := m.Concat(x, y)
+	arguments2 := m.Concat(arguments, arguments)
+	arguments3 := m.Concat(arguments2, arguments2)
+	candidates := m.Reading(disjunction, arguments3)
+	disjunction2 := m.First(candidates)
+	operands := m.Split(disjunction2, FormOr)
+	movable2 := m.Infallible(operands)
+	conjunction := m.Having(movable2, FormAnd)
+	candidates2 := m.Reading(conjunction, arguments2)
+	conjunction2 := m.First(candidates2)
+	operands2 := m.Split(conjunction2, FormAnd)
+	movable3 := m.Infallible(operands2)
+	pBody := m.Reading(movable3, x)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, x)
+	rest := m.Without(operands2, pBody)
+	movable4 := m.Infallible(rest)
+	qBody := m.Reading(movable4, y)
+	qPredicate := m.Make(FormAnd, qBody)
+	m.Bind(qPredicate, y)
+	rest2 := m.Without(rest, qBody)
+	dPredicate := m.Make(FormAnd, rest2)
+	m.Bind(dPredicate, arguments)
+	rest3 := m.Without(operands, conjunction2)
+	conjunction3 := m.Having(rest3, FormAnd)
+	candidates3 := m.Reading(conjunction3, arguments2)
+	conjunction4 := m.First(candidates3)
+	operands3 := m.Split(conjunction4, FormAnd)
+	movable5 := m.Infallible(operands3)
+	sBody := m.Reading(movable5, x)
+	sPredicate := m.Make(FormAnd, sBody)
+	m.Bind(sPredicate, x)
+	rest4 := m.Without(operands3, sBody)
+	movable6 := m.Infallible(rest4)
+	tBody := m.Reading(movable6, y)
+	tPredicate := m.Make(FormAnd, tBody)
+	m.Bind(tPredicate, y)
+	rest5 := m.Without(rest4, tBody)
+	ePredicate := m.Make(FormAnd, rest5)
+	m.Bind(ePredicate, arguments)
+	rest6 := m.Without(rest3, conjunction4)
+	m.Require(rest6, Empty)
+	rest7 := m.Without(conjuncts, disjunction2)
+	cPredicate := m.Make(FormAnd, rest7)
+	m.Bind(cPredicate, arguments)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// S will see rows that it did not see before.
+	m.Require(sPredicate, Infallible)
+
+	// T will see rows that it did not see before.
+	m.Require(tPredicate, Infallible)
+
+	// Build Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), Filter(|x| P(x) or S(x), L), Filter(|y| Q(y) or T(y), R))
+	disjunction3 := m.Make(FormOr, pPredicate, sPredicate)
+	unenforced := m.Unenforced(l, disjunction3)
+	newFilter := m.Filter(l, unenforced)
+	disjunction4 := m.Make(FormOr, qPredicate, tPredicate)
+	unenforced2 := m.Unenforced(r, disjunction4)
+	newFilter2 := m.Filter(r, unenforced2)
+	conjunction5 := m.Make(FormAnd, pPredicate, qPredicate, dPredicate)
+	conjunction6 := m.Make(FormAnd, sPredicate, tPredicate, ePredicate)
+	disjunction5 := m.Make(FormOr, conjunction5, conjunction6)
+	conjunction7 := m.Make(FormAnd, disjunction5, cPredicate)
+	newJoin := m.Join(KindJoin, newFilter, newFilter2, conjunction7)
+	added := m.Concat(unenforced, unenforced2)
+	m.Require(added, NotEmpty)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleNullSafeJoinToEquijoinJoin is the match program of RuleScriptNullSafeJoinToEquijoinJoin.
+func RuleNullSafeJoinToEquijoinJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) <=> J(y) and C(x, y), L, R)
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	nullSafeEqual := m.Comparing(movable, FormNullSafeEqual, x, y)
+	operand := m.Operands(nullSafeEqual, FormNullSafeEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(nullSafeEqual, FormNullSafeEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, nullSafeEqual)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Check every(|y| J(y) is not null, R)
+	isNotNull := m.Make(FormIsNotNull, operand2)
+	m.Every(r, isNotNull)
+
+	// Build Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+	equal := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal, cPredicate)
+	newJoin := m.Join(KindJoin, l, r, conjunction)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleNullSafeJoinToEquijoinLeftJoin is the match program of RuleScriptNullSafeJoinToEquijoinLeftJoin.
+func RuleNullSafeJoinToEquijoinLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match LeftJoin(|x, y| K(x) <=> J(y) and C(x, y), L, R)
+	conjuncts := m.Condition(leftJoin)
+	movable := m.Infallible(conjuncts)
+	nullSafeEqual := m.Comparing(movable, FormNullSafeEqual, x, y)
+	operand := m.Operands(nullSafeEqual, FormNullSafeEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(nullSafeEqual, FormNullSafeEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, nullSafeEqual)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Check every(|y| J(y) is not null, R)
+	isNotNull := m.Make(FormIsNotNull, operand2)
+	m.Every(r, isNotNull)
+
+	// Build LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R)
+	equal := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal, cPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, l, r, conjunction)
+	return m.Finish(newLeftJoin, arguments, arguments)
+}
+
+// RuleRemoveSelfJoin is the match program of RuleScriptRemoveSelfJoin.
+func RuleRemoveSelfJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match L
+	l2 := m.Plan(join.Input(1))
+	m.SamePlan(l, l2)
+	y := m.Columns(l2)
+	m.SameTypes(x, y)
+
+	// Match Join(|x, y| K(x) = K(y) and C(x, y), L, L)
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	newK := m.Apply(k, y)
+	m.Same(operand2, newK)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	c := m.Bind(cPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Check unique(K, L)
+	m.Unique(l, operand)
+
+	// Build Project(|x| (x, x), Filter(|x| K(x) is not null and C(x, x), L))
+	isNotNull := m.Make(FormIsNotNull, operand)
+	arguments2 := m.Concat(x, x)
+	newC := m.Apply(c, arguments2)
+	conjunction := m.Make(FormAnd, isNotNull, newC)
+	newFilter := m.Filter(l, conjunction)
+	newColumns := m.Define(x)
+	newColumns2 := m.Define(x)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newFilter, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleJoinUnionTransposeJoin is the match program of RuleScriptJoinUnionTransposeJoin.
+func RuleJoinUnionTransposeJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	union := m.Node(join.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(union.Input(1))
+	columns2 := m.Columns(m2)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match Join(P, Union(L, M), R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns3)
+	p := m.Bind(pPredicate, arguments)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Union(Join(P, L, R), Join(P, M, R))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	arguments2 := m.Concat(newColumns, columns3)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, newL, r, newP)
+	newM := m.Renumber(m2)
+	newColumns2 := m.Columns(newM)
+	newColumns3 := m.Translate(columns, columns2, newColumns2)
+	newR := m.Renumber(r)
+	newColumns4 := m.Columns(newR)
+	arguments3 := m.Concat(newColumns3, newColumns4)
+	newP2 := m.Apply(p, arguments3)
+	newJoin2 := m.Join(KindJoin, newM, newR, newP2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newJoin, newJoin2}, arguments2, arguments3)
+	return m.Finish(newUnion, arguments2, arguments)
+}
+
+// RuleJoinUnionTransposeLeftJoin is the match program of RuleScriptJoinUnionTransposeLeftJoin.
+func RuleJoinUnionTransposeLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	union := m.Node(leftJoin.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(union.Input(1))
+	columns2 := m.Columns(m2)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match LeftJoin(P, Union(L, M), R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns3)
+	p := m.Bind(pPredicate, arguments)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Union(LeftJoin(P, L, R), LeftJoin(P, M, R))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	arguments2 := m.Concat(newColumns, columns3)
+	newP := m.Apply(p, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, newL, r, newP)
+	newM := m.Renumber(m2)
+	newColumns2 := m.Columns(newM)
+	newColumns3 := m.Translate(columns, columns2, newColumns2)
+	newR := m.Renumber(r)
+	newColumns4 := m.Columns(newR)
+	arguments3 := m.Concat(newColumns3, newColumns4)
+	newP2 := m.Apply(p, arguments3)
+	newLeftJoin2 := m.Join(KindLeftJoin, newM, newR, newP2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newLeftJoin, newLeftJoin2}, arguments2, arguments3)
+	return m.Finish(newUnion, arguments2, arguments)
+}
+
+// RuleJoinUnionTransposeSemiJoin is the match program of RuleScriptJoinUnionTransposeSemiJoin.
+func RuleJoinUnionTransposeSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	union := m.Node(semiJoin.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(union.Input(1))
+	columns2 := m.Columns(m2)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match SemiJoin(P, Union(L, M), R)
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns3)
+	p := m.Bind(pPredicate, arguments)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Union(SemiJoin(P, L, R), SemiJoin(P, M, R))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	arguments2 := m.Concat(newColumns, columns3)
+	newP := m.Apply(p, arguments2)
+	newSemiJoin := m.Join(KindSemiJoin, newL, r, newP)
+	newM := m.Renumber(m2)
+	newColumns2 := m.Columns(newM)
+	newColumns3 := m.Translate(columns, columns2, newColumns2)
+	newR := m.Renumber(r)
+	newColumns4 := m.Columns(newR)
+	arguments3 := m.Concat(newColumns3, newColumns4)
+	newP2 := m.Apply(p, arguments3)
+	newSemiJoin2 := m.Join(KindSemiJoin, newM, newR, newP2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newSemiJoin, newSemiJoin2}, newColumns, newColumns3)
+	return m.Finish(newUnion, newColumns, columns)
+}
+
+// RuleJoinUnionTransposeAntiJoin is the match program of RuleScriptJoinUnionTransposeAntiJoin.
+func RuleJoinUnionTransposeAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	union := m.Node(antiJoin.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(union.Input(1))
+	columns2 := m.Columns(m2)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match AntiJoin(P, Union(L, M), R)
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns3)
+	p := m.Bind(pPredicate, arguments)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Union(AntiJoin(P, L, R), AntiJoin(P, M, R))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	arguments2 := m.Concat(newColumns, columns3)
+	newP := m.Apply(p, arguments2)
+	newAntiJoin := m.Join(KindAntiJoin, newL, r, newP)
+	newM := m.Renumber(m2)
+	newColumns2 := m.Columns(newM)
+	newColumns3 := m.Translate(columns, columns2, newColumns2)
+	newR := m.Renumber(r)
+	newColumns4 := m.Columns(newR)
+	arguments3 := m.Concat(newColumns3, newColumns4)
+	newP2 := m.Apply(p, arguments3)
+	newAntiJoin2 := m.Join(KindAntiJoin, newM, newR, newP2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newAntiJoin, newAntiJoin2}, newColumns, newColumns3)
+	return m.Finish(newUnion, newColumns, columns)
+}
+
+// RuleJoinUnionRightTransposeJoin is the match program of RuleScriptJoinUnionRightTransposeJoin.
+func RuleJoinUnionRightTransposeJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	union := m.Node(join.Input(1), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(union.Input(0))
+	columns2 := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns3 := m.Columns(r)
+	rest := m.Without(columns3, columns2)
+	m.Require(rest, Empty)
+
+	// Match Join(P, L, Union(M, R))
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Union(Join(P, L, M), Join(P, L, R))
+	newM := m.Renumber(m2)
+	newColumns := m.Columns(newM)
+	arguments2 := m.Concat(columns, newColumns)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, l, newM, newP)
+	newL := m.Renumber(l)
+	newColumns2 := m.Columns(newL)
+	newR := m.Renumber(r)
+	newColumns3 := m.Columns(newR)
+	newColumns4 := m.Translate(columns2, columns3, newColumns3)
+	arguments3 := m.Concat(newColumns2, newColumns4)
+	newP2 := m.Apply(p, arguments3)
+	newJoin2 := m.Join(KindJoin, newL, newR, newP2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newJoin, newJoin2}, arguments2, arguments3)
+	return m.Finish(newUnion, arguments2, arguments)
+}
+
+// RuleJoinUnionRightTransposeRightJoin is the match program of RuleScriptJoinUnionRightTransposeRightJoin.
+func RuleJoinUnionRightTransposeRightJoin(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+	union := m.Node(rightJoin.Input(1), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(union.Input(0))
+	columns2 := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns3 := m.Columns(r)
+	rest := m.Without(columns3, columns2)
+	m.Require(rest, Empty)
+
+	// Match RightJoin(P, L, Union(M, R))
+	conjuncts := m.Condition(rightJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Union(RightJoin(P, L, M), RightJoin(P, L, R))
+	newM := m.Renumber(m2)
+	newColumns := m.Columns(newM)
+	arguments2 := m.Concat(columns, newColumns)
+	newP := m.Apply(p, arguments2)
+	newRightJoin := m.Join(KindRightJoin, l, newM, newP)
+	newL := m.Renumber(l)
+	newColumns2 := m.Columns(newL)
+	newR := m.Renumber(r)
+	newColumns3 := m.Columns(newR)
+	newColumns4 := m.Translate(columns2, columns3, newColumns3)
+	arguments3 := m.Concat(newColumns2, newColumns4)
+	newP2 := m.Apply(p, arguments3)
+	newRightJoin2 := m.Join(KindRightJoin, newL, newR, newP2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newRightJoin, newRightJoin2}, arguments2, arguments3)
+	return m.Finish(newUnion, arguments2, arguments)
+}
+
+// RuleJoinCommute is the match program of RuleScriptJoinCommute.
+func RuleJoinCommute(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match Join(P, L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Project(|y, x| (x, y), Join(|y, x| P(x, y), R, L))
+	newJoin := m.Join(KindJoin, r, l, pPredicate)
+	newColumns := m.Define(columns)
+	newColumns2 := m.Define(columns2)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleJoinAssociate is the match program of RuleScriptJoinAssociate.
+func RuleJoinAssociate(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	join2 := m.Node(join.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join2.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join2.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join2)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, b)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	c := m.Columns(r)
+
+	// Match Join(|(a, b), c| P(b, c) and Q(a, b, c), Join(C, L, M), R)
+	conjuncts2 := m.Condition(join)
+	movable := m.Infallible(conjuncts2)
+	arguments2 := m.Concat(b, c)
+	pBody := m.Reading(movable, arguments2)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, arguments2)
+	rest := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest)
+	arguments3 := m.Concat(a, b, c)
+	m.Bind(qPredicate, arguments3)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Join(|a, (b, c)| C(a, b) and Q(a, b, c), L, Join(P, M, R))
+	newJoin := m.Join(KindJoin, m2, r, pPredicate)
+	conjunction := m.Make(FormAnd, cPredicate, qPredicate)
+	newJoin2 := m.Join(KindJoin, l, newJoin, conjunction)
+	return m.Finish(newJoin2, arguments3, arguments3)
+}
+
+// RuleJoinAssociateLeft is the match program of RuleScriptJoinAssociateLeft.
+func RuleJoinAssociateLeft(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	join2 := m.Node(join.Input(1), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join2.Input(0))
+	b := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(join2.Input(1))
+	c := m.Columns(r)
+
+	// Match Join(C, M, R)
+	conjuncts := m.Condition(join2)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(b, c)
+	m.Bind(cPredicate, arguments)
+
+	// Match Join(|a, (b, c)| P(a, b) and Q(a, b, c), L, Join(C, M, R))
+	conjuncts2 := m.Condition(join)
+	movable := m.Infallible(conjuncts2)
+	arguments2 := m.Concat(a, b)
+	pBody := m.Reading(movable, arguments2)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, arguments2)
+	rest := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest)
+	arguments3 := m.Concat(a, b, c)
+	m.Bind(qPredicate, arguments3)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Join(|(a, b), c| C(b, c) and Q(a, b, c), Join(P, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, pPredicate)
+	conjunction := m.Make(FormAnd, cPredicate, qPredicate)
+	newJoin2 := m.Join(KindJoin, newJoin, r, conjunction)
+	return m.Finish(newJoin2, arguments3, arguments3)
+}
+
+// RuleJoinExchange is the match program of RuleScriptJoinExchange.
+func RuleJoinExchange(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	join2 := m.Node(join.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join2.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join2.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join2)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, b)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	c := m.Columns(r)
+
+	// Match Join(|(a, b), c| P(a, c) and Q(a, b, c), Join(C, L, M), R)
+	conjuncts2 := m.Condition(join)
+	movable := m.Infallible(conjuncts2)
+	arguments2 := m.Concat(a, c)
+	pBody := m.Reading(movable, arguments2)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, arguments2)
+	rest := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest)
+	arguments3 := m.Concat(a, b, c)
+	m.Bind(qPredicate, arguments3)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Project(|(a, c), b| (a, b, c), Join(|(a, c), b| C(a, b) and Q(a, b, c), Join(P, L, R), M))
+	newJoin := m.Join(KindJoin, l, r, pPredicate)
+	conjunction := m.Make(FormAnd, cPredicate, qPredicate)
+	newJoin2 := m.Join(KindJoin, newJoin, m2, conjunction)
+	newColumns := m.Define(a)
+	newColumns2 := m.Define(b)
+	newColumns3 := m.Define(c)
+	row := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newJoin2, row)
+	return m.Finish(newProject, row, arguments3)
+}
+
+// RuleJoinRightExchange is the match program of RuleScriptJoinRightExchange.
+func RuleJoinRightExchange(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	join2 := m.Node(join.Input(1), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join2.Input(0))
+	b := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(join2.Input(1))
+	c := m.Columns(r)
+
+	// Match Join(C, M, R)
+	conjuncts := m.Condition(join2)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(b, c)
+	m.Bind(cPredicate, arguments)
+
+	// Match Join(|a, (b, c)| P(a, c) and Q(a, b, c), L, Join(C, M, R))
+	conjuncts2 := m.Condition(join)
+	movable := m.Infallible(conjuncts2)
+	arguments2 := m.Concat(a, c)
+	pBody := m.Reading(movable, arguments2)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, arguments2)
+	rest := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest)
+	arguments3 := m.Concat(a, b, c)
+	m.Bind(qPredicate, arguments3)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Project(|b, (a, c)| (a, b, c), Join(|b, (a, c)| C(b, c) and Q(a, b, c), M, Join(P, L, R)))
+	newJoin := m.Join(KindJoin, l, r, pPredicate)
+	conjunction := m.Make(FormAnd, cPredicate, qPredicate)
+	newJoin2 := m.Join(KindJoin, m2, newJoin, conjunction)
+	newColumns := m.Define(a)
+	newColumns2 := m.Define(b)
+	newColumns3 := m.Define(c)
+	row := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newJoin2, row)
+	return m.Finish(newProject, row, arguments3)
+}
+
+// RuleLeftJoinCommute is the match program of RuleScriptLeftJoinCommute.
+func RuleLeftJoinCommute(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match LeftJoin(P, L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Project(|y, x| (x, y), RightJoin(|y, x| P(x, y), R, L))
+	newRightJoin := m.Join(KindRightJoin, r, l, pPredicate)
+	newColumns := m.Define(columns)
+	newColumns2 := m.Define(columns2)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newRightJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleRightJoinCommute is the match program of RuleScriptRightJoinCommute.
+func RuleRightJoinCommute(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match RightJoin(P, L, R)
+	conjuncts := m.Condition(rightJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Project(|y, x| (x, y), LeftJoin(|y, x| P(x, y), R, L))
+	newLeftJoin := m.Join(KindLeftJoin, r, l, pPredicate)
+	newColumns := m.Define(columns)
+	newColumns2 := m.Define(columns2)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newLeftJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleFullJoinCommute is the match program of RuleScriptFullJoinCommute.
+func RuleFullJoinCommute(m *Match) *Replacement {
+	fullJoin := m.Node(m.Root(), KindFullJoin)
+
+	// Match L
+	l := m.Plan(fullJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(fullJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match FullJoin(P, L, R)
+	conjuncts := m.Condition(fullJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Build Project(|y, x| (x, y), FullJoin(|y, x| P(x, y), R, L))
+	newFullJoin := m.Join(KindFullJoin, r, l, pPredicate)
+	newColumns := m.Define(columns)
+	newColumns2 := m.Define(columns2)
+	row := m.Concat(newColumns, newColumns2)
+	newProject := m.Project(newFullJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleLeftJoinAssociate is the match program of RuleScriptLeftJoinAssociate.
+func RuleLeftJoinAssociate(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	leftJoin2 := m.Node(leftJoin.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin2.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin2.Input(1))
+	b := m.Columns(m2)
+
+	// Match LeftJoin(P, L, M)
+	conjuncts := m.Condition(leftJoin2)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, b)
+	m.Bind(pPredicate, arguments)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	c := m.Columns(r)
+
+	// Match LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R)
+	conjuncts2 := m.Condition(leftJoin)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(b, c)
+	q := m.Bind(qPredicate, arguments2)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Check forall |c| Q(null, c) is not true
+	c2 := m.Fresh(c)
+	nulls := m.Nulls(b)
+	arguments3 := m.Concat(nulls, c2)
+	newQ := m.Apply(q, arguments3)
+	isNotTrue := m.Make(FormIsNotTrue, newQ)
+	m.Always(isNotTrue)
+
+	// Build LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+	newLeftJoin := m.Join(KindLeftJoin, m2, r, qPredicate)
+	newLeftJoin2 := m.Join(KindLeftJoin, l, newLeftJoin, pPredicate)
+	row := m.Concat(columns, b, c)
+	return m.Finish(newLeftJoin2, row, row)
+}
+
+// RuleLeftJoinAssociateLeft is the match program of RuleScriptLeftJoinAssociateLeft.
+func RuleLeftJoinAssociateLeft(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	leftJoin2 := m.Node(leftJoin.Input(1), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin2.Input(0))
+	b := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(leftJoin2.Input(1))
+	columns := m.Columns(r)
+
+	// Match LeftJoin(Q, M, R)
+	conjuncts := m.Condition(leftJoin2)
+	qPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(b, columns)
+	q := m.Bind(qPredicate, arguments)
+
+	// Match LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+	conjuncts2 := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(a, b)
+	m.Bind(pPredicate, arguments2)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Check forall |c| Q(null, c) is not true
+	c := m.Fresh(columns)
+	nulls := m.Nulls(b)
+	arguments3 := m.Concat(nulls, c)
+	newQ := m.Apply(q, arguments3)
+	isNotTrue := m.Make(FormIsNotTrue, newQ)
+	m.Always(isNotTrue)
+
+	// Build LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R)
+	newLeftJoin := m.Join(KindLeftJoin, l, m2, pPredicate)
+	newLeftJoin2 := m.Join(KindLeftJoin, newLeftJoin, r, qPredicate)
+	row := m.Concat(a, b, columns)
+	return m.Finish(newLeftJoin2, row, row)
+}
+
+// RuleFullJoinAssociate is the match program of RuleScriptFullJoinAssociate.
+func RuleFullJoinAssociate(m *Match) *Replacement {
+	fullJoin := m.Node(m.Root(), KindFullJoin)
+	fullJoin2 := m.Node(fullJoin.Input(0), KindFullJoin)
+
+	// Match L
+	l := m.Plan(fullJoin2.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(fullJoin2.Input(1))
+	b := m.Columns(m2)
+
+	// Match FullJoin(P, L, M)
+	conjuncts := m.Condition(fullJoin2)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, b)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match R
+	r := m.Plan(fullJoin.Input(1))
+	c := m.Columns(r)
+
+	// Match FullJoin(|(_, b), c| Q(b, c), FullJoin(P, L, M), R)
+	conjuncts2 := m.Condition(fullJoin)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(b, c)
+	q := m.Bind(qPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Check forall |a| P(a, null) is not true
+	a := m.Fresh(columns)
+	nulls := m.Nulls(b)
+	arguments3 := m.Concat(a, nulls)
+	newP := m.Apply(p, arguments3)
+	isNotTrue := m.Make(FormIsNotTrue, newP)
+	m.Always(isNotTrue)
+
+	// Check forall |c| Q(null, c) is not true
+	c2 := m.Fresh(c)
+	arguments4 := m.Concat(nulls, c2)
+	newQ := m.Apply(q, arguments4)
+	isNotTrue2 := m.Make(FormIsNotTrue, newQ)
+	m.Always(isNotTrue2)
+
+	// Build FullJoin(|a, (b, _)| P(a, b), L, FullJoin(Q, M, R))
+	newFullJoin := m.Join(KindFullJoin, m2, r, qPredicate)
+	newFullJoin2 := m.Join(KindFullJoin, l, newFullJoin, pPredicate)
+	row := m.Concat(columns, b, c)
+	return m.Finish(newFullJoin2, row, row)
+}
+
+// RuleJoinLeftJoinExchangeJoin is the match program of RuleScriptJoinLeftJoinExchangeJoin.
+func RuleJoinLeftJoinExchangeJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	leftJoin := m.Node(join.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin.Input(1))
+	columns := m.Columns(m2)
+
+	// Match LeftJoin(P, L, M)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, columns)
+	m.Bind(pPredicate, arguments)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	c := m.Columns(r)
+
+	// Match Join(|(a, _), c| Q(a, c), LeftJoin(P, L, M), R)
+	conjuncts2 := m.Condition(join)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(a, c)
+	m.Bind(qPredicate, arguments2)
+
+	// Build Project(|(a, c), b| (a, b, c), LeftJoin(|(a, _), b| P(a, b), Join(Q, L, R), M))
+	newJoin := m.Join(KindJoin, l, r, qPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, newJoin, m2, pPredicate)
+	newColumns := m.Define(a)
+	newColumns2 := m.Define(columns)
+	newColumns3 := m.Define(c)
+	row := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newLeftJoin, row)
+	row2 := m.Concat(a, columns, c)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleJoinLeftJoinExchangeLeftJoin is the match program of RuleScriptJoinLeftJoinExchangeLeftJoin.
+func RuleJoinLeftJoinExchangeLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	leftJoin2 := m.Node(leftJoin.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin2.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin2.Input(1))
+	columns := m.Columns(m2)
+
+	// Match LeftJoin(P, L, M)
+	conjuncts := m.Condition(leftJoin2)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, columns)
+	m.Bind(pPredicate, arguments)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	c := m.Columns(r)
+
+	// Match LeftJoin(|(a, _), c| Q(a, c), LeftJoin(P, L, M), R)
+	conjuncts2 := m.Condition(leftJoin)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(a, c)
+	m.Bind(qPredicate, arguments2)
+
+	// Build Project(|(a, c), b| (a, b, c), LeftJoin(|(a, _), b| P(a, b), LeftJoin(Q, L, R), M))
+	newLeftJoin := m.Join(KindLeftJoin, l, r, qPredicate)
+	newLeftJoin2 := m.Join(KindLeftJoin, newLeftJoin, m2, pPredicate)
+	newColumns := m.Define(a)
+	newColumns2 := m.Define(columns)
+	newColumns3 := m.Define(c)
+	row := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newLeftJoin2, row)
+	row2 := m.Concat(a, columns, c)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleJoinLeftJoinAssociate is the match program of RuleScriptJoinLeftJoinAssociate.
+func RuleJoinLeftJoinAssociate(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	leftJoin := m.Node(join.Input(1), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin.Input(0))
+	b := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns := m.Columns(r)
+
+	// Match LeftJoin(Q, M, R)
+	conjuncts := m.Condition(leftJoin)
+	qPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(b, columns)
+	m.Bind(qPredicate, arguments)
+
+	// Match Join(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+	conjuncts2 := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(a, b)
+	m.Bind(pPredicate, arguments2)
+
+	// Build LeftJoin(|(_, b), c| Q(b, c), Join(P, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, pPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, newJoin, r, qPredicate)
+	row := m.Concat(a, b, columns)
+	return m.Finish(newLeftJoin, row, row)
+}
+
+// RuleLeftJoinJoinExchange is the match program of RuleScriptLeftJoinJoinExchange.
+func RuleLeftJoinJoinExchange(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	join := m.Node(leftJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	columns := m.Columns(m2)
+
+	// Match Join(P, L, M)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, columns)
+	m.Bind(pPredicate, arguments)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	c := m.Columns(r)
+
+	// Match LeftJoin(|(a, _), c| Q(a, c), Join(P, L, M), R)
+	conjuncts2 := m.Condition(leftJoin)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(a, c)
+	m.Bind(qPredicate, arguments2)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Project(|(a, c), b| (a, b, c), Join(|(a, _), b| P(a, b), LeftJoin(Q, L, R), M))
+	newLeftJoin := m.Join(KindLeftJoin, l, r, qPredicate)
+	newJoin := m.Join(KindJoin, newLeftJoin, m2, pPredicate)
+	newColumns := m.Define(a)
+	newColumns2 := m.Define(columns)
+	newColumns3 := m.Define(c)
+	row := m.Concat(newColumns, newColumns2, newColumns3)
+	newProject := m.Project(newJoin, row)
+	row2 := m.Concat(a, columns, c)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleLeftJoinJoinAssociate is the match program of RuleScriptLeftJoinJoinAssociate.
+func RuleLeftJoinJoinAssociate(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	join := m.Node(leftJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(P, L, M)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, b)
+	m.Bind(pPredicate, arguments)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	c := m.Columns(r)
+
+	// Match LeftJoin(|(_, b), c| Q(b, c), Join(P, L, M), R)
+	conjuncts2 := m.Condition(leftJoin)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(b, c)
+	m.Bind(qPredicate, arguments2)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Join(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
+	newLeftJoin := m.Join(KindLeftJoin, m2, r, qPredicate)
+	newJoin := m.Join(KindJoin, l, newLeftJoin, pPredicate)
+	row := m.Concat(columns, b, c)
+	return m.Finish(newJoin, row, row)
+}
+
+// RuleSemiJoinJoinTranspose is the match program of RuleScriptSemiJoinJoinTranspose.
+func RuleSemiJoinJoinTranspose(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	join := m.Node(semiJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	columns := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	z := m.Columns(r)
+
+	// Match SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+	conjuncts2 := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(x, z)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build Join(C, SemiJoin(P, L, R), M)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
+	newJoin := m.Join(KindJoin, newSemiJoin, m2, cPredicate)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleAntiJoinJoinTranspose is the match program of RuleScriptAntiJoinJoinTranspose.
+func RuleAntiJoinJoinTranspose(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	join := m.Node(antiJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	columns := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	z := m.Columns(r)
+
+	// Match AntiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+	conjuncts2 := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(x, z)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build Join(C, AntiJoin(P, L, R), M)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, pPredicate)
+	newJoin := m.Join(KindJoin, newAntiJoin, m2, cPredicate)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleSemiJoinJoinRightTransposeSemiJoin is the match program of RuleScriptSemiJoinJoinRightTransposeSemiJoin.
+func RuleSemiJoinJoinRightTransposeSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	join := m.Node(semiJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	y := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	z := m.Columns(r)
+
+	// Match SemiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+	conjuncts2 := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(y, z)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build Join(C, L, SemiJoin(P, M, R))
+	newSemiJoin := m.Join(KindSemiJoin, m2, r, pPredicate)
+	newJoin := m.Join(KindJoin, l, newSemiJoin, cPredicate)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleSemiJoinJoinRightTransposeAntiJoin is the match program of RuleScriptSemiJoinJoinRightTransposeAntiJoin.
+func RuleSemiJoinJoinRightTransposeAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	join := m.Node(antiJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	y := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	z := m.Columns(r)
+
+	// Match AntiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+	conjuncts2 := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(y, z)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build Join(C, L, AntiJoin(P, M, R))
+	newAntiJoin := m.Join(KindAntiJoin, m2, r, pPredicate)
+	newJoin := m.Join(KindJoin, l, newAntiJoin, cPredicate)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleSemiJoinLeftJoinTransposeSemiJoin is the match program of RuleScriptSemiJoinLeftJoinTransposeSemiJoin.
+func RuleSemiJoinLeftJoinTransposeSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	leftJoin := m.Node(semiJoin.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin.Input(1))
+	columns := m.Columns(m2)
+
+	// Match LeftJoin(C, L, M)
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	z := m.Columns(r)
+
+	// Match SemiJoin(|(x, _), z| P(x, z), LeftJoin(C, L, M), R)
+	conjuncts2 := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(x, z)
+	m.Bind(pPredicate, arguments2)
+
+	// Build LeftJoin(C, SemiJoin(P, L, R), M)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, newSemiJoin, m2, cPredicate)
+	return m.Finish(newLeftJoin, arguments, arguments)
+}
+
+// RuleSemiJoinLeftJoinTransposeAntiJoin is the match program of RuleScriptSemiJoinLeftJoinTransposeAntiJoin.
+func RuleSemiJoinLeftJoinTransposeAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	leftJoin := m.Node(antiJoin.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin.Input(1))
+	columns := m.Columns(m2)
+
+	// Match LeftJoin(C, L, M)
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	z := m.Columns(r)
+
+	// Match AntiJoin(|(x, _), z| P(x, z), LeftJoin(C, L, M), R)
+	conjuncts2 := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(x, z)
+	m.Bind(pPredicate, arguments2)
+
+	// Build LeftJoin(C, AntiJoin(P, L, R), M)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, pPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, newAntiJoin, m2, cPredicate)
+	return m.Finish(newLeftJoin, arguments, arguments)
+}
+
+// RuleJoinSemiJoinTransposeSemiJoin is the match program of RuleScriptJoinSemiJoinTransposeSemiJoin.
+func RuleJoinSemiJoinTransposeSemiJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	semiJoin := m.Node(join.Input(0), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match SemiJoin(P, L, R)
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	columns3 := m.Columns(m2)
+
+	// Match Join(C, SemiJoin(P, L, R), M)
+	conjuncts2 := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns3)
+	m.Bind(cPredicate, arguments2)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Build SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, cPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newJoin, r, pPredicate)
+	return m.Finish(newSemiJoin, arguments2, arguments2)
+}
+
+// RuleJoinSemiJoinTransposeAntiJoin is the match program of RuleScriptJoinSemiJoinTransposeAntiJoin.
+func RuleJoinSemiJoinTransposeAntiJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	antiJoin := m.Node(join.Input(0), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(antiJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match AntiJoin(P, L, R)
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(pPredicate, arguments)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	columns3 := m.Columns(m2)
+
+	// Match Join(C, AntiJoin(P, L, R), M)
+	conjuncts2 := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns3)
+	m.Bind(cPredicate, arguments2)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Build AntiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, cPredicate)
+	newAntiJoin := m.Join(KindAntiJoin, newJoin, r, pPredicate)
+	return m.Finish(newAntiJoin, arguments2, arguments2)
+}
+
+// RuleJoinSemiJoinRightTransposeSemiJoin is the match program of RuleScriptJoinSemiJoinRightTransposeSemiJoin.
+func RuleJoinSemiJoinRightTransposeSemiJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	semiJoin := m.Node(join.Input(1), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(semiJoin.Input(0))
+	columns2 := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match SemiJoin(P, M, R)
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns2, columns3)
+	m.Bind(pPredicate, arguments)
+
+	// Match Join(C, L, SemiJoin(P, M, R))
+	conjuncts2 := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns2)
+	m.Bind(cPredicate, arguments2)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Build SemiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, cPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newJoin, r, pPredicate)
+	return m.Finish(newSemiJoin, arguments2, arguments2)
+}
+
+// RuleJoinSemiJoinRightTransposeAntiJoin is the match program of RuleScriptJoinSemiJoinRightTransposeAntiJoin.
+func RuleJoinSemiJoinRightTransposeAntiJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	antiJoin := m.Node(join.Input(1), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(antiJoin.Input(0))
+	columns2 := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match AntiJoin(P, M, R)
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns2, columns3)
+	m.Bind(pPredicate, arguments)
+
+	// Match Join(C, L, AntiJoin(P, M, R))
+	conjuncts2 := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns2)
+	m.Bind(cPredicate, arguments2)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Build AntiJoin(|(_, y), z| P(y, z), Join(C, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, cPredicate)
+	newAntiJoin := m.Join(KindAntiJoin, newJoin, r, pPredicate)
+	return m.Finish(newAntiJoin, arguments2, arguments2)
+}
+
+// RuleSemiJoinExchangeSemiJoin is the match program of RuleScriptSemiJoinExchangeSemiJoin.
+func RuleSemiJoinExchangeSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	semiJoin2 := m.Node(semiJoin.Input(0), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin2.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(semiJoin2.Input(1))
+	columns2 := m.Columns(m2)
+
+	// Match SemiJoin(Q, L, M)
+	conjuncts := m.Condition(semiJoin2)
+	qPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(qPredicate, arguments)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match SemiJoin(P, SemiJoin(Q, L, M), R)
+	conjuncts2 := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns3)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build SemiJoin(Q, SemiJoin(P, L, R), M)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
+	newSemiJoin2 := m.Join(KindSemiJoin, newSemiJoin, m2, qPredicate)
+	return m.Finish(newSemiJoin2, columns, columns)
+}
+
+// RuleSemiJoinExchangeAntiJoin is the match program of RuleScriptSemiJoinExchangeAntiJoin.
+func RuleSemiJoinExchangeAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	semiJoin := m.Node(antiJoin.Input(0), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(semiJoin.Input(1))
+	columns2 := m.Columns(m2)
+
+	// Match SemiJoin(Q, L, M)
+	conjuncts := m.Condition(semiJoin)
+	qPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(qPredicate, arguments)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match AntiJoin(P, SemiJoin(Q, L, M), R)
+	conjuncts2 := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns3)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build SemiJoin(Q, AntiJoin(P, L, R), M)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, pPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newAntiJoin, m2, qPredicate)
+	return m.Finish(newSemiJoin, columns, columns)
+}
+
+// RuleAntiJoinExchangeSemiJoin is the match program of RuleScriptAntiJoinExchangeSemiJoin.
+func RuleAntiJoinExchangeSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	antiJoin := m.Node(semiJoin.Input(0), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(antiJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(antiJoin.Input(1))
+	columns2 := m.Columns(m2)
+
+	// Match AntiJoin(Q, L, M)
+	conjuncts := m.Condition(antiJoin)
+	qPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(qPredicate, arguments)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match SemiJoin(P, AntiJoin(Q, L, M), R)
+	conjuncts2 := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns3)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build AntiJoin(Q, SemiJoin(P, L, R), M)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
+	newAntiJoin := m.Join(KindAntiJoin, newSemiJoin, m2, qPredicate)
+	return m.Finish(newAntiJoin, columns, columns)
+}
+
+// RuleAntiJoinExchangeAntiJoin is the match program of RuleScriptAntiJoinExchangeAntiJoin.
+func RuleAntiJoinExchangeAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	antiJoin2 := m.Node(antiJoin.Input(0), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(antiJoin2.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(antiJoin2.Input(1))
+	columns2 := m.Columns(m2)
+
+	// Match AntiJoin(Q, L, M)
+	conjuncts := m.Condition(antiJoin2)
+	qPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(qPredicate, arguments)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match AntiJoin(P, AntiJoin(Q, L, M), R)
+	conjuncts2 := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns3)
+	m.Bind(pPredicate, arguments2)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build AntiJoin(Q, AntiJoin(P, L, R), M)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, pPredicate)
+	newAntiJoin2 := m.Join(KindAntiJoin, newAntiJoin, m2, qPredicate)
+	return m.Finish(newAntiJoin2, columns, columns)
+}
+
+// RuleLimitZero is the match program of RuleScriptLimitZero.
+func RuleLimitZero(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+
+	// Match L
+	l := m.Plan(limit.Input(0))
+	columns := m.Columns(l)
+
+	// Match Limit(0, L)
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	literal := m.Having(bound, FormNumber(0))
+	literal2 := m.First(literal)
+	m.Same(bound, literal2)
+
+	// Build Empty
+	columns2 := m.Fresh(columns)
+	newEmpty := m.Empty(columns2)
+	return m.Finish(newEmpty, columns2, columns)
+}
+
+// RuleOffsetZero is the match program of RuleScriptOffsetZero.
+func RuleOffsetZero(m *Match) *Replacement {
+	offset := m.Node(m.Root(), KindOffset)
+
+	// Match L
+	l := m.Plan(offset.Input(0))
+	columns := m.Columns(l)
+
+	// Match Offset(0, L)
+	bound := m.Bound(offset)
+	m.Require(bound, Num)
+	literal := m.Having(bound, FormNumber(0))
+	literal2 := m.First(literal)
+	m.Same(bound, literal2)
+
+	// Build L
+	return m.Finish(l, columns, columns)
+}
+
+// RuleLimitMerge is the match program of RuleScriptLimitMerge.
+func RuleLimitMerge(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	limit2 := m.Node(limit.Input(0), KindLimit)
+
+	// Match L
+	l := m.Plan(limit2.Input(0))
+	columns := m.Columns(l)
+
+	// Match Limit(M(), L)
+	bound := m.Bound(limit2)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Match Limit(N(), Limit(M(), L))
+	bound2 := m.Bound(limit)
+	m.Require(bound2, Num)
+	m.Bind(bound2, nothing)
+
+	// Build Limit(if N() < M() then N() else M(), L)
+	less := m.Make(FormLess, bound2, bound)
+	choice := m.Make(FormIf, less, bound2, bound)
+	newLimit := m.Limit(l, choice)
+	return m.Finish(newLimit, columns, columns)
+}
+
+// RuleOffsetMerge is the match program of RuleScriptOffsetMerge.
+func RuleOffsetMerge(m *Match) *Replacement {
+	offset := m.Node(m.Root(), KindOffset)
+	offset2 := m.Node(offset.Input(0), KindOffset)
+
+	// Match L
+	l := m.Plan(offset2.Input(0))
+	columns := m.Columns(l)
+
+	// Match Offset(M(), L)
+	bound := m.Bound(offset2)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Match Offset(N(), Offset(M(), L))
+	bound2 := m.Bound(offset)
+	m.Require(bound2, Num)
+	m.Bind(bound2, nothing)
+
+	// Build Offset(N() + M(), L)
+	add := m.Make(FormAdd, bound2, bound)
+	newOffset := m.Offset(l, add)
+	return m.Finish(newOffset, columns, columns)
+}
+
+// RuleLimitOffsetTranspose is the match program of RuleScriptLimitOffsetTranspose.
+func RuleLimitOffsetTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	offset := m.Node(limit.Input(0), KindOffset)
+
+	// Match L
+	l := m.Plan(offset.Input(0))
+	columns := m.Columns(l)
+
+	// Match Offset(M(), L)
+	bound := m.Bound(offset)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Match Limit(N(), Offset(M(), L))
+	bound2 := m.Bound(limit)
+	m.Require(bound2, Num)
+	m.Bind(bound2, nothing)
+
+	// Build Offset(M(), Limit(N() + M(), L))
+	add := m.Make(FormAdd, bound2, bound)
+	newLimit := m.Limit(l, add)
+	newOffset := m.Offset(newLimit, bound)
+	return m.Finish(newOffset, columns, columns)
+}
+
+// RuleLimitProjectTranspose is the match program of RuleScriptLimitProjectTranspose.
+func RuleLimitProjectTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	project := m.Node(limit.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, x)
+
+	// Match Limit(N(), Project(F, L))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Project(F, Limit(N(), L))
+	newLimit := m.Limit(l, bound)
+	fColumns := m.Define(fBody)
+	newProject := m.Project(newLimit, fColumns)
+	return m.Finish(newProject, fColumns, columns)
+}
+
+// RuleOffsetProjectTranspose is the match program of RuleScriptOffsetProjectTranspose.
+func RuleOffsetProjectTranspose(m *Match) *Replacement {
+	offset := m.Node(m.Root(), KindOffset)
+	project := m.Node(offset.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, x)
+
+	// Match Offset(N(), Project(F, L))
+	bound := m.Bound(offset)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Project(F, Offset(N(), L))
+	newOffset := m.Offset(l, bound)
+	fColumns := m.Define(fBody)
+	newProject := m.Project(newOffset, fColumns)
+	return m.Finish(newProject, fColumns, columns)
+}
+
+// RuleLimitUnionTranspose is the match program of RuleScriptLimitUnionTranspose.
+func RuleLimitUnionTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	union := m.Node(limit.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Match Limit(N(), Union(L, R))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Limit(N(), Union(Limit(N(), L), Limit(N(), R)))
+	m.NotYetLimited(l, bound)
+	newLimit := m.Limit(l, bound)
+	m.NotYetLimited(r, bound)
+	newLimit2 := m.Limit(r, bound)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newLimit, newLimit2}, columns, columns)
+	newLimit3 := m.Limit(newUnion, bound)
+	return m.Finish(newLimit3, columns, columns)
+}
+
+// RuleLimitLeftJoinTransposeLeftJoin is the match program of RuleScriptLimitLeftJoinTransposeLeftJoin.
+func RuleLimitLeftJoinTransposeLeftJoin(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	leftJoin := m.Node(limit.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match LeftJoin(C, L, R)
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(cPredicate, arguments)
+
+	// Match Limit(N(), LeftJoin(C, L, R))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Limit(N(), LeftJoin(C, Limit(N(), L), R))
+	m.NotYetLimited(l, bound)
+	newLimit := m.Limit(l, bound)
+	newLeftJoin := m.Join(KindLeftJoin, newLimit, r, cPredicate)
+	newLimit2 := m.Limit(newLeftJoin, bound)
+	return m.Finish(newLimit2, arguments, arguments)
+}
+
+// RuleLimitRightJoinTranspose is the match program of RuleScriptLimitRightJoinTranspose.
+func RuleLimitRightJoinTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	rightJoin := m.Node(limit.Input(0), KindRightJoin)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match RightJoin(C, L, R)
+	conjuncts := m.Condition(rightJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(cPredicate, arguments)
+
+	// Match Limit(N(), RightJoin(C, L, R))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Limit(N(), RightJoin(C, L, Limit(N(), R)))
+	m.NotYetLimited(r, bound)
+	newLimit := m.Limit(r, bound)
+	newRightJoin := m.Join(KindRightJoin, l, newLimit, cPredicate)
+	newLimit2 := m.Limit(newRightJoin, bound)
+	return m.Finish(newLimit2, arguments, arguments)
+}
+
+// RuleLimitCrossJoinTranspose is the match program of RuleScriptLimitCrossJoinTranspose.
+func RuleLimitCrossJoinTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	join := m.Node(limit.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match Join(|_, _| true, L, R)
+	conjuncts := m.Condition(join)
+	literals := m.Having(conjuncts, FormTrue)
+	m.Same(conjuncts, literals)
+
+	// Match Limit(N(), Join(|_, _| true, L, R))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Limit(N(), Join(|_, _| true, Limit(N(), L), Limit(N(), R)))
+	m.NotYetLimited(l, bound)
+	newLimit := m.Limit(l, bound)
+	m.NotYetLimited(r, bound)
+	newLimit2 := m.Limit(r, bound)
+	literal := m.Make(FormTrue)
+	newJoin := m.Join(KindJoin, newLimit, newLimit2, literal)
+	newLimit3 := m.Limit(newJoin, bound)
+	row := m.Concat(columns, columns2)
+	return m.Finish(newLimit3, row, row)
+}
+
+// RuleRemoveLimitInSemiJoin is the match program of RuleScriptRemoveLimitInSemiJoin.
+func RuleRemoveLimitInSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	limit := m.Node(semiJoin.Input(1), KindLimit)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(limit.Input(0))
+	m.Columns(r)
+
+	// Match Limit(N(), R)
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Match SemiJoin(|x, _| P(x), L, Limit(N(), R))
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	m.Bind(pPredicate, x)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Check N() > 0
+	literal := m.Make(FormNumber(0))
+	greater := m.Make(FormGreater, bound, literal)
+	m.Always(greater)
+
+	// Build SemiJoin(|x, _| P(x), L, R)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
+	return m.Finish(newSemiJoin, x, x)
+}
+
+// RuleRemoveLimitOfSingleRow is the match program of RuleScriptRemoveLimitOfSingleRow.
+func RuleRemoveLimitOfSingleRow(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+
+	// Match L
+	l := m.Plan(limit.Input(0))
+	columns := m.Columns(l)
+
+	// Match Limit(N(), L)
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Check key(|_| (), L)
+	m.Key(l, nothing)
+
+	// Check N() > 0
+	literal := m.Make(FormNumber(0))
+	greater := m.Make(FormGreater, bound, literal)
+	m.Always(greater)
+
+	// Build L
+	return m.Finish(l, columns, columns)
 }
 
 // RuleLeftJoinToInner is the match program of RuleScriptLeftJoinToInner.
@@ -2155,96 +7682,688 @@ func RulePushConditionIntoRightAntiJoin(m *Match) *Replacement {
 	return m.Finish(newAntiJoin, x, x)
 }
 
-// RuleLeftJoinAssociate is the match program of RuleScriptLeftJoinAssociate.
-func RuleLeftJoinAssociate(m *Match) *Replacement {
-	leftJoin := m.Node(m.Root(), KindLeftJoin)
-	leftJoin2 := m.Node(leftJoin.Input(0), KindLeftJoin)
+// RuleRightJoinToInner is the match program of RuleScriptRightJoinToInner.
+func RuleRightJoinToInner(m *Match) *Replacement {
+	filter := m.Node(m.Root(), KindFilter)
+	rightJoin := m.Node(filter.Input(0), KindRightJoin)
 
 	// Match L
-	l := m.Plan(leftJoin2.Input(0))
+	l := m.Plan(rightJoin.Input(0))
 	columns := m.Columns(l)
 
-	// Match M
-	m2 := m.Plan(leftJoin2.Input(1))
-	b := m.Columns(m2)
-
-	// Match LeftJoin(P, L, M)
-	conjuncts := m.Condition(leftJoin2)
-	pPredicate := m.Make(FormAnd, conjuncts)
-	arguments := m.Concat(columns, b)
-	m.Bind(pPredicate, arguments)
-
 	// Match R
-	r := m.Plan(leftJoin.Input(1))
-	c := m.Columns(r)
+	r := m.Plan(rightJoin.Input(1))
+	columns2 := m.Columns(r)
 
-	// Match LeftJoin(|(_, b), c| Q(b, c), LeftJoin(P, L, M), R)
-	conjuncts2 := m.Condition(leftJoin)
-	qPredicate := m.Make(FormAnd, conjuncts2)
-	arguments2 := m.Concat(b, c)
-	q := m.Bind(qPredicate, arguments2)
+	// Match RightJoin(C, L, R)
+	conjuncts := m.Condition(rightJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(cPredicate, arguments)
 
-	// Q will see rows that it did not see before.
-	m.Require(qPredicate, Infallible)
+	// Match Filter(P, RightJoin(C, L, R))
+	conjuncts2 := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	p := m.Bind(pPredicate, arguments)
 
-	// Check forall |c| Q(null, c) is not true
-	c2 := m.Fresh(c)
-	nulls := m.Nulls(b)
-	arguments3 := m.Concat(nulls, c2)
-	newQ := m.Apply(q, arguments3)
-	isNotTrue := m.Make(FormIsNotTrue, newQ)
+	// Check forall |y| P(null, y) is not true
+	y := m.Fresh(columns2)
+	nulls := m.Nulls(columns)
+	arguments2 := m.Concat(nulls, y)
+	newP := m.Apply(p, arguments2)
+	isNotTrue := m.Make(FormIsNotTrue, newP)
 	m.Always(isNotTrue)
 
-	// Build LeftJoin(|a, (b, _)| P(a, b), L, LeftJoin(Q, M, R))
-	newLeftJoin := m.Join(KindLeftJoin, m2, r, qPredicate)
-	newLeftJoin2 := m.Join(KindLeftJoin, l, newLeftJoin, pPredicate)
-	row := m.Concat(columns, b, c)
-	return m.Finish(newLeftJoin2, row, row)
+	// Build Filter(P, Join(C, L, R))
+	newJoin := m.Join(KindJoin, l, r, cPredicate)
+	newFilter := m.Filter(newJoin, pPredicate)
+	return m.Finish(newFilter, arguments, arguments)
 }
 
-// RulePullProjectAboveLeftJoin is the match program of RuleScriptPullProjectAboveLeftJoin.
-func RulePullProjectAboveLeftJoin(m *Match) *Replacement {
-	leftJoin := m.Node(m.Root(), KindLeftJoin)
-	project := m.Node(leftJoin.Input(1), KindProject)
+// RuleFullJoinToRight is the match program of RuleScriptFullJoinToRight.
+func RuleFullJoinToRight(m *Match) *Replacement {
+	filter := m.Node(m.Root(), KindFilter)
+	fullJoin := m.Node(filter.Input(0), KindFullJoin)
+
+	// Match L
+	l := m.Plan(fullJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(fullJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match FullJoin(C, L, R)
+	conjuncts := m.Condition(fullJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(P, FullJoin(C, L, R))
+	conjuncts2 := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	p := m.Bind(pPredicate, arguments)
+
+	// Check forall |x| P(x, null) is not true
+	x := m.Fresh(columns)
+	nulls := m.Nulls(columns2)
+	arguments2 := m.Concat(x, nulls)
+	newP := m.Apply(p, arguments2)
+	isNotTrue := m.Make(FormIsNotTrue, newP)
+	m.Always(isNotTrue)
+
+	// Build Filter(P, RightJoin(C, L, R))
+	newRightJoin := m.Join(KindRightJoin, l, r, cPredicate)
+	newFilter := m.Filter(newRightJoin, pPredicate)
+	return m.Finish(newFilter, arguments, arguments)
+}
+
+// RuleLeftJoinUnderJoinToInnerJoin is the match program of RuleScriptLeftJoinUnderJoinToInnerJoin.
+func RuleLeftJoinUnderJoinToInnerJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	leftJoin := m.Node(join.Input(0), KindLeftJoin)
 
 	// Match L
 	l := m.Plan(leftJoin.Input(0))
 	columns := m.Columns(l)
 
-	// Match R
-	r := m.Plan(project.Input(0))
-	x := m.Columns(r)
+	// Match M
+	m2 := m.Plan(leftJoin.Input(1))
+	columns2 := m.Columns(m2)
 
-	// Match Project(F, R)
-	columns2 := m.Outputs(project)
-	fBody := m.Definitions(project, columns2)
-	f := m.Bind(fBody, x)
-	m.Require(columns2, NotEmpty)
-
-	// Match LeftJoin(C, L, Project(F, R))
+	// Match LeftJoin(C, L, M)
 	conjuncts := m.Condition(leftJoin)
 	cPredicate := m.Make(FormAnd, conjuncts)
 	arguments := m.Concat(columns, columns2)
-	c := m.Bind(cPredicate, arguments)
+	m.Bind(cPredicate, arguments)
 
-	// F will see rows that it did not see before.
-	m.Require(fBody, Infallible)
+	// Match R
+	r := m.Plan(join.Input(1))
+	columns3 := m.Columns(r)
 
-	// Check F(null) is null
-	nulls := m.Nulls(x)
-	newF := m.Apply(f, nulls)
-	isNull := m.Make(FormIsNull, newF)
-	m.Always(isNull)
+	// Match Join(P, LeftJoin(C, L, M), R)
+	conjuncts2 := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns2, columns3)
+	p := m.Bind(pPredicate, arguments2)
 
-	// Build Project(|x, y| (x, F(y)), LeftJoin(|x, y| C(x, F(y)), L, R))
-	arguments2 := m.Concat(columns, fBody)
-	newC := m.Apply(c, arguments2)
-	newLeftJoin := m.Join(KindLeftJoin, l, r, newC)
-	newColumns := m.Define(columns)
+	// Check forall |a, c| P((a, null), c) is not true
+	a := m.Fresh(columns)
+	c := m.Fresh(columns3)
+	nulls := m.Nulls(columns2)
+	arguments3 := m.Concat(a, nulls, c)
+	newP := m.Apply(p, arguments3)
+	isNotTrue := m.Make(FormIsNotTrue, newP)
+	m.Always(isNotTrue)
+
+	// Build Join(P, Join(C, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, cPredicate)
+	newJoin2 := m.Join(KindJoin, newJoin, r, pPredicate)
+	return m.Finish(newJoin2, arguments2, arguments2)
+}
+
+// RuleLeftJoinUnderJoinToInnerSemiJoin is the match program of RuleScriptLeftJoinUnderJoinToInnerSemiJoin.
+func RuleLeftJoinUnderJoinToInnerSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	leftJoin := m.Node(semiJoin.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin.Input(1))
+	columns2 := m.Columns(m2)
+
+	// Match LeftJoin(C, L, M)
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match SemiJoin(P, LeftJoin(C, L, M), R)
+	conjuncts2 := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns2, columns3)
+	p := m.Bind(pPredicate, arguments2)
+
+	// Check forall |a, c| P((a, null), c) is not true
+	a := m.Fresh(columns)
+	c := m.Fresh(columns3)
+	nulls := m.Nulls(columns2)
+	arguments3 := m.Concat(a, nulls, c)
+	newP := m.Apply(p, arguments3)
+	isNotTrue := m.Make(FormIsNotTrue, newP)
+	m.Always(isNotTrue)
+
+	// Build SemiJoin(P, Join(C, L, M), R)
+	newJoin := m.Join(KindJoin, l, m2, cPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newJoin, r, pPredicate)
+	return m.Finish(newSemiJoin, arguments, arguments)
+}
+
+// RuleLeftJoinUnderJoinRightToInnerJoin is the match program of RuleScriptLeftJoinUnderJoinRightToInnerJoin.
+func RuleLeftJoinUnderJoinRightToInnerJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	leftJoin := m.Node(join.Input(1), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin.Input(0))
+	columns2 := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match LeftJoin(C, M, R)
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns2, columns3)
+	m.Bind(cPredicate, arguments)
+
+	// Match Join(P, L, LeftJoin(C, M, R))
+	conjuncts2 := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns2, columns3)
+	p := m.Bind(pPredicate, arguments2)
+
+	// Check forall |a, b| P(a, (b, null)) is not true
+	a := m.Fresh(columns)
+	b := m.Fresh(columns2)
+	nulls := m.Nulls(columns3)
+	arguments3 := m.Concat(a, b, nulls)
+	newP := m.Apply(p, arguments3)
+	isNotTrue := m.Make(FormIsNotTrue, newP)
+	m.Always(isNotTrue)
+
+	// Build Join(P, L, Join(C, M, R))
+	newJoin := m.Join(KindJoin, m2, r, cPredicate)
+	newJoin2 := m.Join(KindJoin, l, newJoin, pPredicate)
+	return m.Finish(newJoin2, arguments2, arguments2)
+}
+
+// RuleLeftJoinUnderJoinRightToInnerLeftJoin is the match program of RuleScriptLeftJoinUnderJoinRightToInnerLeftJoin.
+func RuleLeftJoinUnderJoinRightToInnerLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	leftJoin2 := m.Node(leftJoin.Input(1), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin2.Input(0))
+	columns2 := m.Columns(m2)
+
+	// Match R
+	r := m.Plan(leftJoin2.Input(1))
+	columns3 := m.Columns(r)
+
+	// Match LeftJoin(C, M, R)
+	conjuncts := m.Condition(leftJoin2)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns2, columns3)
+	m.Bind(cPredicate, arguments)
+
+	// Match LeftJoin(P, L, LeftJoin(C, M, R))
+	conjuncts2 := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(columns, columns2, columns3)
+	p := m.Bind(pPredicate, arguments2)
+
+	// Check forall |a, b| P(a, (b, null)) is not true
+	a := m.Fresh(columns)
+	b := m.Fresh(columns2)
+	nulls := m.Nulls(columns3)
+	arguments3 := m.Concat(a, b, nulls)
+	newP := m.Apply(p, arguments3)
+	isNotTrue := m.Make(FormIsNotTrue, newP)
+	m.Always(isNotTrue)
+
+	// Build LeftJoin(P, L, Join(C, M, R))
+	newJoin := m.Join(KindJoin, m2, r, cPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, l, newJoin, pPredicate)
+	return m.Finish(newLeftJoin, arguments2, arguments2)
+}
+
+// RuleForeignKeyLeftJoinToInner is the match program of RuleScriptForeignKeyLeftJoinToInner.
+func RuleForeignKeyLeftJoinToInner(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match LeftJoin(|x, y| K(x) = J(y), L, R)
+	conjuncts := m.Condition(leftJoin)
+	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	m.Require(rest, Empty)
+
+	// Check every(|x| K(x) is not null, L)
+	isNotNull := m.Make(FormIsNotNull, operand)
+	m.Every(l, isNotNull)
+
+	// Check references(K, L, J, R)
+	m.References(l, operand, r, operand2)
+
+	// Build Join(|x, y| K(x) = J(y), L, R)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	newJoin := m.Join(KindJoin, l, r, equal2)
+	row := m.Concat(x, y)
+	return m.Finish(newJoin, row, row)
+}
+
+// RuleRemoveUnusedRightJoin is the match program of RuleScriptRemoveUnusedRightJoin.
+func RuleRemoveUnusedRightJoin(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	rightJoin := m.Node(project.Input(0), KindRightJoin)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match RightJoin(|x, y| K(x) = J(y) and C(x, y), L, R)
+	conjuncts := m.Condition(rightJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Project(|_, y| F(y), RightJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, y)
+
+	// Check unique(K, L)
+	m.Unique(l, operand)
+
+	// Build Project(F, R)
 	fColumns := m.Define(fBody)
-	row := m.Concat(newColumns, fColumns)
-	newProject := m.Project(newLeftJoin, row)
-	return m.Finish(newProject, row, arguments)
+	newProject := m.Project(r, fColumns)
+	return m.Finish(newProject, fColumns, columns)
+}
+
+// RuleRemoveUnusedLowerLeftJoin is the match program of RuleScriptRemoveUnusedLowerLeftJoin.
+func RuleRemoveUnusedLowerLeftJoin(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	leftJoin := m.Node(project.Input(0), KindLeftJoin)
+	leftJoin2 := m.Node(leftJoin.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin2.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(leftJoin2.Input(1))
+	b := m.Columns(m2)
+
+	// Match LeftJoin(|a, b| K(a) = J(b) and C(a, b), L, M)
+	conjuncts := m.Condition(leftJoin2)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, a, b)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, a)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, b)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(a, b)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	c := m.Columns(r)
+
+	// Match LeftJoin(|(a, _), c| Q(a, c), LeftJoin(|a, b| K(a) = J(b) and C(a, b), L, M), R)
+	conjuncts2 := m.Condition(leftJoin)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	arguments2 := m.Concat(a, c)
+	m.Bind(qPredicate, arguments2)
+
+	// Match Project(|(a, _), c| F(a, c), LeftJoin(|(a, _), c| Q(a, c), LeftJoin(|a, b| K(a) = J(b) and C(a, b), L, M), R))
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, arguments2)
+
+	// Check unique(J, M)
+	m.Unique(m2, operand2)
+
+	// Build Project(F, LeftJoin(Q, L, R))
+	newLeftJoin := m.Join(KindLeftJoin, l, r, qPredicate)
+	fColumns := m.Define(fBody)
+	newProject := m.Project(newLeftJoin, fColumns)
+	return m.Finish(newProject, fColumns, columns)
+}
+
+// RulePushConditionIntoLeftRightJoin is the match program of RuleScriptPushConditionIntoLeftRightJoin.
+func RulePushConditionIntoLeftRightJoin(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match RightJoin(|x, y| P(x) and C(x, y), L, R)
+	conjuncts := m.Condition(rightJoin)
+	movable := m.Infallible(conjuncts)
+	pBody := m.Reading(movable, x)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, x)
+	rest := m.Without(conjuncts, pBody)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build RightJoin(C, Filter(P, L), R)
+	newFilter := m.Filter(l, pPredicate)
+	newRightJoin := m.Join(KindRightJoin, newFilter, r, cPredicate)
+	return m.Finish(newRightJoin, arguments, arguments)
+}
+
+// RulePushConditionIntoLeftSemiJoin is the match program of RuleScriptPushConditionIntoLeftSemiJoin.
+func RulePushConditionIntoLeftSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match SemiJoin(|x, y| P(x) and C(x, y), L, R)
+	conjuncts := m.Condition(semiJoin)
+	movable := m.Infallible(conjuncts)
+	pBody := m.Reading(movable, x)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, x)
+	rest := m.Without(conjuncts, pBody)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build SemiJoin(C, Filter(P, L), R)
+	newFilter := m.Filter(l, pPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newFilter, r, cPredicate)
+	return m.Finish(newSemiJoin, x, x)
+}
+
+// RuleLeftJoinPushTransitivePredicatesLeftJoin is the match program of RuleScriptLeftJoinPushTransitivePredicatesLeftJoin.
+func RuleLeftJoinPushTransitivePredicatesLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	filter := m.Node(leftJoin.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match LeftJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R)
+	conjuncts := m.Condition(leftJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(|x| P(K(x)) and Q(x), L)
+	conjuncts2 := m.Condition(filter)
+	movable2 := m.Infallible(conjuncts2)
+	pBody := m.Reading(movable2, operand)
+	pPredicate := m.Make(FormAnd, pBody)
+	p := m.Bind(pPredicate, operand)
+	rest2 := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest2)
+	m.Bind(qPredicate, x)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build LeftJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+	conjunction := m.Make(FormAnd, pPredicate, qPredicate)
+	newFilter := m.Filter(l, conjunction)
+	newP := m.Apply(p, operand2)
+	unenforced := m.Unenforced(r, newP)
+	newFilter2 := m.Filter(r, unenforced)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction2 := m.Make(FormAnd, equal2, cPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, newFilter, newFilter2, conjunction2)
+	m.Require(unenforced, NotEmpty)
+	return m.Finish(newLeftJoin, arguments, arguments)
+}
+
+// RuleLeftJoinPushTransitivePredicatesSemiJoin is the match program of RuleScriptLeftJoinPushTransitivePredicatesSemiJoin.
+func RuleLeftJoinPushTransitivePredicatesSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	filter := m.Node(semiJoin.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R)
+	conjuncts := m.Condition(semiJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(|x| P(K(x)) and Q(x), L)
+	conjuncts2 := m.Condition(filter)
+	movable2 := m.Infallible(conjuncts2)
+	pBody := m.Reading(movable2, operand)
+	pPredicate := m.Make(FormAnd, pBody)
+	p := m.Bind(pPredicate, operand)
+	rest2 := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest2)
+	m.Bind(qPredicate, x)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+	conjunction := m.Make(FormAnd, pPredicate, qPredicate)
+	newFilter := m.Filter(l, conjunction)
+	newP := m.Apply(p, operand2)
+	unenforced := m.Unenforced(r, newP)
+	newFilter2 := m.Filter(r, unenforced)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction2 := m.Make(FormAnd, equal2, cPredicate)
+	newSemiJoin := m.Join(KindSemiJoin, newFilter, newFilter2, conjunction2)
+	m.Require(unenforced, NotEmpty)
+	return m.Finish(newSemiJoin, x, x)
+}
+
+// RuleLeftJoinPushTransitivePredicatesAntiJoin is the match program of RuleScriptLeftJoinPushTransitivePredicatesAntiJoin.
+func RuleLeftJoinPushTransitivePredicatesAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	filter := m.Node(antiJoin.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match AntiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), R)
+	conjuncts := m.Condition(antiJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Filter(|x| P(K(x)) and Q(x), L)
+	conjuncts2 := m.Condition(filter)
+	movable2 := m.Infallible(conjuncts2)
+	pBody := m.Reading(movable2, operand)
+	pPredicate := m.Make(FormAnd, pBody)
+	p := m.Bind(pPredicate, operand)
+	rest2 := m.Without(conjuncts2, pBody)
+	qPredicate := m.Make(FormAnd, rest2)
+	m.Bind(qPredicate, x)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build AntiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)) and Q(x), L), Filter(|y| P(J(y)), R))
+	conjunction := m.Make(FormAnd, pPredicate, qPredicate)
+	newFilter := m.Filter(l, conjunction)
+	newP := m.Apply(p, operand2)
+	unenforced := m.Unenforced(r, newP)
+	newFilter2 := m.Filter(r, unenforced)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	conjunction2 := m.Make(FormAnd, equal2, cPredicate)
+	newAntiJoin := m.Join(KindAntiJoin, newFilter, newFilter2, conjunction2)
+	m.Require(unenforced, NotEmpty)
+	return m.Finish(newAntiJoin, x, x)
+}
+
+// RuleFullJoinToUnion is the match program of RuleScriptFullJoinToUnion.
+func RuleFullJoinToUnion(m *Match) *Replacement {
+	fullJoin := m.Node(m.Root(), KindFullJoin)
+
+	// Match L
+	l := m.Plan(fullJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(fullJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match FullJoin(P, L, R)
+	conjuncts := m.Condition(fullJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Union(LeftJoin(P, L, R), Project(|y| (null, y), AntiJoin(|y, x| P(x, y), R, L)))
+	newLeftJoin := m.Join(KindLeftJoin, l, r, pPredicate)
+	newR := m.Renumber(r)
+	newColumns := m.Columns(newR)
+	newL := m.Renumber(l)
+	newColumns2 := m.Columns(newL)
+	arguments2 := m.Concat(newColumns2, newColumns)
+	newP := m.Apply(p, arguments2)
+	newAntiJoin := m.Join(KindAntiJoin, newR, newL, newP)
+	nulls := m.Nulls(columns)
+	newColumns3 := m.Define(nulls)
+	newColumns4 := m.Define(newColumns)
+	row := m.Concat(newColumns3, newColumns4)
+	newProject := m.Project(newAntiJoin, row)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newLeftJoin, newProject}, arguments, row)
+	return m.Finish(newUnion, arguments, arguments)
 }
 
 // RuleProjectMerge is the match program of RuleScriptProjectMerge.
@@ -2349,6 +8468,1957 @@ func RuleProjectFilterTranspose(m *Match) *Replacement {
 	return m.Finish(newFilter, newX, columns)
 }
 
+// RuleProjectRemove is the match program of RuleScriptProjectRemove.
+func RuleProjectRemove(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(|x| x, L)
+	columns := m.Outputs(project)
+	candidates := m.Definitions(project, columns)
+	columns2 := m.Translate(x, candidates, columns)
+	m.SameTypes(x, columns2)
+	rest := m.Without(columns, columns2)
+	m.Require(rest, Empty)
+
+	// Build L
+	return m.Finish(l, x, columns2)
+}
+
+// RuleProjectScalarAggregateMerge is the match program of RuleScriptProjectScalarAggregateMerge.
+func RuleProjectScalarAggregateMerge(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	scalarAggregate := m.Node(project.Input(0), KindScalarAggregate)
+
+	// Match L
+	l := m.Plan(scalarAggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match ScalarAggregate(|x| (A(x), B(x)), L)
+	columns := m.Outputs(scalarAggregate)
+	columns2 := m.Outputs(project)
+	fBody := m.Definitions(project, columns2)
+	read := m.ReadBy(columns, fBody)
+	unread := m.Without(columns, read)
+	bBody := m.Definitions(scalarAggregate, unread)
+	bBody2 := m.Reading(bBody, x)
+	m.Bind(bBody2, x)
+	columns3 := m.Translate(bBody2, bBody, unread)
+	rest := m.Without(columns, columns3)
+	aBody := m.Definitions(scalarAggregate, rest)
+	m.Bind(aBody, x)
+
+	// Match Project(|a, _| F(a), ScalarAggregate(|x| (A(x), B(x)), L))
+	f := m.Bind(fBody, rest)
+
+	// There must be something to move.
+	m.Require(bBody2, NotEmpty)
+
+	// Build Project(F, ScalarAggregate(A, L))
+	newX := m.Define(aBody)
+	newScalarAggregate := m.ScalarAggregate(l, newX)
+	newF := m.Apply(f, newX)
+	fColumns := m.Define(newF)
+	newProject := m.Project(newScalarAggregate, fColumns)
+	return m.Finish(newProject, fColumns, columns2)
+}
+
+// RuleProjectUnionTranspose is the match program of RuleScriptProjectUnionTranspose.
+func RuleProjectUnionTranspose(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	union := m.Node(project.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns := m.Columns(r)
+	rest := m.Without(columns, x)
+	m.Require(rest, Empty)
+
+	// Match Project(F, Union(L, R))
+	columns2 := m.Outputs(project)
+	fBody := m.Definitions(project, columns2)
+	m.Bind(fBody, x)
+
+	// Build Union(Project(F, L), Project(F, R))
+	fColumns := m.Define(fBody)
+	newProject := m.Project(l, fColumns)
+	fColumns2 := m.Define(fBody)
+	newProject2 := m.Project(r, fColumns2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newProject, newProject2}, fColumns, fColumns2)
+	return m.Finish(newUnion, fColumns, columns2)
+}
+
+// RulePruneFilterInput is the match program of RuleScriptPruneFilterInput.
+func RulePruneFilterInput(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	filter := m.Node(project.Input(0), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+
+	// Match Filter(|x| P(G(x)), L)
+	conjuncts := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	readers := m.Concat(conjuncts, fBody)
+	gBody := m.ReadBy(x, readers)
+	m.Bind(gBody, x)
+	p := m.Bind(pPredicate, gBody)
+
+	// Match Project(|x| F(G(x)), Filter(|x| P(G(x)), L))
+	f := m.Bind(fBody, gBody)
+
+	// There must be a column to drop.
+	rest := m.Without(x, gBody)
+	m.Require(rest, NotEmpty)
+
+	// G will see rows that it did not see before.
+	m.Require(gBody, Infallible)
+
+	// Build Project(F, Filter(P, Project(G, L)))
+	newX := m.Define(gBody)
+	newProject := m.Project(l, newX)
+	newP := m.Apply(p, newX)
+	newFilter := m.Filter(newProject, newP)
+	newF := m.Apply(f, newX)
+	fColumns := m.Define(newF)
+	newProject2 := m.Project(newFilter, fColumns)
+	return m.Finish(newProject2, fColumns, columns)
+}
+
+// RuleProjectJoinTranspose is the match program of RuleScriptProjectJoinTranspose.
+func RuleProjectJoinTranspose(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	join := m.Node(project.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| P(G(x), H(y)), L, R)
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	readers := m.Concat(conjuncts, fBody)
+	gBody := m.ReadBy(x, readers)
+	m.Bind(gBody, x)
+	hBody := m.ReadBy(y, readers)
+	m.Bind(hBody, y)
+	arguments := m.Concat(gBody, hBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Project(|x, y| F(G(x), H(y)), Join(|x, y| P(G(x), H(y)), L, R))
+	f := m.Bind(fBody, arguments)
+
+	// There must be a column to drop.
+	rest := m.Without(x, gBody)
+	rest2 := m.Without(y, hBody)
+	dropped := m.Concat(rest, rest2)
+	m.Require(dropped, NotEmpty)
+
+	// G will see rows that it did not see before.
+	m.Require(gBody, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(hBody, Infallible)
+
+	// Build Project(F, Join(P, Project(G, L), Project(H, R)))
+	gColumns := m.Define(gBody)
+	newProject := m.Project(l, gColumns)
+	hColumns := m.Define(hBody)
+	newProject2 := m.Project(r, hColumns)
+	arguments2 := m.Concat(gColumns, hColumns)
+	newP := m.Apply(p, arguments2)
+	newJoin := m.Join(KindJoin, newProject, newProject2, newP)
+	newF := m.Apply(f, arguments2)
+	fColumns := m.Define(newF)
+	newProject3 := m.Project(newJoin, fColumns)
+	return m.Finish(newProject3, fColumns, columns)
+}
+
+// RuleProjectLeftJoinTranspose is the match program of RuleScriptProjectLeftJoinTranspose.
+func RuleProjectLeftJoinTranspose(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	leftJoin := m.Node(project.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match LeftJoin(|x, y| P(G(x), H(y)), L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	readers := m.Concat(conjuncts, fBody)
+	gBody := m.ReadBy(x, readers)
+	m.Bind(gBody, x)
+	hBody := m.ReadBy(y, readers)
+	m.Require(hBody, NotEmpty)
+	h := m.Bind(hBody, y)
+	arguments := m.Concat(gBody, hBody)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match Project(|x, y| F(G(x), H(y)), LeftJoin(|x, y| P(G(x), H(y)), L, R))
+	f := m.Bind(fBody, arguments)
+
+	// There must be a column to drop.
+	rest := m.Without(x, gBody)
+	rest2 := m.Without(y, hBody)
+	dropped := m.Concat(rest, rest2)
+	m.Require(dropped, NotEmpty)
+
+	// H will see rows that it did not see before.
+	m.Require(hBody, Infallible)
+
+	// Check H(null) is null
+	nulls := m.Nulls(y)
+	newH := m.Apply(h, nulls)
+	isNull := m.Make(FormIsNull, newH)
+	m.Always(isNull)
+
+	// Build Project(F, LeftJoin(P, Project(G, L), Project(H, R)))
+	gColumns := m.Define(gBody)
+	newProject := m.Project(l, gColumns)
+	hColumns := m.Define(hBody)
+	newProject2 := m.Project(r, hColumns)
+	arguments2 := m.Concat(gColumns, hColumns)
+	newP := m.Apply(p, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, newProject, newProject2, newP)
+	newF := m.Apply(f, arguments2)
+	fColumns := m.Define(newF)
+	newProject3 := m.Project(newLeftJoin, fColumns)
+	return m.Finish(newProject3, fColumns, columns)
+}
+
+// RuleJoinProjectTransposeJoin is the match program of RuleScriptJoinProjectTransposeJoin.
+func RuleJoinProjectTransposeJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	project := m.Node(join.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, x)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match Join(C, Project(F, L), R)
+	conjuncts := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	c := m.Bind(cPredicate, arguments)
+
+	// Build Project(|x, y| (F(x), y), Join(|x, y| C(F(x), y), L, R))
+	arguments2 := m.Concat(fBody, columns2)
+	newC := m.Apply(c, arguments2)
+	newJoin := m.Join(KindJoin, l, r, newC)
+	fColumns := m.Define(fBody)
+	newColumns := m.Define(columns2)
+	row := m.Concat(fColumns, newColumns)
+	newProject := m.Project(newJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleJoinProjectTransposeLeftJoin is the match program of RuleScriptJoinProjectTransposeLeftJoin.
+func RuleJoinProjectTransposeLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	project := m.Node(leftJoin.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, x)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match LeftJoin(C, Project(F, L), R)
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	c := m.Bind(cPredicate, arguments)
+
+	// Build Project(|x, y| (F(x), y), LeftJoin(|x, y| C(F(x), y), L, R))
+	arguments2 := m.Concat(fBody, columns2)
+	newC := m.Apply(c, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, l, r, newC)
+	fColumns := m.Define(fBody)
+	newColumns := m.Define(columns2)
+	row := m.Concat(fColumns, newColumns)
+	newProject := m.Project(newLeftJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleJoinProjectRightTransposeJoin is the match program of RuleScriptJoinProjectRightTransposeJoin.
+func RuleJoinProjectRightTransposeJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	project := m.Node(join.Input(1), KindProject)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(project.Input(0))
+	x := m.Columns(r)
+
+	// Match Project(F, R)
+	columns2 := m.Outputs(project)
+	fBody := m.Definitions(project, columns2)
+	m.Bind(fBody, x)
+
+	// Match Join(C, L, Project(F, R))
+	conjuncts := m.Condition(join)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	c := m.Bind(cPredicate, arguments)
+
+	// Build Project(|x, y| (x, F(y)), Join(|x, y| C(x, F(y)), L, R))
+	arguments2 := m.Concat(columns, fBody)
+	newC := m.Apply(c, arguments2)
+	newJoin := m.Join(KindJoin, l, r, newC)
+	newColumns := m.Define(columns)
+	fColumns := m.Define(fBody)
+	row := m.Concat(newColumns, fColumns)
+	newProject := m.Project(newJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleJoinProjectRightTransposeRightJoin is the match program of RuleScriptJoinProjectRightTransposeRightJoin.
+func RuleJoinProjectRightTransposeRightJoin(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+	project := m.Node(rightJoin.Input(1), KindProject)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(project.Input(0))
+	x := m.Columns(r)
+
+	// Match Project(F, R)
+	columns2 := m.Outputs(project)
+	fBody := m.Definitions(project, columns2)
+	m.Bind(fBody, x)
+
+	// Match RightJoin(C, L, Project(F, R))
+	conjuncts := m.Condition(rightJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	c := m.Bind(cPredicate, arguments)
+
+	// Build Project(|x, y| (x, F(y)), RightJoin(|x, y| C(x, F(y)), L, R))
+	arguments2 := m.Concat(columns, fBody)
+	newC := m.Apply(c, arguments2)
+	newRightJoin := m.Join(KindRightJoin, l, r, newC)
+	newColumns := m.Define(columns)
+	fColumns := m.Define(fBody)
+	row := m.Concat(newColumns, fColumns)
+	newProject := m.Project(newRightJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RulePullProjectAboveLeftJoin is the match program of RuleScriptPullProjectAboveLeftJoin.
+func RulePullProjectAboveLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	project := m.Node(leftJoin.Input(1), KindProject)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(project.Input(0))
+	x := m.Columns(r)
+
+	// Match Project(F, R)
+	columns2 := m.Outputs(project)
+	fBody := m.Definitions(project, columns2)
+	f := m.Bind(fBody, x)
+	m.Require(columns2, NotEmpty)
+
+	// Match LeftJoin(C, L, Project(F, R))
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	c := m.Bind(cPredicate, arguments)
+
+	// F will see rows that it did not see before.
+	m.Require(fBody, Infallible)
+
+	// Check F(null) is null
+	nulls := m.Nulls(x)
+	newF := m.Apply(f, nulls)
+	isNull := m.Make(FormIsNull, newF)
+	m.Always(isNull)
+
+	// Build Project(|x, y| (x, F(y)), LeftJoin(|x, y| C(x, F(y)), L, R))
+	arguments2 := m.Concat(columns, fBody)
+	newC := m.Apply(c, arguments2)
+	newLeftJoin := m.Join(KindLeftJoin, l, r, newC)
+	newColumns := m.Define(columns)
+	fColumns := m.Define(fBody)
+	row := m.Concat(newColumns, fColumns)
+	newProject := m.Project(newLeftJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RulePullProjectAboveRightJoinRightJoin is the match program of RuleScriptPullProjectAboveRightJoinRightJoin.
+func RulePullProjectAboveRightJoinRightJoin(m *Match) *Replacement {
+	rightJoin := m.Node(m.Root(), KindRightJoin)
+	project := m.Node(rightJoin.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	f := m.Bind(fBody, x)
+	m.Require(columns, NotEmpty)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match RightJoin(C, Project(F, L), R)
+	conjuncts := m.Condition(rightJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	c := m.Bind(cPredicate, arguments)
+
+	// F will see rows that it did not see before.
+	m.Require(fBody, Infallible)
+
+	// Check F(null) is null
+	nulls := m.Nulls(x)
+	newF := m.Apply(f, nulls)
+	isNull := m.Make(FormIsNull, newF)
+	m.Always(isNull)
+
+	// Build Project(|x, y| (F(x), y), RightJoin(|x, y| C(F(x), y), L, R))
+	arguments2 := m.Concat(fBody, columns2)
+	newC := m.Apply(c, arguments2)
+	newRightJoin := m.Join(KindRightJoin, l, r, newC)
+	fColumns := m.Define(fBody)
+	newColumns := m.Define(columns2)
+	row := m.Concat(fColumns, newColumns)
+	newProject := m.Project(newRightJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RulePullProjectAboveRightJoinFullJoin is the match program of RuleScriptPullProjectAboveRightJoinFullJoin.
+func RulePullProjectAboveRightJoinFullJoin(m *Match) *Replacement {
+	fullJoin := m.Node(m.Root(), KindFullJoin)
+	project := m.Node(fullJoin.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	f := m.Bind(fBody, x)
+	m.Require(columns, NotEmpty)
+
+	// Match R
+	r := m.Plan(fullJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match FullJoin(C, Project(F, L), R)
+	conjuncts := m.Condition(fullJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	c := m.Bind(cPredicate, arguments)
+
+	// F will see rows that it did not see before.
+	m.Require(fBody, Infallible)
+
+	// Check F(null) is null
+	nulls := m.Nulls(x)
+	newF := m.Apply(f, nulls)
+	isNull := m.Make(FormIsNull, newF)
+	m.Always(isNull)
+
+	// Build Project(|x, y| (F(x), y), FullJoin(|x, y| C(F(x), y), L, R))
+	arguments2 := m.Concat(fBody, columns2)
+	newC := m.Apply(c, arguments2)
+	newFullJoin := m.Join(KindFullJoin, l, r, newC)
+	fColumns := m.Define(fBody)
+	newColumns := m.Define(columns2)
+	row := m.Concat(fColumns, newColumns)
+	newProject := m.Project(newFullJoin, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleJoinPushExpressions is the match program of RuleScriptJoinPushExpressions.
+func RuleJoinPushExpressions(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	c := m.Bind(cPredicate, arguments)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build Project(|(x, _), (y, _)| (x, y), Join(|(x, k), (y, j)| k = j and C(x, y), Project(|x| (x, K(x)), L), Project(|y| (y, J(y)), R)))
+	newX := m.Define(x)
+	newK := m.Define(operand)
+	row := m.Concat(newX, newK)
+	newProject := m.Project(l, row)
+	newY := m.Define(y)
+	newJ := m.Define(operand2)
+	row2 := m.Concat(newY, newJ)
+	newProject2 := m.Project(r, row2)
+	equal2 := m.Make(FormEqual, newK, newJ)
+	arguments2 := m.Concat(newX, newY)
+	newC := m.Apply(c, arguments2)
+	conjunction := m.Make(FormAnd, equal2, newC)
+	newJoin := m.Join(KindJoin, newProject, newProject2, conjunction)
+	newColumns := m.Define(newX)
+	newColumns2 := m.Define(newY)
+	row3 := m.Concat(newColumns, newColumns2)
+	newProject3 := m.Project(newJoin, row3)
+	return m.Finish(newProject3, row3, arguments)
+}
+
+// RuleReduceRightInputJoin is the match program of RuleScriptReduceRightInputJoin.
+func RuleReduceRightInputJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) = H(y) and C(x, y), L, R)
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build Join(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	m.NotYetJoined(r, KindSemiJoin, newL)
+	newK := m.Apply(k, newColumns)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newL, equal2)
+	equal3 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal3, cPredicate)
+	newJoin := m.Join(KindJoin, l, newSemiJoin, conjunction)
+	return m.Finish(newJoin, arguments, arguments)
+}
+
+// RuleReduceRightInputLeftJoin is the match program of RuleScriptReduceRightInputLeftJoin.
+func RuleReduceRightInputLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match LeftJoin(|x, y| K(x) = H(y) and C(x, y), L, R)
+	conjuncts := m.Condition(leftJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build LeftJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	m.NotYetJoined(r, KindSemiJoin, newL)
+	newK := m.Apply(k, newColumns)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newL, equal2)
+	equal3 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal3, cPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, l, newSemiJoin, conjunction)
+	return m.Finish(newLeftJoin, arguments, arguments)
+}
+
+// RuleReduceRightInputSemiJoin is the match program of RuleScriptReduceRightInputSemiJoin.
+func RuleReduceRightInputSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match SemiJoin(|x, y| K(x) = H(y) and C(x, y), L, R)
+	conjuncts := m.Condition(semiJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build SemiJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	m.NotYetJoined(r, KindSemiJoin, newL)
+	newK := m.Apply(k, newColumns)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newL, equal2)
+	equal3 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal3, cPredicate)
+	newSemiJoin2 := m.Join(KindSemiJoin, l, newSemiJoin, conjunction)
+	return m.Finish(newSemiJoin2, x, x)
+}
+
+// RuleReduceRightInputAntiJoin is the match program of RuleScriptReduceRightInputAntiJoin.
+func RuleReduceRightInputAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(antiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match AntiJoin(|x, y| K(x) = H(y) and C(x, y), L, R)
+	conjuncts := m.Condition(antiJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, y)
+	m.Bind(cPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build AntiJoin(|x, y| K(x) = H(y) and C(x, y), L, SemiJoin(|y, x| K(x) = H(y), R, L))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	m.NotYetJoined(r, KindSemiJoin, newL)
+	newK := m.Apply(k, newColumns)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newL, equal2)
+	equal3 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal3, cPredicate)
+	newAntiJoin := m.Join(KindAntiJoin, l, newSemiJoin, conjunction)
+	return m.Finish(newAntiJoin, x, x)
+}
+
+// RuleReduceRightInputByPartJoin is the match program of RuleScriptReduceRightInputByPartJoin.
+func RuleReduceRightInputByPartJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	join2 := m.Node(join.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join2.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join2.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(D, L, M)
+	conjuncts := m.Condition(join2)
+	dPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, b)
+	m.Bind(dPredicate, arguments)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R)
+	conjuncts2 := m.Condition(join)
+	movable := m.Infallible(conjuncts2)
+	equal := m.Comparing(movable, FormEqual, b, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, b)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts2, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments2 := m.Concat(a, b, y)
+	m.Bind(cPredicate, arguments2)
+
+	// M runs more than once on one side.
+	m.Deterministic(m2)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build Join(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+	newJoin := m.Join(KindJoin, l, m2, dPredicate)
+	newM := m.Renumber(m2)
+	newColumns := m.Columns(newM)
+	m.NotYetJoined(r, KindSemiJoin, newM)
+	newK := m.Apply(k, newColumns)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newM, equal2)
+	equal3 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal3, cPredicate)
+	newJoin2 := m.Join(KindJoin, newJoin, newSemiJoin, conjunction)
+	return m.Finish(newJoin2, arguments2, arguments2)
+}
+
+// RuleReduceRightInputByPartLeftJoin is the match program of RuleScriptReduceRightInputByPartLeftJoin.
+func RuleReduceRightInputByPartLeftJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	join := m.Node(leftJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(D, L, M)
+	conjuncts := m.Condition(join)
+	dPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, b)
+	m.Bind(dPredicate, arguments)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match LeftJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R)
+	conjuncts2 := m.Condition(leftJoin)
+	movable := m.Infallible(conjuncts2)
+	equal := m.Comparing(movable, FormEqual, b, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, b)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts2, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments2 := m.Concat(a, b, y)
+	m.Bind(cPredicate, arguments2)
+
+	// M runs more than once on one side.
+	m.Deterministic(m2)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build LeftJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+	newJoin := m.Join(KindJoin, l, m2, dPredicate)
+	newM := m.Renumber(m2)
+	newColumns := m.Columns(newM)
+	m.NotYetJoined(r, KindSemiJoin, newM)
+	newK := m.Apply(k, newColumns)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newM, equal2)
+	equal3 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal3, cPredicate)
+	newLeftJoin := m.Join(KindLeftJoin, newJoin, newSemiJoin, conjunction)
+	return m.Finish(newLeftJoin, arguments2, arguments2)
+}
+
+// RuleReduceRightInputByPartSemiJoin is the match program of RuleScriptReduceRightInputByPartSemiJoin.
+func RuleReduceRightInputByPartSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	join := m.Node(semiJoin.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(D, L, M)
+	conjuncts := m.Condition(join)
+	dPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, b)
+	m.Bind(dPredicate, arguments)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match SemiJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), R)
+	conjuncts2 := m.Condition(semiJoin)
+	movable := m.Infallible(conjuncts2)
+	equal := m.Comparing(movable, FormEqual, b, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k := m.Bind(operand, b)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts2, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments2 := m.Concat(a, b, y)
+	m.Bind(cPredicate, arguments2)
+
+	// M runs more than once on one side.
+	m.Deterministic(m2)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build SemiJoin(|(a, b), y| K(b) = H(y) and C(a, b, y), Join(D, L, M), SemiJoin(|y, b| K(b) = H(y), R, M))
+	newJoin := m.Join(KindJoin, l, m2, dPredicate)
+	newM := m.Renumber(m2)
+	newColumns := m.Columns(newM)
+	m.NotYetJoined(r, KindSemiJoin, newM)
+	newK := m.Apply(k, newColumns)
+	equal2 := m.Make(FormEqual, newK, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newM, equal2)
+	equal3 := m.Make(FormEqual, operand, operand2)
+	conjunction := m.Make(FormAnd, equal3, cPredicate)
+	newSemiJoin2 := m.Join(KindSemiJoin, newJoin, newSemiJoin, conjunction)
+	return m.Finish(newSemiJoin2, arguments, arguments)
+}
+
+// RuleReduceGroupsJoin is the match program of RuleScriptReduceGroupsJoin.
+func RuleReduceGroupsJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	aggregate := m.Node(join.Input(1), KindAggregate)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(aggregate.Input(0))
+	x2 := m.Columns(r)
+
+	// Match Aggregate(G, A, R)
+	k := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k)
+	m.Bind(gBody, x2)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	v := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, v)
+	m.Bind(aBody, x2)
+
+	// Match Join(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, R))
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, k)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k2 := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	h := m.Bind(operand2, k)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, k, v)
+	c := m.Bind(cPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Build Join(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, SemiJoin(|y, x| K(x) = H(G(y)), R, L)))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	m.NotYetJoined(r, KindSemiJoin, newL)
+	newK := m.Apply(k2, newColumns)
+	newH := m.Apply(h, gBody)
+	equal2 := m.Make(FormEqual, newK, newH)
+	newSemiJoin := m.Join(KindSemiJoin, r, newL, equal2)
+	newK2 := m.Define(gBody)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(newSemiJoin, newK2, newV)
+	newH2 := m.Apply(h, newK2)
+	equal3 := m.Make(FormEqual, operand, newH2)
+	arguments2 := m.Concat(x, newK2, newV)
+	newC := m.Apply(c, arguments2)
+	conjunction := m.Make(FormAnd, equal3, newC)
+	newJoin := m.Join(KindJoin, l, newAggregate, conjunction)
+	return m.Finish(newJoin, arguments2, arguments)
+}
+
+// RuleReduceGroupsSemiJoin is the match program of RuleScriptReduceGroupsSemiJoin.
+func RuleReduceGroupsSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	aggregate := m.Node(semiJoin.Input(1), KindAggregate)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(aggregate.Input(0))
+	x2 := m.Columns(r)
+
+	// Match Aggregate(G, A, R)
+	k := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k)
+	m.Bind(gBody, x2)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	v := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, v)
+	m.Bind(aBody, x2)
+
+	// Match SemiJoin(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, R))
+	conjuncts := m.Condition(semiJoin)
+	movable := m.Infallible(conjuncts)
+	equal := m.Comparing(movable, FormEqual, x, k)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	k2 := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	h := m.Bind(operand2, k)
+	rest := m.Without(conjuncts, equal)
+	cPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, k, v)
+	c := m.Bind(cPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Build SemiJoin(|x, (k, v)| K(x) = H(k) and C(x, k, v), L, Aggregate(G, A, SemiJoin(|y, x| K(x) = H(G(y)), R, L)))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	m.NotYetJoined(r, KindSemiJoin, newL)
+	newK := m.Apply(k2, newColumns)
+	newH := m.Apply(h, gBody)
+	equal2 := m.Make(FormEqual, newK, newH)
+	newSemiJoin := m.Join(KindSemiJoin, r, newL, equal2)
+	newK2 := m.Define(gBody)
+	newV := m.Define(aBody)
+	newAggregate := m.Aggregate(newSemiJoin, newK2, newV)
+	newH2 := m.Apply(h, newK2)
+	equal3 := m.Make(FormEqual, operand, newH2)
+	arguments2 := m.Concat(x, newK2, newV)
+	newC := m.Apply(c, arguments2)
+	conjunction := m.Make(FormAnd, equal3, newC)
+	newSemiJoin2 := m.Join(KindSemiJoin, l, newAggregate, conjunction)
+	return m.Finish(newSemiJoin2, x, x)
+}
+
+// RuleGroupJoinToWindow is the match program of RuleScriptGroupJoinToWindow.
+func RuleGroupJoinToWindow(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	aggregate := m.Node(join.Input(1), KindAggregate)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match L
+	l2 := m.Plan(aggregate.Input(0))
+	m.SamePlan(l, l2)
+	x2 := m.Columns(l2)
+	m.SameTypes(x, x2)
+
+	// Match Aggregate(G, A, L)
+	k := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k)
+	g := m.Bind(gBody, x2)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	v := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, v)
+	a := m.Bind(aBody, x2)
+
+	// Match Join(|x, (k, v)| G(x) = k and P(x, k, v), L, Aggregate(G, A, L))
+	conjuncts := m.Condition(join)
+	movable := m.Infallible(conjuncts)
+	newG := m.Apply(g, x)
+	equal := m.Comparing(movable, FormEqual, newG, k)
+	operand := m.Operands(equal, FormEqual, 0)
+	equal2 := m.Translate(newG, operand, equal)
+	operand2 := m.Operands(equal2, FormEqual, 0)
+	m.Same(operand2, newG)
+	operand3 := m.Operands(equal2, FormEqual, 1)
+	m.Same(operand3, k)
+	rest := m.Without(conjuncts, equal2)
+	pPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, k, v)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Project(|x, v| (x, (G(x), v)), Filter(|x, v| P(x, G(x), v), Window(G, A, Filter(|x| G(x) is not null, L))))
+	isNotNull := m.Make(FormIsNotNull, newG)
+	newFilter := m.Filter(l, isNotNull)
+	newA := m.Apply(a, x)
+	newV := m.Define(newA)
+	newWindow := m.Window(newFilter, newG, newV)
+	arguments2 := m.Concat(x, newG, newV)
+	newP := m.Apply(p, arguments2)
+	newFilter2 := m.Filter(newWindow, newP)
+	newColumns := m.Define(x)
+	gColumns := m.Define(newG)
+	newColumns2 := m.Define(newV)
+	row := m.Concat(newColumns, gColumns, newColumns2)
+	newProject := m.Project(newFilter2, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleReduceFirstOfThree is the match program of RuleScriptReduceFirstOfThree.
+func RuleReduceFirstOfThree(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	join2 := m.Node(join.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join2.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join2.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join2)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, b)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	c := m.Columns(r)
+
+	// Match Join(|(a, b), c| K(a) = H(c) and Q(a, b, c), Join(C, L, M), R)
+	conjuncts2 := m.Condition(join)
+	movable := m.Infallible(conjuncts2)
+	equal := m.Comparing(movable, FormEqual, a, c)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, a)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	h := m.Bind(operand2, c)
+	rest := m.Without(conjuncts2, equal)
+	qPredicate := m.Make(FormAnd, rest)
+	arguments2 := m.Concat(a, b, c)
+	q := m.Bind(qPredicate, arguments2)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Join(|(a, b), c| K(a) = H(c) and Q(a, b, c), Join(C, SemiJoin(|a, c| K(a) = H(c), L, R), M), R)
+	m.NotYetJoined(l, KindSemiJoin, r)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, equal2)
+	newJoin := m.Join(KindJoin, newSemiJoin, m2, cPredicate)
+	newR := m.Renumber(r)
+	newColumns := m.Columns(newR)
+	newH := m.Apply(h, newColumns)
+	equal3 := m.Make(FormEqual, operand, newH)
+	arguments3 := m.Concat(a, b, newColumns)
+	newQ := m.Apply(q, arguments3)
+	conjunction := m.Make(FormAnd, equal3, newQ)
+	newJoin2 := m.Join(KindJoin, newJoin, newR, conjunction)
+	return m.Finish(newJoin2, arguments3, arguments2)
+}
+
+// RuleReduceSecondOfThree is the match program of RuleScriptReduceSecondOfThree.
+func RuleReduceSecondOfThree(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	join2 := m.Node(join.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join2.Input(0))
+	a := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join2.Input(1))
+	b := m.Columns(m2)
+
+	// Match Join(C, L, M)
+	conjuncts := m.Condition(join2)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(a, b)
+	m.Bind(cPredicate, arguments)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	c := m.Columns(r)
+
+	// Match Join(|(a, b), c| K(b) = H(c) and Q(a, b, c), Join(C, L, M), R)
+	conjuncts2 := m.Condition(join)
+	movable := m.Infallible(conjuncts2)
+	equal := m.Comparing(movable, FormEqual, b, c)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, b)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	h := m.Bind(operand2, c)
+	rest := m.Without(conjuncts2, equal)
+	qPredicate := m.Make(FormAnd, rest)
+	arguments2 := m.Concat(a, b, c)
+	q := m.Bind(qPredicate, arguments2)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Join(|(a, b), c| K(b) = H(c) and Q(a, b, c), Join(C, L, SemiJoin(|b, c| K(b) = H(c), M, R)), R)
+	m.NotYetJoined(m2, KindSemiJoin, r)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, m2, r, equal2)
+	newJoin := m.Join(KindJoin, l, newSemiJoin, cPredicate)
+	newR := m.Renumber(r)
+	newColumns := m.Columns(newR)
+	newH := m.Apply(h, newColumns)
+	equal3 := m.Make(FormEqual, operand, newH)
+	arguments3 := m.Concat(a, b, newColumns)
+	newQ := m.Apply(q, arguments3)
+	conjunction := m.Make(FormAnd, equal3, newQ)
+	newJoin2 := m.Join(KindJoin, newJoin, newR, conjunction)
+	return m.Finish(newJoin2, arguments3, arguments2)
+}
+
+// RuleCorrelatedGroupsToWindow is the match program of RuleScriptCorrelatedGroupsToWindow.
+func RuleCorrelatedGroupsToWindow(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	join := m.Node(semiJoin.Input(0), KindJoin)
+	project := m.Node(semiJoin.Input(1), KindProject)
+	aggregate := m.Node(project.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match M
+	m2 := m.Plan(join.Input(1))
+	y := m.Columns(m2)
+
+	// Match Join(|x, y| G(x) = K(y), L, M)
+	conjuncts := m.Condition(join)
+	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	g := m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	k := m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	m.Require(rest, Empty)
+
+	// Match L
+	l2 := m.Plan(aggregate.Input(0))
+	m.SamePlan(l, l2)
+	x2 := m.Columns(l2)
+	m.SameTypes(x, x2)
+
+	// Match Aggregate(G, A, L)
+	k2 := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k2)
+	newG := m.Apply(g, x2)
+	k3 := m.Translate(newG, gBody, k2)
+	m.SameTypes(operand, k3)
+	rest2 := m.Without(k2, k3)
+	m.Require(rest2, Empty)
+	v := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, v)
+	a := m.Bind(aBody, x2)
+
+	// Match Project(|k, v| (k, H(v)), Aggregate(G, A, L))
+	columns := m.Outputs(project)
+	candidates := m.Definitions(project, columns)
+	k4 := m.Translate(k3, candidates, columns)
+	m.SameTypes(operand, k4)
+	rest3 := m.Without(columns, k4)
+	hBody := m.Definitions(project, rest3)
+	h := m.Bind(hBody, v)
+
+	// Match SemiJoin(|(x, y), (k, h)| K(y) = k and P(x, y, h), Join(|x, y| G(x) = K(y), L, M), Project(|k, v| (k, H(v)), Aggregate(G, A, L)))
+	conjuncts2 := m.Condition(semiJoin)
+	movable := m.Infallible(conjuncts2)
+	equal2 := m.Comparing(movable, FormEqual, operand2, k4)
+	operand3 := m.Operands(equal2, FormEqual, 0)
+	equal3 := m.Translate(operand2, operand3, equal2)
+	operand4 := m.Operands(equal3, FormEqual, 0)
+	m.Same(operand4, operand2)
+	operand5 := m.Operands(equal3, FormEqual, 1)
+	m.Same(operand5, k4)
+	rest4 := m.Without(conjuncts2, equal3)
+	pPredicate := m.Make(FormAnd, rest4)
+	arguments := m.Concat(x, y, rest3)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// M runs more than once on one side.
+	m.Deterministic(m2)
+
+	// K will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// H will see rows that it did not see before.
+	m.Require(hBody, Infallible)
+
+	// Build Project(|(x, _), y| (x, y), Filter(|(x, v), y| P(x, y, H(v)), Join(|(x, _), y| G(x) = K(y), Window(G, A, SemiJoin(|x, y| G(x) = K(y), L, M)), M)))
+	equal4 := m.Make(FormEqual, operand, operand2)
+	newSemiJoin := m.Join(KindSemiJoin, l, m2, equal4)
+	newA := m.Apply(a, x)
+	newV := m.Define(newA)
+	newWindow := m.Window(newSemiJoin, operand, newV)
+	newM := m.Renumber(m2)
+	newColumns := m.Columns(newM)
+	newK := m.Apply(k, newColumns)
+	equal5 := m.Make(FormEqual, operand, newK)
+	newJoin := m.Join(KindJoin, newWindow, newM, equal5)
+	newH := m.Apply(h, newV)
+	arguments2 := m.Concat(x, newColumns, newH)
+	newP := m.Apply(p, arguments2)
+	newFilter := m.Filter(newJoin, newP)
+	newColumns2 := m.Define(x)
+	newColumns3 := m.Define(newColumns)
+	row := m.Concat(newColumns2, newColumns3)
+	newProject := m.Project(newFilter, row)
+	row2 := m.Concat(x, y)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleScalarJoinToWindow is the match program of RuleScriptScalarJoinToWindow.
+func RuleScalarJoinToWindow(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	scalarAggregate := m.Node(join.Input(1), KindScalarAggregate)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match L
+	l2 := m.Plan(scalarAggregate.Input(0))
+	m.SamePlan(l, l2)
+	x := m.Columns(l2)
+	m.SameTypes(columns, x)
+
+	// Match ScalarAggregate(A, L)
+	columns2 := m.Outputs(scalarAggregate)
+	aBody := m.Definitions(scalarAggregate, columns2)
+	a := m.Bind(aBody, x)
+
+	// Match Join(P, L, ScalarAggregate(A, L))
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Filter(P, Window(|_| (), A, L))
+	nothing := m.Concat()
+	newA := m.Apply(a, columns)
+	aColumns := m.Define(newA)
+	newWindow := m.Window(l, nothing, aColumns)
+	arguments2 := m.Concat(columns, aColumns)
+	newP := m.Apply(p, arguments2)
+	newFilter := m.Filter(newWindow, newP)
+	return m.Finish(newFilter, arguments2, arguments)
+}
+
+// RuleGrandTotalToWindow is the match program of RuleScriptGrandTotalToWindow.
+func RuleGrandTotalToWindow(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	aggregate := m.Node(join.Input(0), KindAggregate)
+	scalarAggregate := m.Node(join.Input(1), KindScalarAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| (A(x), sum(F(x))), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, columns2)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, x)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	f := m.Bind(operand2, x)
+	columns3 := m.Translate(sum2, candidates, columns2)
+	m.Require(columns3, Num)
+	rest := m.Without(columns2, columns3)
+	aBody := m.Definitions(aggregate, rest)
+	m.Bind(aBody, x)
+
+	// Match L
+	l2 := m.Plan(scalarAggregate.Input(0))
+	m.SamePlan(l, l2)
+	x2 := m.Columns(l2)
+	m.SameTypes(x, x2)
+
+	// Match ScalarAggregate(|x| sum(F(x)), L)
+	columns4 := m.Outputs(scalarAggregate)
+	candidates3 := m.Definitions(scalarAggregate, columns4)
+	sum3 := m.Having(candidates3, FormSum)
+	newF := m.Apply(f, x2)
+	candidates4 := m.Reading(sum3, newF)
+	sum4 := m.First(candidates4)
+	operand3 := m.Operands(sum4, FormSum, 0)
+	operand4 := m.Uncast(operand3)
+	m.Same(operand4, newF)
+	m.Same(candidates3, sum4)
+	m.Require(columns4, Num)
+
+	// Match Join(P, Aggregate(G, |x| (A(x), sum(F(x))), L), ScalarAggregate(|x| sum(F(x)), L))
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, rest, columns3, columns4)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Filter(P, Window(|_| (), |_, (_, s)| sum(s), Aggregate(G, |x| (A(x), sum(F(x))), L)))
+	gColumns := m.Define(gBody)
+	aColumns := m.Define(aBody)
+	sum5 := m.Make(FormSum, operand2)
+	newS := m.Define(sum5)
+	row := m.Concat(aColumns, newS)
+	newAggregate := m.Aggregate(l, gColumns, row)
+	nothing := m.Concat()
+	sum6 := m.Make(FormSum, newS)
+	newColumns := m.Define(sum6)
+	newWindow := m.Window(newAggregate, nothing, newColumns)
+	converted := m.Convert(newS, columns3)
+	converted2 := m.Convert(newColumns, columns4)
+	arguments2 := m.Concat(gColumns, aColumns, converted, converted2)
+	newP := m.Apply(p, arguments2)
+	newFilter := m.Filter(newWindow, newP)
+	row2 := m.Concat(gColumns, aColumns, newS, newColumns)
+	return m.Finish(newFilter, row2, arguments)
+}
+
+// RuleMergeSums is the match program of RuleScriptMergeSums.
+func RuleMergeSums(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	aggregate2 := m.Node(aggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate2.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| sum(F(x)), L)
+	k := m.Keys(aggregate2)
+	gBody := m.Definitions(aggregate2, k)
+	m.Bind(gBody, x)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	s := m.Outputs(aggregate2)
+	candidates := m.Definitions(aggregate2, s)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, x)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	m.Bind(operand2, x)
+	m.Same(candidates, sum2)
+	m.Require(s, Num)
+
+	// Match Aggregate(|k, _| H(k), |_, s| sum(s), Aggregate(G, |x| sum(F(x)), L))
+	columns := m.Keys(aggregate)
+	hBody := m.Definitions(aggregate, columns)
+	h := m.Bind(hBody, k)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates3 := m.Definitions(aggregate, columns2)
+	sum3 := m.Having(candidates3, FormSum)
+	candidates4 := m.Reading(sum3, s)
+	sum4 := m.First(candidates4)
+	operand3 := m.Operands(sum4, FormSum, 0)
+	operand4 := m.Uncast(operand3)
+	m.Same(operand4, s)
+	m.Same(candidates3, sum4)
+	m.Require(columns2, Num)
+
+	// Build Aggregate(|x| H(G(x)), |x| sum(F(x)), L)
+	newH := m.Apply(h, gBody)
+	hColumns := m.Define(newH)
+	sum5 := m.Make(FormSum, operand2)
+	newColumns := m.Define(sum5)
+	newAggregate := m.Aggregate(l, hColumns, newColumns)
+	row := m.Concat(hColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate, row, row2)
+}
+
+// RuleMergeScalarCount is the match program of RuleScriptMergeScalarCount.
+func RuleMergeScalarCount(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	aggregate := m.Node(scalarAggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |_| count(), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	n := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, n)
+	countRows := m.Having(candidates, FormCountRows)
+	countRows2 := m.First(countRows)
+	m.Same(candidates, countRows2)
+	m.Require(n, Num)
+
+	// Match ScalarAggregate(|_, n| sum(n), Aggregate(G, |_| count(), L))
+	columns2 := m.Outputs(scalarAggregate)
+	candidates2 := m.Definitions(scalarAggregate, columns2)
+	sum := m.Having(candidates2, FormSum)
+	candidates3 := m.Reading(sum, n)
+	sum2 := m.First(candidates3)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Same(operand2, n)
+	m.Same(candidates2, sum2)
+	m.Require(columns2, Num)
+
+	// Build Project(|n| if n = 0 then null else n, ScalarAggregate(|_| count(), L))
+	countRows3 := m.Make(FormCountRows)
+	newN := m.Define(countRows3)
+	newScalarAggregate := m.ScalarAggregate(l, newN)
+	literal := m.Make(FormNumber(0))
+	equal := m.Make(FormEqual, newN, literal)
+	nulls := m.Nulls(literal)
+	choice := m.Make(FormIf, equal, nulls, newN)
+	newColumns := m.Define(choice)
+	newProject := m.Project(newScalarAggregate, newColumns)
+	return m.Finish(newProject, newColumns, columns2)
+}
+
+// RuleMergeCounts is the match program of RuleScriptMergeCounts.
+func RuleMergeCounts(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	aggregate2 := m.Node(aggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate2.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |_| count(), L)
+	k := m.Keys(aggregate2)
+	gBody := m.Definitions(aggregate2, k)
+	m.Bind(gBody, x)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	n := m.Outputs(aggregate2)
+	candidates := m.Definitions(aggregate2, n)
+	countRows := m.Having(candidates, FormCountRows)
+	countRows2 := m.First(countRows)
+	m.Same(candidates, countRows2)
+	m.Require(n, Num)
+
+	// Match Aggregate(|k, _| H(k), |_, n| sum(n), Aggregate(G, |_| count(), L))
+	columns := m.Keys(aggregate)
+	hBody := m.Definitions(aggregate, columns)
+	h := m.Bind(hBody, k)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates2 := m.Definitions(aggregate, columns2)
+	sum := m.Having(candidates2, FormSum)
+	candidates3 := m.Reading(sum, n)
+	sum2 := m.First(candidates3)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Same(operand2, n)
+	m.Same(candidates2, sum2)
+	m.Require(columns2, Num)
+
+	// Build Aggregate(|x| H(G(x)), |_| count(), L)
+	newH := m.Apply(h, gBody)
+	hColumns := m.Define(newH)
+	countRows3 := m.Make(FormCountRows)
+	newColumns := m.Define(countRows3)
+	newAggregate := m.Aggregate(l, hColumns, newColumns)
+	row := m.Concat(hColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate, row, row2)
+}
+
+// RuleMergeExtremesMin is the match program of RuleScriptMergeExtremesMin.
+func RuleMergeExtremesMin(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	aggregate2 := m.Node(aggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate2.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| min(F(x)), L)
+	k := m.Keys(aggregate2)
+	gBody := m.Definitions(aggregate2, k)
+	m.Bind(gBody, x)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	m2 := m.Outputs(aggregate2)
+	candidates := m.Definitions(aggregate2, m2)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, m2)
+
+	// Match Aggregate(|k, _| H(k), |_, m| min(m), Aggregate(G, |x| min(F(x)), L))
+	columns := m.Keys(aggregate)
+	hBody := m.Definitions(aggregate, columns)
+	h := m.Bind(hBody, k)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates3 := m.Definitions(aggregate, columns2)
+	min3 := m.Having(candidates3, FormMin)
+	candidates4 := m.Reading(min3, m2)
+	min4 := m.First(candidates4)
+	operand2 := m.Operands(min4, FormMin, 0)
+	m.Same(operand2, m2)
+	m.Same(candidates3, min4)
+	m.SameTypes(operand, columns2)
+
+	// Build Aggregate(|x| H(G(x)), |x| min(F(x)), L)
+	newH := m.Apply(h, gBody)
+	hColumns := m.Define(newH)
+	min5 := m.Make(FormMin, operand)
+	newColumns := m.Define(min5)
+	newAggregate := m.Aggregate(l, hColumns, newColumns)
+	row := m.Concat(hColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate, row, row2)
+}
+
+// RuleMergeExtremesMax is the match program of RuleScriptMergeExtremesMax.
+func RuleMergeExtremesMax(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	aggregate2 := m.Node(aggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate2.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| max(F(x)), L)
+	k := m.Keys(aggregate2)
+	gBody := m.Definitions(aggregate2, k)
+	m.Bind(gBody, x)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	m2 := m.Outputs(aggregate2)
+	candidates := m.Definitions(aggregate2, m2)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, x)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, m2)
+
+	// Match Aggregate(|k, _| H(k), |_, m| max(m), Aggregate(G, |x| max(F(x)), L))
+	columns := m.Keys(aggregate)
+	hBody := m.Definitions(aggregate, columns)
+	h := m.Bind(hBody, k)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	columns2 := m.Outputs(aggregate)
+	candidates3 := m.Definitions(aggregate, columns2)
+	max3 := m.Having(candidates3, FormMax)
+	candidates4 := m.Reading(max3, m2)
+	max4 := m.First(candidates4)
+	operand2 := m.Operands(max4, FormMax, 0)
+	m.Same(operand2, m2)
+	m.Same(candidates3, max4)
+	m.SameTypes(operand, columns2)
+
+	// Build Aggregate(|x| H(G(x)), |x| max(F(x)), L)
+	newH := m.Apply(h, gBody)
+	hColumns := m.Define(newH)
+	max5 := m.Make(FormMax, operand)
+	newColumns := m.Define(max5)
+	newAggregate := m.Aggregate(l, hColumns, newColumns)
+	row := m.Concat(hColumns, newColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newAggregate, row, row2)
+}
+
+// RuleMergeScalarAggregateSum is the match program of RuleScriptMergeScalarAggregateSum.
+func RuleMergeScalarAggregateSum(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	aggregate := m.Node(scalarAggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| sum(F(x)), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	m2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, m2)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, x)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	m.Bind(operand2, x)
+	m.Same(candidates, sum2)
+	m.Require(m2, Num)
+
+	// Match ScalarAggregate(|_, m| sum(m), Aggregate(G, |x| sum(F(x)), L))
+	columns2 := m.Outputs(scalarAggregate)
+	candidates3 := m.Definitions(scalarAggregate, columns2)
+	sum3 := m.Having(candidates3, FormSum)
+	candidates4 := m.Reading(sum3, m2)
+	sum4 := m.First(candidates4)
+	operand3 := m.Operands(sum4, FormSum, 0)
+	operand4 := m.Uncast(operand3)
+	m.Same(operand4, m2)
+	m.Same(candidates3, sum4)
+	m.Require(columns2, Num)
+
+	// Build ScalarAggregate(|x| sum(F(x)), L)
+	sum5 := m.Make(FormSum, operand2)
+	newColumns := m.Define(sum5)
+	newScalarAggregate := m.ScalarAggregate(l, newColumns)
+	return m.Finish(newScalarAggregate, newColumns, columns2)
+}
+
+// RuleMergeScalarAggregateMin is the match program of RuleScriptMergeScalarAggregateMin.
+func RuleMergeScalarAggregateMin(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	aggregate := m.Node(scalarAggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| min(F(x)), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	m2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, m2)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, m2)
+
+	// Match ScalarAggregate(|_, m| min(m), Aggregate(G, |x| min(F(x)), L))
+	columns2 := m.Outputs(scalarAggregate)
+	candidates3 := m.Definitions(scalarAggregate, columns2)
+	min3 := m.Having(candidates3, FormMin)
+	candidates4 := m.Reading(min3, m2)
+	min4 := m.First(candidates4)
+	operand2 := m.Operands(min4, FormMin, 0)
+	m.Same(operand2, m2)
+	m.Same(candidates3, min4)
+	m.SameTypes(operand, columns2)
+
+	// Build ScalarAggregate(|x| min(F(x)), L)
+	min5 := m.Make(FormMin, operand)
+	newColumns := m.Define(min5)
+	newScalarAggregate := m.ScalarAggregate(l, newColumns)
+	return m.Finish(newScalarAggregate, newColumns, columns2)
+}
+
+// RuleMergeScalarAggregateMax is the match program of RuleScriptMergeScalarAggregateMax.
+func RuleMergeScalarAggregateMax(m *Match) *Replacement {
+	scalarAggregate := m.Node(m.Root(), KindScalarAggregate)
+	aggregate := m.Node(scalarAggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, |x| max(F(x)), L)
+	columns := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, columns)
+	m.Bind(gBody, x)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+	m2 := m.Outputs(aggregate)
+	candidates := m.Definitions(aggregate, m2)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, x)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, m2)
+
+	// Match ScalarAggregate(|_, m| max(m), Aggregate(G, |x| max(F(x)), L))
+	columns2 := m.Outputs(scalarAggregate)
+	candidates3 := m.Definitions(scalarAggregate, columns2)
+	max3 := m.Having(candidates3, FormMax)
+	candidates4 := m.Reading(max3, m2)
+	max4 := m.First(candidates4)
+	operand2 := m.Operands(max4, FormMax, 0)
+	m.Same(operand2, m2)
+	m.Same(candidates3, max4)
+	m.SameTypes(operand, columns2)
+
+	// Build ScalarAggregate(|x| max(F(x)), L)
+	max5 := m.Make(FormMax, operand)
+	newColumns := m.Define(max5)
+	newScalarAggregate := m.ScalarAggregate(l, newColumns)
+	return m.Finish(newScalarAggregate, newColumns, columns2)
+}
+
+// RuleMergeGroupings is the match program of RuleScriptMergeGroupings.
+func RuleMergeGroupings(m *Match) *Replacement {
+	aggregate := m.Node(m.Root(), KindAggregate)
+	aggregate2 := m.Node(aggregate.Input(0), KindAggregate)
+
+	// Match L
+	l := m.Plan(aggregate2.Input(0))
+	x := m.Columns(l)
+
+	// Match Aggregate(G, A, L)
+	k := m.Keys(aggregate2)
+	gBody := m.Definitions(aggregate2, k)
+	m.Bind(gBody, x)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	columns := m.Outputs(aggregate2)
+	aBody := m.Definitions(aggregate2, columns)
+	m.Bind(aBody, x)
+
+	// Match Aggregate(|k, _| H(k), |_| (), Aggregate(G, A, L))
+	columns2 := m.Keys(aggregate)
+	hBody := m.Definitions(aggregate, columns2)
+	h := m.Bind(hBody, k)
+	m.Require(columns2, NotEmpty)
+	m.Require(columns2, Substitutable)
+	columns3 := m.Outputs(aggregate)
+	m.Require(columns3, Empty)
+
+	// Build Aggregate(|x| H(G(x)), |_| (), L)
+	newH := m.Apply(h, gBody)
+	hColumns := m.Define(newH)
+	nothing := m.Concat()
+	newAggregate := m.Aggregate(l, hColumns, nothing)
+	return m.Finish(newAggregate, hColumns, columns2)
+}
+
 // RuleNotInToAntiJoin is the match program of RuleScriptNotInToAntiJoin.
 func RuleNotInToAntiJoin(m *Match) *Replacement {
 	notIn := m.Operator(m.Root(), "NotIn")
@@ -2377,6 +10447,9 @@ func RuleNotInToAntiJoin(m *Match) *Replacement {
 
 	// J will see rows that it did not see before.
 	m.Require(argument2, Infallible)
+
+	// The result does not keep to the order of L.
+	m.Unordered(l)
 
 	// Check every(|x| K(x) is not null, L)
 	isNotNull := m.Make(FormIsNotNull, argument)
@@ -2499,42 +10572,395 @@ func RuleSemiJoinFilterTranspose(m *Match) *Replacement {
 	return m.Finish(newFilter, x, x)
 }
 
-// RuleSemiJoinJoinTranspose is the match program of RuleScriptSemiJoinJoinTranspose.
-func RuleSemiJoinJoinTranspose(m *Match) *Replacement {
-	semiJoin := m.Node(m.Root(), KindSemiJoin)
-	join := m.Node(semiJoin.Input(0), KindJoin)
+// RuleAntiJoinAggregateTranspose is the match program of RuleScriptAntiJoinAggregateTranspose.
+func RuleAntiJoinAggregateTranspose(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	aggregate := m.Node(antiJoin.Input(0), KindAggregate)
 
 	// Match L
-	l := m.Plan(join.Input(0))
+	l := m.Plan(aggregate.Input(0))
 	x := m.Columns(l)
 
-	// Match M
-	m2 := m.Plan(join.Input(1))
-	columns := m.Columns(m2)
+	// Match Aggregate(G, A, L)
+	k := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k)
+	m.Bind(gBody, x)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	columns := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns)
+	m.Bind(aBody, x)
 
-	// Match Join(C, L, M)
-	conjuncts := m.Condition(join)
-	cPredicate := m.Make(FormAnd, conjuncts)
-	arguments := m.Concat(x, columns)
-	m.Bind(cPredicate, arguments)
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match AntiJoin(|(k, _), y| P(k, y), Aggregate(G, A, L), R)
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(k, y)
+	p := m.Bind(pPredicate, arguments)
+
+	// Build Aggregate(G, A, AntiJoin(|x, y| P(G(x), y), L, R))
+	arguments2 := m.Concat(gBody, y)
+	newP := m.Apply(p, arguments2)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, newP)
+	gColumns := m.Define(gBody)
+	aColumns := m.Define(aBody)
+	newAggregate := m.Aggregate(newAntiJoin, gColumns, aColumns)
+	row := m.Concat(gColumns, aColumns)
+	row2 := m.Concat(k, columns)
+	return m.Finish(newAggregate, row, row2)
+}
+
+// RuleAntiJoinProjectTranspose is the match program of RuleScriptAntiJoinProjectTranspose.
+func RuleAntiJoinProjectTranspose(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	project := m.Node(antiJoin.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	m.Bind(fBody, x)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match AntiJoin(P, Project(F, L), R)
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// Build Project(F, AntiJoin(|x, y| P(F(x), y), L, R))
+	arguments2 := m.Concat(fBody, columns2)
+	newP := m.Apply(p, arguments2)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, newP)
+	fColumns := m.Define(fBody)
+	newProject := m.Project(newAntiJoin, fColumns)
+	return m.Finish(newProject, fColumns, columns)
+}
+
+// RuleRemoveAggregateInSemiJoinSemiJoin is the match program of RuleScriptRemoveAggregateInSemiJoinSemiJoin.
+func RuleRemoveAggregateInSemiJoinSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	aggregate := m.Node(semiJoin.Input(1), KindAggregate)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(aggregate.Input(0))
+	x2 := m.Columns(r)
+
+	// Match Aggregate(G, A, R)
+	k := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k)
+	m.Bind(gBody, x2)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	columns := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns)
+	m.Bind(aBody, x2)
+
+	// Match SemiJoin(|x, (k, _)| P(x, k), L, Aggregate(G, A, R))
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, k)
+	p := m.Bind(pPredicate, arguments)
+
+	// Build SemiJoin(|x, y| P(x, G(y)), L, R)
+	arguments2 := m.Concat(x, gBody)
+	newP := m.Apply(p, arguments2)
+	newSemiJoin := m.Join(KindSemiJoin, l, r, newP)
+	return m.Finish(newSemiJoin, x, x)
+}
+
+// RuleRemoveAggregateInSemiJoinAntiJoin is the match program of RuleScriptRemoveAggregateInSemiJoinAntiJoin.
+func RuleRemoveAggregateInSemiJoinAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	aggregate := m.Node(antiJoin.Input(1), KindAggregate)
+
+	// Match L
+	l := m.Plan(antiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(aggregate.Input(0))
+	x2 := m.Columns(r)
+
+	// Match Aggregate(G, A, R)
+	k := m.Keys(aggregate)
+	gBody := m.Definitions(aggregate, k)
+	m.Bind(gBody, x2)
+	m.Require(k, NotEmpty)
+	m.Require(k, Substitutable)
+	columns := m.Outputs(aggregate)
+	aBody := m.Definitions(aggregate, columns)
+	m.Bind(aBody, x2)
+
+	// Match AntiJoin(|x, (k, _)| P(x, k), L, Aggregate(G, A, R))
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, k)
+	p := m.Bind(pPredicate, arguments)
+
+	// Build AntiJoin(|x, y| P(x, G(y)), L, R)
+	arguments2 := m.Concat(x, gBody)
+	newP := m.Apply(p, arguments2)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, newP)
+	return m.Finish(newAntiJoin, x, x)
+}
+
+// RuleRemoveForeignKeySemiJoin is the match program of RuleScriptRemoveForeignKeySemiJoin.
+func RuleRemoveForeignKeySemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
 
 	// Match R
 	r := m.Plan(semiJoin.Input(1))
-	z := m.Columns(r)
+	y := m.Columns(r)
 
-	// Match SemiJoin(|(x, _), z| P(x, z), Join(C, L, M), R)
-	conjuncts2 := m.Condition(semiJoin)
-	pPredicate := m.Make(FormAnd, conjuncts2)
-	arguments2 := m.Concat(x, z)
-	m.Bind(pPredicate, arguments2)
+	// Match SemiJoin(|x, y| K(x) = J(y), L, R)
+	conjuncts := m.Condition(semiJoin)
+	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	m.Require(rest, Empty)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Check references(K, L, J, R)
+	m.References(l, operand, r, operand2)
+
+	// Build Filter(|x| K(x) is not null, L)
+	isNotNull := m.Make(FormIsNotNull, operand)
+	newFilter := m.Filter(l, isNotNull)
+	return m.Finish(newFilter, x, x)
+}
+
+// RuleRemoveForeignKeyAntiJoin is the match program of RuleScriptRemoveForeignKeyAntiJoin.
+func RuleRemoveForeignKeyAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(antiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match AntiJoin(|x, y| K(x) = J(y), L, R)
+	conjuncts := m.Condition(antiJoin)
+	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	m.Require(rest, Empty)
+
+	// K will see rows that it did not see before.
+	m.Require(operand, Infallible)
+
+	// Check references(K, L, J, R)
+	m.References(l, operand, r, operand2)
+
+	// Build Filter(|x| not K(x) is not null, L)
+	isNotNull := m.Make(FormIsNotNull, operand)
+	not := m.Make(FormNot, isNotNull)
+	newFilter := m.Filter(l, not)
+	return m.Finish(newFilter, x, x)
+}
+
+// RuleSemiJoinToJoin is the match program of RuleScriptSemiJoinToJoin.
+func RuleSemiJoinToJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match SemiJoin(|x, y| K(x) = J(y), L, R)
+	conjuncts := m.Condition(semiJoin)
+	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	m.Require(rest, Empty)
+
+	// J will see rows that it did not see before.
+	m.Require(operand2, Infallible)
+
+	// Build Project(|x, _| x, Join(|x, (j, _)| K(x) = j, L, Aggregate(J, |_| (), R)))
+	newJ := m.Define(operand2)
+	nothing := m.Concat()
+	newAggregate := m.Aggregate(r, newJ, nothing)
+	equal2 := m.Make(FormEqual, operand, newJ)
+	newJoin := m.Join(KindJoin, l, newAggregate, equal2)
+	newColumns := m.Define(x)
+	newProject := m.Project(newJoin, newColumns)
+	return m.Finish(newProject, newColumns, x)
+}
+
+// RuleRemoveRedundantSemiJoin is the match program of RuleScriptRemoveRedundantSemiJoin.
+func RuleRemoveRedundantSemiJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	semiJoin := m.Node(join.Input(0), KindSemiJoin)
+
+	// Match L
+	l := m.Plan(semiJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match SemiJoin(P, L, R)
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// Match R
+	r2 := m.Plan(join.Input(1))
+	m.SamePlan(r, r2)
+	columns3 := m.Columns(r2)
+	m.SameTypes(columns2, columns3)
+
+	// Match Join(P, SemiJoin(P, L, R), R)
+	conjuncts2 := m.Condition(join)
+	arguments2 := m.Concat(columns, columns3)
+	newP := m.Apply(p, arguments2)
+	expected := m.Split(newP, FormAnd)
+	rest := m.Without(conjuncts2, expected)
+	m.Require(rest, Empty)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
+
+	// Build Join(P, L, R)
+	newJoin := m.Join(KindJoin, l, r, pPredicate)
+	return m.Finish(newJoin, arguments, arguments2)
+}
+
+// RuleLeftJoinAddRedundantSemiJoin is the match program of RuleScriptLeftJoinAddRedundantSemiJoin.
+func RuleLeftJoinAddRedundantSemiJoin(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns2 := m.Columns(r)
+
+	// Match LeftJoin(P, L, R)
+	conjuncts := m.Condition(leftJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build LeftJoin(P, L, SemiJoin(|y, x| P(x, y), R, L))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	m.NotYetJoined(r, KindSemiJoin, newL)
+	arguments2 := m.Concat(newColumns, columns2)
+	newP := m.Apply(p, arguments2)
+	newSemiJoin := m.Join(KindSemiJoin, r, newL, newP)
+	newLeftJoin := m.Join(KindLeftJoin, l, newSemiJoin, pPredicate)
+	return m.Finish(newLeftJoin, arguments, arguments)
+}
+
+// RuleExpandAntiJoinDisjunction is the match program of RuleScriptExpandAntiJoinDisjunction.
+func RuleExpandAntiJoinDisjunction(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+
+	// Match L
+	l := m.Plan(antiJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match AntiJoin(|x, y| (P(x, y) or Q(x, y)) and C(x, y), L, R)
+	conjuncts := m.Condition(antiJoin)
+	movable := m.Infallible(conjuncts)
+	disjunction := m.Having(movable, FormOr)
+	arguments := m.Concat(x, y)
+	arguments2 := m.Concat(arguments, arguments)
+	candidates := m.Reading(disjunction, arguments2)
+	disjunction2 := m.First(candidates)
+	operands := m.Split(disjunction2, FormOr)
+	movable2 := m.Infallible(operands)
+	pBody := m.Reading(movable2, arguments)
+	first := m.First(pBody)
+	pPredicate := m.Make(FormOr, first)
+	m.Bind(pPredicate, arguments)
+	rest := m.Without(operands, first)
+	qPredicate := m.Make(FormOr, rest)
+	q := m.Bind(qPredicate, arguments)
+	rest2 := m.Without(conjuncts, disjunction2)
+	cPredicate := m.Make(FormAnd, rest2)
+	c := m.Bind(cPredicate, arguments)
+
+	// R runs more than once on one side.
+	m.Deterministic(r)
 
 	// P will see rows that it did not see before.
 	m.Require(pPredicate, Infallible)
 
-	// Build Join(C, SemiJoin(P, L, R), M)
-	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
-	newJoin := m.Join(KindJoin, newSemiJoin, m2, cPredicate)
-	return m.Finish(newJoin, arguments, arguments)
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// C will see rows that it did not see before.
+	m.Require(cPredicate, Infallible)
+
+	// Build AntiJoin(|x, y| Q(x, y) and C(x, y), AntiJoin(|x, y| P(x, y) and C(x, y), L, R), R)
+	conjunction := m.Make(FormAnd, pPredicate, cPredicate)
+	newAntiJoin := m.Join(KindAntiJoin, l, r, conjunction)
+	newR := m.Renumber(r)
+	newColumns := m.Columns(newR)
+	arguments3 := m.Concat(x, newColumns)
+	newQ := m.Apply(q, arguments3)
+	newC := m.Apply(c, arguments3)
+	conjunction2 := m.Make(FormAnd, newQ, newC)
+	newAntiJoin2 := m.Join(KindAntiJoin, newAntiJoin, newR, conjunction2)
+	return m.Finish(newAntiJoin2, x, x)
 }
 
 // RuleUnionMergeUnion is the match program of RuleScriptUnionMergeUnion.
@@ -2940,4 +11366,978 @@ func RuleIntersectToCount(m *Match) *Replacement {
 	newColumns := m.Define(newK)
 	newProject := m.Project(newFilter, newColumns)
 	return m.Finish(newProject, newColumns, columns)
+}
+
+// RuleUnionFiltersToFilter is the match program of RuleScriptUnionFiltersToFilter.
+func RuleUnionFiltersToFilter(m *Match) *Replacement {
+	unionDistinct := m.Node(m.Root(), KindUnionDistinct)
+	m.Arrange(unionDistinct, KindFilter, KindFilter)
+	filter := m.Node(unionDistinct.Input(0), KindFilter)
+	filter2 := m.Node(unionDistinct.Input(1), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+	m.Require(x, Substitutable)
+
+	// Match Filter(P, L)
+	conjuncts := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	m.Bind(pPredicate, x)
+
+	// Match L
+	l2 := m.Plan(filter2.Input(0))
+	m.SamePlan(l, l2)
+	x2 := m.Columns(l2)
+	m.Same(x, x2)
+
+	// Match Filter(Q, L)
+	conjuncts2 := m.Condition(filter2)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	m.Bind(qPredicate, x)
+
+	// No column is dropped on the way up.
+	input := m.Plan(unionDistinct.Input(0))
+	columns := m.Columns(input)
+	m.Without(columns, x)
+
+	// No column is dropped on the way up.
+	input2 := m.Plan(unionDistinct.Input(1))
+	columns2 := m.Columns(input2)
+	m.Without(columns2, x)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Distinct(Filter(|x| P(x) or Q(x), L))
+	disjunction := m.Make(FormOr, pPredicate, qPredicate)
+	newFilter := m.Filter(l, disjunction)
+	newDistinct := m.Distinct(newFilter)
+	return m.Finish(newDistinct, x, x)
+}
+
+// RuleIntersectFiltersToFilter is the match program of RuleScriptIntersectFiltersToFilter.
+func RuleIntersectFiltersToFilter(m *Match) *Replacement {
+	intersectDistinct := m.Node(m.Root(), KindIntersectDistinct)
+	filter := m.Node(intersectDistinct.Input(0), KindFilter)
+	filter2 := m.Node(intersectDistinct.Input(1), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+	m.Require(x, Substitutable)
+
+	// Match Filter(P, L)
+	conjuncts := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	m.Bind(pPredicate, x)
+
+	// Match L
+	l2 := m.Plan(filter2.Input(0))
+	m.SamePlan(l, l2)
+	x2 := m.Columns(l2)
+	m.Same(x, x2)
+
+	// Match Filter(Q, L)
+	conjuncts2 := m.Condition(filter2)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	m.Bind(qPredicate, x)
+
+	// No column is dropped on the way up.
+	input := m.Plan(intersectDistinct.Input(0))
+	columns := m.Columns(input)
+	m.Without(columns, x)
+
+	// No column is dropped on the way up.
+	input2 := m.Plan(intersectDistinct.Input(1))
+	columns2 := m.Columns(input2)
+	m.Without(columns2, x)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Distinct(Filter(|x| P(x) and Q(x), L))
+	conjunction := m.Make(FormAnd, pPredicate, qPredicate)
+	newFilter := m.Filter(l, conjunction)
+	newDistinct := m.Distinct(newFilter)
+	return m.Finish(newDistinct, x, x)
+}
+
+// RuleExceptFiltersToFilter is the match program of RuleScriptExceptFiltersToFilter.
+func RuleExceptFiltersToFilter(m *Match) *Replacement {
+	exceptDistinct := m.Node(m.Root(), KindExceptDistinct)
+	filter := m.Node(exceptDistinct.Input(0), KindFilter)
+	filter2 := m.Node(exceptDistinct.Input(1), KindFilter)
+
+	// Match L
+	l := m.Plan(filter.Input(0))
+	x := m.Columns(l)
+	m.Require(x, Substitutable)
+
+	// Match Filter(P, L)
+	conjuncts := m.Condition(filter)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	m.Bind(pPredicate, x)
+
+	// Match L
+	l2 := m.Plan(filter2.Input(0))
+	m.SamePlan(l, l2)
+	x2 := m.Columns(l2)
+	m.Same(x, x2)
+
+	// Match Filter(Q, L)
+	conjuncts2 := m.Condition(filter2)
+	qPredicate := m.Make(FormAnd, conjuncts2)
+	m.Bind(qPredicate, x)
+
+	// No column is dropped on the way up.
+	input := m.Plan(exceptDistinct.Input(0))
+	columns := m.Columns(input)
+	m.Without(columns, x)
+
+	// No column is dropped on the way up.
+	input2 := m.Plan(exceptDistinct.Input(1))
+	columns2 := m.Columns(input2)
+	m.Without(columns2, x)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Q will see rows that it did not see before.
+	m.Require(qPredicate, Infallible)
+
+	// Build Distinct(Filter(|x| P(x) and Q(x) is not true, L))
+	isNotTrue := m.Make(FormIsNotTrue, qPredicate)
+	conjunction := m.Make(FormAnd, pPredicate, isNotTrue)
+	newFilter := m.Filter(l, conjunction)
+	newDistinct := m.Distinct(newFilter)
+	return m.Finish(newDistinct, x, x)
+}
+
+// RuleRemoveDistinctInUnion is the match program of RuleScriptRemoveDistinctInUnion.
+func RuleRemoveDistinctInUnion(m *Match) *Replacement {
+	distinct := m.Node(m.Root(), KindDistinct)
+	union := m.Node(distinct.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindDistinct)
+	distinct2 := m.Node(union.Input(1), KindDistinct)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(distinct2.Input(0))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// No column is dropped on the way up.
+	input := m.Plan(distinct.Input(0))
+	columns3 := m.Columns(input)
+	m.Without(columns3, columns)
+
+	// No column is dropped on the way up.
+	input2 := m.Plan(union.Input(1))
+	columns4 := m.Columns(input2)
+	m.Without(columns4, columns)
+
+	// Build Distinct(Union(L, R))
+	newUnion := m.SetOperation(KindUnion, []*Plan{l, r}, columns, columns)
+	newDistinct := m.Distinct(newUnion)
+	return m.Finish(newDistinct, columns, columns)
+}
+
+// RuleIntersectCommuteIntersectDistinct is the match program of RuleScriptIntersectCommuteIntersectDistinct.
+func RuleIntersectCommuteIntersectDistinct(m *Match) *Replacement {
+	intersectDistinct := m.Node(m.Root(), KindIntersectDistinct)
+
+	// Match L
+	l := m.Plan(intersectDistinct.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(intersectDistinct.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Build IntersectDistinct(R, L)
+	newIntersectDistinct := m.SetOperation(KindIntersectDistinct, []*Plan{r, l}, columns, columns)
+	return m.Finish(newIntersectDistinct, columns, columns)
+}
+
+// RuleIntersectCommuteIntersectAll is the match program of RuleScriptIntersectCommuteIntersectAll.
+func RuleIntersectCommuteIntersectAll(m *Match) *Replacement {
+	intersectAll := m.Node(m.Root(), KindIntersectAll)
+
+	// Match L
+	l := m.Plan(intersectAll.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(intersectAll.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Build IntersectAll(R, L)
+	newIntersectAll := m.SetOperation(KindIntersectAll, []*Plan{r, l}, columns, columns)
+	return m.Finish(newIntersectAll, columns, columns)
+}
+
+// RuleIntersectToSemiJoin is the match program of RuleScriptIntersectToSemiJoin.
+func RuleIntersectToSemiJoin(m *Match) *Replacement {
+	intersectDistinct := m.Node(m.Root(), KindIntersectDistinct)
+
+	// Match L
+	l := m.Plan(intersectDistinct.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(intersectDistinct.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Build Distinct(SemiJoin(|x, y| x <=> y, L, R))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	newR := m.Renumber(r)
+	newColumns2 := m.Columns(newR)
+	newY := m.Translate(columns, columns2, newColumns2)
+	nullSafeEqual := m.Make(FormNullSafeEqual, newColumns, newY)
+	newSemiJoin := m.Join(KindSemiJoin, newL, newR, nullSafeEqual)
+	newDistinct := m.Distinct(newSemiJoin)
+	return m.Finish(newDistinct, newColumns, columns)
+}
+
+// RuleMinusToAntiJoin is the match program of RuleScriptMinusToAntiJoin.
+func RuleMinusToAntiJoin(m *Match) *Replacement {
+	exceptDistinct := m.Node(m.Root(), KindExceptDistinct)
+
+	// Match L
+	l := m.Plan(exceptDistinct.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(exceptDistinct.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Build Distinct(AntiJoin(|x, y| x <=> y, L, R))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	newR := m.Renumber(r)
+	newColumns2 := m.Columns(newR)
+	newY := m.Translate(columns, columns2, newColumns2)
+	nullSafeEqual := m.Make(FormNullSafeEqual, newColumns, newY)
+	newAntiJoin := m.Join(KindAntiJoin, newL, newR, nullSafeEqual)
+	newDistinct := m.Distinct(newAntiJoin)
+	return m.Finish(newDistinct, newColumns, columns)
+}
+
+// RuleMinusToAggregate is the match program of RuleScriptMinusToAggregate.
+func RuleMinusToAggregate(m *Match) *Replacement {
+	exceptDistinct := m.Node(m.Root(), KindExceptDistinct)
+
+	// Match L
+	l := m.Plan(exceptDistinct.Input(0))
+	columns := m.Columns(l)
+	m.Require(columns, NotEmpty)
+	m.Require(columns, Substitutable)
+
+	// Match R
+	r := m.Plan(exceptDistinct.Input(1))
+	columns2 := m.Columns(r)
+	rest := m.Without(columns2, columns)
+	m.Require(rest, Empty)
+
+	// Build Project(|k, _| k, Filter(|_, m| m = 0, Aggregate(|k, _| k, |_, t| max(t), Union(Project(|x| (x, 0), L), Project(|y| (y, 1), R)))))
+	newK := m.Define(columns)
+	literal := m.Make(FormNumber(0))
+	newT := m.Define(literal)
+	row := m.Concat(newK, newT)
+	newProject := m.Project(l, row)
+	newColumns := m.Define(columns)
+	literal2 := m.Make(FormNumber(1))
+	newColumns2 := m.Define(literal2)
+	row2 := m.Concat(newColumns, newColumns2)
+	newProject2 := m.Project(r, row2)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newProject, newProject2}, row, row2)
+	newK2 := m.Define(newK)
+	max := m.Make(FormMax, newT)
+	newM := m.Define(max)
+	newAggregate := m.Aggregate(newUnion, newK2, newM)
+	equal := m.Make(FormEqual, newM, literal)
+	newFilter := m.Filter(newAggregate, equal)
+	newColumns3 := m.Define(newK2)
+	newProject3 := m.Project(newFilter, newColumns3)
+	return m.Finish(newProject3, newColumns3, columns)
+}
+
+// RuleInlineSingleRowJoin is the match program of RuleScriptInlineSingleRowJoin.
+func RuleInlineSingleRowJoin(m *Match) *Replacement {
+	join := m.Node(m.Root(), KindJoin)
+	values := m.Node(join.Input(1), KindValues)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	columns := m.Columns(l)
+
+	// Match Values(C())
+	columns2 := m.Outputs(values)
+	cBody := m.Definitions(values, columns2)
+	nothing := m.Concat()
+	m.Bind(cBody, nothing)
+
+	// Match Join(P, L, Values(C()))
+	conjuncts := m.Condition(join)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, columns2)
+	p := m.Bind(pPredicate, arguments)
+
+	// Build Project(|x| (x, C()), Filter(|x| P(x, C()), L))
+	arguments2 := m.Concat(columns, cBody)
+	newP := m.Apply(p, arguments2)
+	newFilter := m.Filter(l, newP)
+	newColumns := m.Define(columns)
+	cColumns := m.Define(cBody)
+	row := m.Concat(newColumns, cColumns)
+	newProject := m.Project(newFilter, row)
+	return m.Finish(newProject, row, arguments)
+}
+
+// RuleLeftJoinSingleRowToInner is the match program of RuleScriptLeftJoinSingleRowToInner.
+func RuleLeftJoinSingleRowToInner(m *Match) *Replacement {
+	leftJoin := m.Node(m.Root(), KindLeftJoin)
+	scalarAggregate := m.Node(leftJoin.Input(1), KindScalarAggregate)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(scalarAggregate.Input(0))
+	x := m.Columns(r)
+
+	// Match ScalarAggregate(A, R)
+	columns2 := m.Outputs(scalarAggregate)
+	aBody := m.Definitions(scalarAggregate, columns2)
+	m.Bind(aBody, x)
+
+	// Match LeftJoin(|_, _| true, L, ScalarAggregate(A, R))
+	conjuncts := m.Condition(leftJoin)
+	literals := m.Having(conjuncts, FormTrue)
+	m.Same(conjuncts, literals)
+
+	// Build Join(|_, _| true, L, ScalarAggregate(A, R))
+	aColumns := m.Define(aBody)
+	newScalarAggregate := m.ScalarAggregate(r, aColumns)
+	literal := m.Make(FormTrue)
+	newJoin := m.Join(KindJoin, l, newScalarAggregate, literal)
+	row := m.Concat(columns, aColumns)
+	row2 := m.Concat(columns, columns2)
+	return m.Finish(newJoin, row, row2)
+}
+
+// RuleTopProjectTranspose is the match program of RuleScriptTopProjectTranspose.
+func RuleTopProjectTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	sort := m.Node(limit.Input(0), KindSort)
+	project := m.Node(sort.Input(0), KindProject)
+
+	// Match L
+	l := m.Plan(project.Input(0))
+	x := m.Columns(l)
+
+	// Match Project(F, L)
+	x2 := m.Outputs(project)
+	fBody := m.Definitions(project, x2)
+	m.Bind(fBody, x)
+
+	// Match Sort(K, Project(F, L))
+	sortKeys := m.SortKeys(sort)
+	k := m.Bind(sortKeys, x2)
+	directions := m.Directions(sort)
+
+	// Match Limit(N(), Sort(K, Project(F, L)))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Project(F, Limit(N(), Sort(|x| K(F(x)), L)))
+	newK := m.Apply(k, fBody)
+	newSort := m.Sort(l, newK, directions)
+	newLimit := m.Limit(newSort, bound)
+	fColumns := m.Define(fBody)
+	newProject := m.Project(newLimit, fColumns)
+	return m.Finish(newProject, fColumns, x2)
+}
+
+// RuleTopMerge is the match program of RuleScriptTopMerge.
+func RuleTopMerge(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	sort := m.Node(limit.Input(0), KindSort)
+	limit2 := m.Node(sort.Input(0), KindLimit)
+	sort2 := m.Node(limit2.Input(0), KindSort)
+
+	// Match L
+	l := m.Plan(sort2.Input(0))
+	x := m.Columns(l)
+
+	// Match Sort(K, L)
+	sortKeys := m.SortKeys(sort2)
+	m.Bind(sortKeys, x)
+	directions := m.Directions(sort2)
+
+	// Match Limit(M(), Sort(K, L))
+	bound := m.Bound(limit2)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Match Sort(K, Limit(M(), Sort(K, L)))
+	sortKeys2 := m.SortKeys(sort)
+	m.Same(sortKeys2, sortKeys)
+	directions2 := m.Directions(sort)
+	m.Same(directions, directions2)
+
+	// Match Limit(N(), Sort(K, Limit(M(), Sort(K, L))))
+	bound2 := m.Bound(limit)
+	m.Require(bound2, Num)
+	m.Bind(bound2, nothing)
+
+	// Check N() <= M()
+	lessOrEqual := m.Make(FormLessOrEqual, bound2, bound)
+	m.Always(lessOrEqual)
+
+	// Build Limit(N(), Sort(K, L))
+	newSort := m.Sort(l, sortKeys, directions)
+	newLimit := m.Limit(newSort, bound2)
+	return m.Finish(newLimit, x, x)
+}
+
+// RuleTopUnionTranspose is the match program of RuleScriptTopUnionTranspose.
+func RuleTopUnionTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	sort := m.Node(limit.Input(0), KindSort)
+	union := m.Node(sort.Input(0), KindUnion)
+	m.Arrange(union, KindAny, KindAny)
+
+	// Match L
+	l := m.Plan(union.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(union.Input(1))
+	columns := m.Columns(r)
+	rest := m.Without(columns, x)
+	m.Require(rest, Empty)
+
+	// Match Sort(K, Union(L, R))
+	sortKeys := m.SortKeys(sort)
+	m.Bind(sortKeys, x)
+	directions := m.Directions(sort)
+
+	// Match Limit(N(), Sort(K, Union(L, R)))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Limit(N(), Sort(K, Union(Limit(N(), Sort(K, L)), Limit(N(), Sort(K, R)))))
+	newSort := m.Sort(l, sortKeys, directions)
+	m.NotYetLimited(l, bound)
+	newLimit := m.Limit(newSort, bound)
+	newSort2 := m.Sort(r, sortKeys, directions)
+	m.NotYetLimited(r, bound)
+	newLimit2 := m.Limit(newSort2, bound)
+	newUnion := m.SetOperation(KindUnion, []*Plan{newLimit, newLimit2}, x, x)
+	newSort3 := m.Sort(newUnion, sortKeys, directions)
+	newLimit3 := m.Limit(newSort3, bound)
+	return m.Finish(newLimit3, x, x)
+}
+
+// RuleTopLeftJoinTranspose is the match program of RuleScriptTopLeftJoinTranspose.
+func RuleTopLeftJoinTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	sort := m.Node(limit.Input(0), KindSort)
+	leftJoin := m.Node(sort.Input(0), KindLeftJoin)
+
+	// Match L
+	l := m.Plan(leftJoin.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(leftJoin.Input(1))
+	columns := m.Columns(r)
+
+	// Match LeftJoin(C, L, R)
+	conjuncts := m.Condition(leftJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(x, columns)
+	m.Bind(cPredicate, arguments)
+
+	// Match Sort(|x, _| K(x), LeftJoin(C, L, R))
+	sortKeys := m.SortKeys(sort)
+	m.Bind(sortKeys, x)
+	directions := m.Directions(sort)
+
+	// Match Limit(N(), Sort(|x, _| K(x), LeftJoin(C, L, R)))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Limit(N(), Sort(|x, _| K(x), LeftJoin(C, Limit(N(), Sort(K, L)), R)))
+	newSort := m.Sort(l, sortKeys, directions)
+	m.NotYetLimited(l, bound)
+	newLimit := m.Limit(newSort, bound)
+	newLeftJoin := m.Join(KindLeftJoin, newLimit, r, cPredicate)
+	newSort2 := m.Sort(newLeftJoin, sortKeys, directions)
+	newLimit2 := m.Limit(newSort2, bound)
+	return m.Finish(newLimit2, arguments, arguments)
+}
+
+// RuleTopRightJoinTranspose is the match program of RuleScriptTopRightJoinTranspose.
+func RuleTopRightJoinTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	sort := m.Node(limit.Input(0), KindSort)
+	rightJoin := m.Node(sort.Input(0), KindRightJoin)
+
+	// Match L
+	l := m.Plan(rightJoin.Input(0))
+	columns := m.Columns(l)
+
+	// Match R
+	r := m.Plan(rightJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match RightJoin(C, L, R)
+	conjuncts := m.Condition(rightJoin)
+	cPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(columns, y)
+	m.Bind(cPredicate, arguments)
+
+	// Match Sort(|_, y| K(y), RightJoin(C, L, R))
+	sortKeys := m.SortKeys(sort)
+	m.Bind(sortKeys, y)
+	directions := m.Directions(sort)
+
+	// Match Limit(N(), Sort(|_, y| K(y), RightJoin(C, L, R)))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// Build Limit(N(), Sort(|_, y| K(y), RightJoin(C, L, Limit(N(), Sort(K, R)))))
+	newSort := m.Sort(r, sortKeys, directions)
+	m.NotYetLimited(r, bound)
+	newLimit := m.Limit(newSort, bound)
+	newRightJoin := m.Join(KindRightJoin, l, newLimit, cPredicate)
+	newSort2 := m.Sort(newRightJoin, sortKeys, directions)
+	newLimit2 := m.Limit(newSort2, bound)
+	return m.Finish(newLimit2, arguments, arguments)
+}
+
+// RuleTopForeignKeyJoinTranspose is the match program of RuleScriptTopForeignKeyJoinTranspose.
+func RuleTopForeignKeyJoinTranspose(m *Match) *Replacement {
+	limit := m.Node(m.Root(), KindLimit)
+	sort := m.Node(limit.Input(0), KindSort)
+	join := m.Node(sort.Input(0), KindJoin)
+
+	// Match L
+	l := m.Plan(join.Input(0))
+	x := m.Columns(l)
+
+	// Match R
+	r := m.Plan(join.Input(1))
+	y := m.Columns(r)
+
+	// Match Join(|x, y| K(x) = J(y), L, R)
+	conjuncts := m.Condition(join)
+	equal := m.Comparing(conjuncts, FormEqual, x, y)
+	operand := m.Operands(equal, FormEqual, 0)
+	m.Require(operand, NotEmpty)
+	m.Require(operand, Substitutable)
+	m.Bind(operand, x)
+	operand2 := m.Operands(equal, FormEqual, 1)
+	m.SameTypes(operand, operand2)
+	m.Bind(operand2, y)
+	rest := m.Without(conjuncts, equal)
+	m.Require(rest, Empty)
+
+	// Match Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), L, R))
+	sortKeys := m.SortKeys(sort)
+	m.Bind(sortKeys, x)
+	directions := m.Directions(sort)
+
+	// Match Limit(N(), Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), L, R)))
+	bound := m.Bound(limit)
+	m.Require(bound, Num)
+	nothing := m.Concat()
+	m.Bind(bound, nothing)
+
+	// S will see rows that it did not see before.
+	m.Require(sortKeys, Infallible)
+
+	// Check every(|x| K(x) is not null, L)
+	isNotNull := m.Make(FormIsNotNull, operand)
+	m.Every(l, isNotNull)
+
+	// Check references(K, L, J, R)
+	m.References(l, operand, r, operand2)
+
+	// Build Limit(N(), Sort(|x, _| S(x), Join(|x, y| K(x) = J(y), Limit(N(), Sort(S, L)), R)))
+	newSort := m.Sort(l, sortKeys, directions)
+	m.NotYetLimited(l, bound)
+	newLimit := m.Limit(newSort, bound)
+	equal2 := m.Make(FormEqual, operand, operand2)
+	newJoin := m.Join(KindJoin, newLimit, r, equal2)
+	newSort2 := m.Sort(newJoin, sortKeys, directions)
+	newLimit2 := m.Limit(newSort2, bound)
+	row := m.Concat(x, y)
+	return m.Finish(newLimit2, row, row)
+}
+
+// RuleFilterWindowTranspose is the match program of RuleScriptFilterWindowTranspose.
+func RuleFilterWindowTranspose(m *Match) *Replacement {
+	filter := m.Node(m.Root(), KindFilter)
+	window := m.Node(filter.Input(0), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(G, W, L)
+	partition := m.Partition(window)
+	m.Require(partition, Substitutable)
+	m.Bind(partition, x)
+	w := m.Outputs(window)
+	wBody := m.Definitions(window, w)
+	m.Bind(wBody, x)
+
+	// Match Filter(|x, w| P(G(x)) and Q(x, w), Window(G, W, L))
+	conjuncts := m.Condition(filter)
+	movable := m.Infallible(conjuncts)
+	pBody := m.Reading(movable, partition)
+	pPredicate := m.Make(FormAnd, pBody)
+	m.Bind(pPredicate, partition)
+	rest := m.Without(conjuncts, pBody)
+	qPredicate := m.Make(FormAnd, rest)
+	arguments := m.Concat(x, w)
+	q := m.Bind(qPredicate, arguments)
+
+	// There must be something to move.
+	m.Require(pBody, NotEmpty)
+
+	// P will see rows that it did not see before.
+	m.Require(pPredicate, Infallible)
+
+	// Build Filter(Q, Window(G, W, Filter(|x| P(G(x)), L)))
+	newFilter := m.Filter(l, pPredicate)
+	wColumns := m.Define(wBody)
+	newWindow := m.Window(newFilter, partition, wColumns)
+	arguments2 := m.Concat(x, wColumns)
+	newQ := m.Apply(q, arguments2)
+	newFilter2 := m.Filter(newWindow, newQ)
+	return m.Finish(newFilter2, arguments2, arguments)
+}
+
+// RuleSemiJoinWindowTransposeSemiJoin is the match program of RuleScriptSemiJoinWindowTransposeSemiJoin.
+func RuleSemiJoinWindowTransposeSemiJoin(m *Match) *Replacement {
+	semiJoin := m.Node(m.Root(), KindSemiJoin)
+	window := m.Node(semiJoin.Input(0), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(G, W, L)
+	partition := m.Partition(window)
+	m.Require(partition, Substitutable)
+	m.Bind(partition, x)
+	columns := m.Outputs(window)
+	wBody := m.Definitions(window, columns)
+	m.Bind(wBody, x)
+
+	// Match R
+	r := m.Plan(semiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match SemiJoin(|(x, _), y| P(G(x), y), Window(G, W, L), R)
+	conjuncts := m.Condition(semiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(partition, y)
+	m.Bind(pPredicate, arguments)
+
+	// Build Window(G, W, SemiJoin(|x, y| P(G(x), y), L, R))
+	newSemiJoin := m.Join(KindSemiJoin, l, r, pPredicate)
+	wColumns := m.Define(wBody)
+	newWindow := m.Window(newSemiJoin, partition, wColumns)
+	row := m.Concat(x, wColumns)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newWindow, row, row2)
+}
+
+// RuleSemiJoinWindowTransposeAntiJoin is the match program of RuleScriptSemiJoinWindowTransposeAntiJoin.
+func RuleSemiJoinWindowTransposeAntiJoin(m *Match) *Replacement {
+	antiJoin := m.Node(m.Root(), KindAntiJoin)
+	window := m.Node(antiJoin.Input(0), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(G, W, L)
+	partition := m.Partition(window)
+	m.Require(partition, Substitutable)
+	m.Bind(partition, x)
+	columns := m.Outputs(window)
+	wBody := m.Definitions(window, columns)
+	m.Bind(wBody, x)
+
+	// Match R
+	r := m.Plan(antiJoin.Input(1))
+	y := m.Columns(r)
+
+	// Match AntiJoin(|(x, _), y| P(G(x), y), Window(G, W, L), R)
+	conjuncts := m.Condition(antiJoin)
+	pPredicate := m.Make(FormAnd, conjuncts)
+	arguments := m.Concat(partition, y)
+	m.Bind(pPredicate, arguments)
+
+	// Build Window(G, W, AntiJoin(|x, y| P(G(x), y), L, R))
+	newAntiJoin := m.Join(KindAntiJoin, l, r, pPredicate)
+	wColumns := m.Define(wBody)
+	newWindow := m.Window(newAntiJoin, partition, wColumns)
+	row := m.Concat(x, wColumns)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newWindow, row, row2)
+}
+
+// RuleRemoveUnusedWindow is the match program of RuleScriptRemoveUnusedWindow.
+func RuleRemoveUnusedWindow(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	window := m.Node(project.Input(0), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(G, W, L)
+	partition := m.Partition(window)
+	m.Require(partition, Substitutable)
+	m.Bind(partition, x)
+	columns := m.Outputs(window)
+	wBody := m.Definitions(window, columns)
+	m.Bind(wBody, x)
+
+	// Match Project(|x, _| F(x), Window(G, W, L))
+	columns2 := m.Outputs(project)
+	fBody := m.Definitions(project, columns2)
+	m.Bind(fBody, x)
+
+	// Build Project(F, L)
+	fColumns := m.Define(fBody)
+	newProject := m.Project(l, fColumns)
+	return m.Finish(newProject, fColumns, columns2)
+}
+
+// RuleProjectWindowTranspose is the match program of RuleScriptProjectWindowTranspose.
+func RuleProjectWindowTranspose(m *Match) *Replacement {
+	project := m.Node(m.Root(), KindProject)
+	window := m.Node(project.Input(0), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(|x| G(H(x)), |x| W(H(x)), L)
+	partition := m.Partition(window)
+	m.Require(partition, Substitutable)
+	w := m.Outputs(window)
+	wBody := m.Definitions(window, w)
+	columns := m.Outputs(project)
+	fBody := m.Definitions(project, columns)
+	readers := m.Concat(partition, wBody, fBody)
+	hBody := m.ReadBy(x, readers)
+	m.Bind(hBody, x)
+	g := m.Bind(partition, hBody)
+	w2 := m.Bind(wBody, hBody)
+
+	// Match Project(|x, w| F(H(x), w), Window(|x| G(H(x)), |x| W(H(x)), L))
+	arguments := m.Concat(hBody, w)
+	f := m.Bind(fBody, arguments)
+
+	// There must be a column to drop.
+	rest := m.Without(x, hBody)
+	m.Require(rest, NotEmpty)
+
+	// Build Project(F, Window(G, W, Project(H, L)))
+	newX := m.Define(hBody)
+	newProject := m.Project(l, newX)
+	newG := m.Apply(g, newX)
+	newW := m.Apply(w2, newX)
+	wColumns := m.Define(newW)
+	newWindow := m.Window(newProject, newG, wColumns)
+	arguments2 := m.Concat(newX, wColumns)
+	newF := m.Apply(f, arguments2)
+	fColumns := m.Define(newF)
+	newProject2 := m.Project(newWindow, fColumns)
+	return m.Finish(newProject2, fColumns, columns)
+}
+
+// RuleWindowToJoinSum is the match program of RuleScriptWindowToJoinSum.
+func RuleWindowToJoinSum(m *Match) *Replacement {
+	window := m.Node(m.Root(), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(G, |x| sum(F(x)), L)
+	partition := m.Partition(window)
+	m.Require(partition, NotEmpty)
+	m.Require(partition, Substitutable)
+	g := m.Bind(partition, x)
+	columns := m.Outputs(window)
+	candidates := m.Definitions(window, columns)
+	sum := m.Having(candidates, FormSum)
+	candidates2 := m.Reading(sum, x)
+	sum2 := m.First(candidates2)
+	operand := m.Operands(sum2, FormSum, 0)
+	operand2 := m.Uncast(operand)
+	m.Require(operand2, Num)
+	f := m.Bind(operand2, x)
+	m.Same(candidates, sum2)
+	m.Require(columns, Num)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| sum(F(x)), L)))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	newG := m.Apply(g, newColumns)
+	newK := m.Define(newG)
+	newF := m.Apply(f, newColumns)
+	sum3 := m.Make(FormSum, newF)
+	newM := m.Define(sum3)
+	newAggregate := m.Aggregate(newL, newK, newM)
+	nullSafeEqual := m.Make(FormNullSafeEqual, partition, newK)
+	newJoin := m.Join(KindJoin, l, newAggregate, nullSafeEqual)
+	newColumns2 := m.Define(x)
+	newColumns3 := m.Define(newM)
+	row := m.Concat(newColumns2, newColumns3)
+	newProject := m.Project(newJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleWindowToJoinMin is the match program of RuleScriptWindowToJoinMin.
+func RuleWindowToJoinMin(m *Match) *Replacement {
+	window := m.Node(m.Root(), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(G, |x| min(F(x)), L)
+	partition := m.Partition(window)
+	m.Require(partition, NotEmpty)
+	m.Require(partition, Substitutable)
+	g := m.Bind(partition, x)
+	columns := m.Outputs(window)
+	candidates := m.Definitions(window, columns)
+	min := m.Having(candidates, FormMin)
+	candidates2 := m.Reading(min, x)
+	min2 := m.First(candidates2)
+	operand := m.Operands(min2, FormMin, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	f := m.Bind(operand, x)
+	m.Same(candidates, min2)
+	m.SameTypes(operand, columns)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| min(F(x)), L)))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	newG := m.Apply(g, newColumns)
+	newK := m.Define(newG)
+	newF := m.Apply(f, newColumns)
+	min3 := m.Make(FormMin, newF)
+	newM := m.Define(min3)
+	newAggregate := m.Aggregate(newL, newK, newM)
+	nullSafeEqual := m.Make(FormNullSafeEqual, partition, newK)
+	newJoin := m.Join(KindJoin, l, newAggregate, nullSafeEqual)
+	newColumns2 := m.Define(x)
+	newColumns3 := m.Define(newM)
+	row := m.Concat(newColumns2, newColumns3)
+	newProject := m.Project(newJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
+}
+
+// RuleWindowToJoinMax is the match program of RuleScriptWindowToJoinMax.
+func RuleWindowToJoinMax(m *Match) *Replacement {
+	window := m.Node(m.Root(), KindWindow)
+
+	// Match L
+	l := m.Plan(window.Input(0))
+	x := m.Columns(l)
+
+	// Match Window(G, |x| max(F(x)), L)
+	partition := m.Partition(window)
+	m.Require(partition, NotEmpty)
+	m.Require(partition, Substitutable)
+	g := m.Bind(partition, x)
+	columns := m.Outputs(window)
+	candidates := m.Definitions(window, columns)
+	max := m.Having(candidates, FormMax)
+	candidates2 := m.Reading(max, x)
+	max2 := m.First(candidates2)
+	operand := m.Operands(max2, FormMax, 0)
+	m.Require(operand, Single)
+	m.Require(operand, Substitutable)
+	f := m.Bind(operand, x)
+	m.Same(candidates, max2)
+	m.SameTypes(operand, columns)
+
+	// L runs more than once on one side.
+	m.Deterministic(l)
+
+	// Build Project(|x, (_, m)| (x, m), Join(|x, (k, _)| G(x) <=> k, L, Aggregate(G, |x| max(F(x)), L)))
+	newL := m.Renumber(l)
+	newColumns := m.Columns(newL)
+	newG := m.Apply(g, newColumns)
+	newK := m.Define(newG)
+	newF := m.Apply(f, newColumns)
+	max3 := m.Make(FormMax, newF)
+	newM := m.Define(max3)
+	newAggregate := m.Aggregate(newL, newK, newM)
+	nullSafeEqual := m.Make(FormNullSafeEqual, partition, newK)
+	newJoin := m.Join(KindJoin, l, newAggregate, nullSafeEqual)
+	newColumns2 := m.Define(x)
+	newColumns3 := m.Define(newM)
+	row := m.Concat(newColumns2, newColumns3)
+	newProject := m.Project(newJoin, row)
+	row2 := m.Concat(x, columns)
+	return m.Finish(newProject, row, row2)
 }

@@ -70,17 +70,6 @@ func isDeterministic(e opt.ScalarExpr) bool {
 		opt.IsBinaryOp(e) || opt.IsUnaryOp(e)
 }
 
-// isAggregate lists the functions of a bag, with their DISTINCT and FILTER.
-func isAggregate(op opt.Operator) bool {
-	switch op {
-	case opt.CountRowsOp, opt.CountOp, opt.SumOp, opt.SumIntOp, opt.MinOp, opt.MaxOp,
-		opt.AvgOp, opt.BoolAndOp, opt.BoolOrOp, opt.SqrDiffOp, opt.VarianceOp,
-		opt.StdDevOp, opt.XorAggOp, opt.AggDistinctOp, opt.AggFilterOp:
-		return true
-	}
-	return false
-}
-
 // neverFails says whether the operator yields a value for any operands.
 func neverFails(e *Expr) bool {
 	switch e.op {
@@ -88,7 +77,8 @@ func neverFails(e *Expr) bool {
 		opt.AndOp, opt.OrOp, opt.NotOp, opt.TupleOp, opt.CaseOp, opt.WhenOp, opt.CoalesceOp,
 		opt.EqOp, opt.NeOp, opt.LtOp, opt.LeOp, opt.GtOp, opt.GeOp, opt.IsOp, opt.IsNotOp,
 		opt.InOp, opt.NotInOp, opt.CountRowsOp, opt.CountOp, opt.MinOp, opt.MaxOp,
-		opt.BoolAndOp, opt.BoolOrOp, opt.AggDistinctOp, opt.AggFilterOp:
+		opt.BoolAndOp, opt.BoolOrOp, opt.AggDistinctOp, opt.AggFilterOp, opt.WindowsItemOp,
+		opt.RankOp, opt.DenseRankOp, opt.PercentRankOp, opt.CumeDistOp:
 		return true
 	case opt.PlusOp, opt.MinusOp, opt.MultOp, opt.UnaryMinusOp, opt.SumOp, opt.AvgOp:
 		// Integers, dates and intervals overflow.

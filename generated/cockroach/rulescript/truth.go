@@ -29,10 +29,13 @@ func (m *Match) Unenforced(p *Plan, predicate Exprs) Exprs {
 }
 
 // holds looks for the conjunct wherever the engine may have pushed it. Below a
-// computed column the engine would have rewritten it past recognition, and the
-// answer is ifRewritten.
+// computed column, or on one constant row, the engine would have rewritten it past
+// recognition, and the answer is ifRewritten.
 func (m *Match) holds(p *Plan, e *Expr, ifRewritten bool) bool {
-	if possible(e, p) == isTrue {
+	if p.maxRows() == 0 || possible(e, p) == isTrue {
+		return true
+	}
+	if ifRewritten && p.source != nil && p.source.Op() == opt.ValuesOp && p.maxRows() == 1 {
 		return true
 	}
 	if p = m.open(p); p == nil {
@@ -47,7 +50,7 @@ func (m *Match) holds(p *Plan, e *Expr, ifRewritten bool) bool {
 		return row.covers(e) && m.holds(input, e, ifRewritten)
 	}
 	switch {
-	case p.kind.yieldsLeft() || p.kind == KindLeftJoin:
+	case p.kind.yieldsLeft() || p.kind == KindLeftJoin || p.kind == KindWindow:
 		return holdsIn(p.inputs[0])
 	case p.kind == KindRightJoin:
 		return holdsIn(p.inputs[1])
@@ -74,7 +77,7 @@ func (m *Match) holds(p *Plan, e *Expr, ifRewritten bool) bool {
 		}
 		return true
 	}
-	return p.kind == KindEmpty
+	return false
 }
 
 // outcomes is a set of what an expression may yield. A value that is no truth
@@ -192,6 +195,13 @@ func possibleCase(e *Expr, p *Plan) (all outcomes) {
 // possibleCall knows the operators that yield NULL for a NULL operand, and
 // which of those never yield it otherwise.
 func possibleCall(e *Expr, p *Plan) outcomes {
+	if !e.reads && isScalarComparison(e) {
+		if value, ok := e.evaluate(); ok && value != 0 {
+			return isTrue
+		} else if ok {
+			return isFalse
+		}
+	}
 	isTotal := false
 	switch e.op {
 	case opt.EqOp, opt.NeOp, opt.LtOp, opt.LeOp, opt.GtOp, opt.GeOp,

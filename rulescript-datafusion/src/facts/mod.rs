@@ -4,6 +4,7 @@
 //! a key, and keep a key that a join repeats.
 
 mod decorrelation;
+mod dependencies;
 mod determinism;
 mod guards;
 mod keys;
@@ -42,6 +43,10 @@ pub fn later_fault(original: &LogicalPlan, result: &LogicalPlan) -> Option<&'sta
     }
     if guards::loses_guard(result) && !guards::loses_guard(original) {
         return Some("DataFusion's passes would move a predicate that can fail past its guard");
+    }
+    let claims = dependencies::false_dependencies(result);
+    if claims > 0 && claims > dependencies::false_dependencies(original) {
+        return Some("DataFusion would take some of a grouping's columns to determine the rest");
     }
     let disputed = nullability::disputed_columns(result);
     (disputed > 0 && disputed > nullability::disputed_columns(original))

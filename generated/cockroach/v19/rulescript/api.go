@@ -12,12 +12,18 @@ import (
 	"github.com/cockroachdb/cockroach/pkg/sql/opt"
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/cat"
 	"github.com/cockroachdb/cockroach/pkg/sql/opt/memo"
+	"github.com/cockroachdb/cockroach/pkg/sql/opt/props/physical"
 	"github.com/cockroachdb/cockroach/pkg/sql/sem/tree"
 	"github.com/cockroachdb/cockroach/pkg/sql/sem/types"
 )
 
 // Type is a SQL type.
 type Type = types.T
+
+type orderingChoice = physical.OrderingChoice
+
+// distinctWrapsCall says whether AggDistinct has the call in it, or the argument.
+const distinctWrapsCall = false
 
 var boolType, integerType, decimalType = types.Bool, types.Int, types.Decimal
 
@@ -80,6 +86,20 @@ func projectionsItem(_ Factory, element opt.ScalarExpr, id opt.ColumnID) memo.Pr
 func aggregationsItem(_ Factory, call opt.ScalarExpr, id opt.ColumnID) memo.AggregationsItem {
 	return memo.AggregationsItem{Agg: call, ColPrivate: memo.ColPrivate{Col: id}}
 }
+
+func windowsItem(_ Factory, function opt.ScalarExpr, private *memo.WindowsItemPrivate) memo.WindowsItem {
+	return memo.WindowsItem{Function: function, WindowsItemPrivate: *private}
+}
+
+var wholePartition = memo.WindowFrame{
+	Mode:           tree.RANGE,
+	StartBoundType: tree.UnboundedPreceding,
+	EndBoundType:   tree.UnboundedFollowing,
+}
+
+func countsRows(frame *memo.WindowFrame) bool { return frame.Mode == tree.ROWS }
+
+func excludesRows(frame *memo.WindowFrame) bool { return frame.IsIgnoreNulls }
 
 func constructInteger(f Factory, value int64) opt.ScalarExpr {
 	return f.ConstructConstVal(tree.NewDInt(tree.DInt(value)), types.Int)

@@ -25,7 +25,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>AggregateJoinTransposeOnKey</code>, as proved from
- * <code>aggregate.rules:112</code>.
+ * <code>eager_aggregate.rules:105</code>.
  *
  * <p>Moves a whole aggregate below a join, which pays when grouping removes more rows than the join
  * does. A repeated row on the right would feed a group twice, so that side needs a key.
@@ -72,7 +72,6 @@ public class AggregateJoinTransposeOnKeyRule extends RelRule<RuleConfig>
     // Match R
     final Plan r = join.input(1).plan();
     final List<RexNode> y = r.columns();
-    Checks.require(y, Property.NOT_EMPTY);
     Checks.require(y, Property.SUBSTITUTABLE);
 
     // Match Aggregate(|x, y| (K(x), y), |x, _| A(x), Join(|x, y| P(K(x), y), L, R))

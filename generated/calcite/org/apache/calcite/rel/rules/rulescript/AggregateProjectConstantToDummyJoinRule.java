@@ -77,7 +77,6 @@ public class AggregateProjectConstantToDummyJoinRule extends RelRule<RuleConfig>
     final List<RexNode> cBody2 = Selection.reading(cBody, nothing);
     match.rex.bind(cBody2, nothing);
     final List<RexNode> c = Selection.translate(cBody2, cBody, unread);
-    Checks.require(c, Property.NOT_EMPTY);
     Checks.require(c, Property.SUBSTITUTABLE);
     final List<RexNode> rest = Selection.without(columns, c);
     final List<RexNode> fBody = project.definitions(rest);
@@ -89,9 +88,11 @@ public class AggregateProjectConstantToDummyJoinRule extends RelRule<RuleConfig>
     final List<RexNode> rest2 = Selection.without(columns2, columns4);
     final List<RexNode> gBody = aggregate.definitions(rest2);
     final Lambda g = match.rex.bind(gBody, rest);
-    Checks.require(rest2, Property.NOT_EMPTY);
     Checks.require(rest2, Property.SUBSTITUTABLE);
     final Lambda a = match.rex.bind(aBody, rest);
+
+    // C will see rows that it did not see before.
+    Checks.require(cBody2, Property.INFALLIBLE);
 
     // Build Aggregate(|c, y| (c, G(y)), |_, y| A(y), Project(|x, c| (c, F(x)), Join(|_, _| true, L,
     // Values(C()))))

@@ -68,7 +68,7 @@ public class CountEmptyRule extends RelRule<RuleConfig>
     final List<RexNode> columns = scalarAggregate.outputs();
     final List<RexNode> candidates = scalarAggregate.definitions(columns);
     final List<RexNode> countRows = Selection.having(candidates, Form.COUNT_ROWS);
-    final List<RexNode> countRows2 = Selection.first(countRows);
+    final List<RexNode> countRows2 = match.anyOf(countRows);
     Checks.same(candidates, countRows2);
     Checks.require(columns, Property.NUM);
 

@@ -22,14 +22,14 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>CountNotNull</code>, as proved from
- * <code>aggregate.rules:74</code>.
+ * <code>aggregate.rules:82</code>.
  *
  * <p>Counts rows without evaluating an argument that is never NULL. A <code>NOT NULL</code> column
  * stops being one on the padded side of an outer join.
  *
  * <blockquote><pre>
- * Aggregate(G, |x| count(F(x)), L)
- * =&gt; Aggregate(G, |_| count(), L)
+ * Aggregate(G, |x| (A(x), count(F(x))), L)
+ * =&gt; Aggregate(G, |x| (A(x), count()), L)
  * where every(|x| F(x) is not null, L)
  * </pre></blockquote>
  */
@@ -57,7 +57,7 @@ public class CountNotNullRule extends RelRule<RuleConfig>
     final Plan l = aggregate.input(0).plan();
     final List<RexNode> x = l.columns();
 
-    // Match Aggregate(G, |x| count(F(x)), L)
+    // Match Aggregate(G, |x| (A(x), count(F(x))), L)
     final List<RexNode> columns = aggregate.keys();
     final List<RexNode> gBody = aggregate.definitions(columns);
     match.rex.bind(gBody, x);
@@ -67,24 +67,29 @@ public class CountNotNullRule extends RelRule<RuleConfig>
     final List<RexNode> candidates = aggregate.definitions(columns2);
     final List<RexNode> count = Selection.having(candidates, Form.COUNT);
     final List<RexNode> candidates2 = Selection.reading(count, x);
-    final List<RexNode> count2 = Selection.first(candidates2);
+    final List<RexNode> count2 = match.anyOf(candidates2);
     final List<RexNode> counted = match.rex.operands(count2, Form.COUNT, 0);
     Checks.require(counted, Property.NOT_EMPTY);
     match.rex.bind(counted, x);
-    Checks.same(candidates, count2);
-    Checks.require(columns2, Property.NUM);
+    final List<RexNode> columns3 = Selection.translate(count2, candidates, columns2);
+    Checks.require(columns3, Property.NUM);
+    final List<RexNode> rest = Selection.without(columns2, columns3);
+    final List<RexNode> aBody = aggregate.definitions(rest);
+    match.rex.bind(aBody, x);
 
     // Check every(|x| F(x) is not null, L)
     final List<RexNode> isNotNull = match.rex.make(Form.IS_NOT_NULL, counted);
     Checks.every(l, isNotNull);
 
-    // Build Aggregate(G, |_| count(), L)
+    // Build Aggregate(G, |x| (A(x), count()), L)
     final List<RexNode> gColumns = match.rex.define(gBody);
+    final List<RexNode> aColumns = match.rex.define(aBody);
     final List<RexNode> countRows = match.rex.make(Form.COUNT_ROWS);
     final List<RexNode> newColumns = match.rex.define(countRows);
-    final Plan newAggregate = match.rel.aggregate(l, gColumns, newColumns);
-    final List<RexNode> row = Selection.concat(gColumns, newColumns);
-    final List<RexNode> row2 = Selection.concat(columns, columns2);
-    return match.finish(newAggregate, row, row2);
+    final List<RexNode> row = Selection.concat(aColumns, newColumns);
+    final Plan newAggregate = match.rel.aggregate(l, gColumns, row);
+    final List<RexNode> row2 = Selection.concat(gColumns, aColumns, newColumns);
+    final List<RexNode> row3 = Selection.concat(columns, rest, columns3);
+    return match.finish(newAggregate, row2, row3);
   }
 }

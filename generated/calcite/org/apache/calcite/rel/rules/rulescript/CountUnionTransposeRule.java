@@ -26,7 +26,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>CountUnionTranspose</code>, as proved from
- * <code>aggregate.rules:96</code>.
+ * <code>eager_aggregate.rules:152</code>.
  *
  * <p>Counts each branch of a union before adding up, which pays when groups are few. It would be
  * wrong for <code>count(DISTINCT ...)</code>: a value may occur in both branches.
@@ -86,7 +86,7 @@ public class CountUnionTransposeRule extends RelRule<RuleConfig>
     final List<RexNode> columns3 = aggregate.outputs();
     final List<RexNode> candidates = aggregate.definitions(columns3);
     final List<RexNode> countRows = Selection.having(candidates, Form.COUNT_ROWS);
-    final List<RexNode> countRows2 = Selection.first(countRows);
+    final List<RexNode> countRows2 = match.anyOf(countRows);
     Checks.same(candidates, countRows2);
     Checks.require(columns3, Property.NUM);
 

@@ -15,7 +15,6 @@ import org.apache.calcite.rel.rules.rulescript.support.Kind;
 import org.apache.calcite.rel.rules.rulescript.support.Match;
 import org.apache.calcite.rel.rules.rulescript.support.Node;
 import org.apache.calcite.rel.rules.rulescript.support.Plan;
-import org.apache.calcite.rel.rules.rulescript.support.Progress;
 import org.apache.calcite.rel.rules.rulescript.support.Property;
 import org.apache.calcite.rel.rules.rulescript.support.RuleConfig;
 import org.apache.calcite.rel.rules.rulescript.support.Selection;
@@ -31,9 +30,9 @@ import java.util.List;
  * group, so without the left join and the <code>coalesce</code> its count of 0 would be lost.
  *
  * <blockquote><pre>
- * Apply(|x| ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y), R)), L)
+ * Apply(|x| ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y) and P(y), R)), L)
  * =&gt; Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J, |_|
- *     count(), R)))
+ *     count(), Filter(P, R))))
  * </pre></blockquote>
  */
 public class DecorrelateCountRule extends RelRule<RuleConfig>
@@ -75,9 +74,10 @@ public class DecorrelateCountRule extends RelRule<RuleConfig>
     final Plan r = filter.input(0).plan();
     final List<RexNode> y = r.columns();
 
-    // Match Filter(|y| K(x) = J(y), R)
+    // Match Filter(|y| K(x) = J(y) and P(y), R)
     final List<RexNode> conjuncts = filter.condition();
-    final List<RexNode> equal = Selection.comparing(conjuncts, Form.EQUAL, x, y);
+    final List<RexNode> movable = Selection.infallible(conjuncts);
+    final List<RexNode> equal = Selection.comparing(movable, Form.EQUAL, x, y);
     final List<RexNode> operand = match.rex.operands(equal, Form.EQUAL, 0);
     Checks.require(operand, Property.NOT_EMPTY);
     Checks.require(operand, Property.SUBSTITUTABLE);
@@ -86,13 +86,14 @@ public class DecorrelateCountRule extends RelRule<RuleConfig>
     Checks.sameTypes(operand, operand2);
     match.rex.bind(operand2, y);
     final List<RexNode> rest = Selection.without(conjuncts, equal);
-    Checks.require(rest, Property.EMPTY);
+    final List<RexNode> pPredicate = match.rex.make(Form.AND, rest);
+    match.rex.bind(pPredicate, y);
 
-    // Match ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y), R))
+    // Match ScalarAggregate(|_| count(), Filter(|y| K(x) = J(y) and P(y), R))
     final List<RexNode> columns = scalarAggregate.outputs();
     final List<RexNode> candidates = scalarAggregate.definitions(columns);
     final List<RexNode> countRows = Selection.having(candidates, Form.COUNT_ROWS);
-    final List<RexNode> countRows2 = Selection.first(countRows);
+    final List<RexNode> countRows2 = match.anyOf(countRows);
     Checks.same(candidates, countRows2);
     Checks.require(columns, Property.NUM);
 
@@ -102,13 +103,16 @@ public class DecorrelateCountRule extends RelRule<RuleConfig>
     // J will see rows that it did not see before.
     Checks.require(operand2, Property.INFALLIBLE);
 
+    // P will see rows that it did not see before.
+    Checks.require(pPredicate, Property.INFALLIBLE);
+
     // Build Project(|x, (_, n)| (x, coalesce(n, 0)), LeftJoin(|x, (k, _)| K(x) = k, L, Aggregate(J,
-    // |_| count(), R)))
-    Progress.notYetGrouped(r, operand2);
+    // |_| count(), Filter(P, R))))
+    final Plan newFilter = match.rel.filter(r, pPredicate);
     final List<RexNode> newK = match.rex.define(operand2);
     final List<RexNode> countRows3 = match.rex.make(Form.COUNT_ROWS);
     final List<RexNode> newN = match.rex.define(countRows3);
-    final Plan newAggregate = match.rel.aggregate(r, newK, newN);
+    final Plan newAggregate = match.rel.aggregate(newFilter, newK, newN);
     final List<RexNode> equal2 = match.rex.make(Form.EQUAL, operand, newK);
     final Plan newLeftJoin = match.rel.join(Kind.LEFT_JOIN, l, newAggregate, equal2);
     final List<RexNode> newColumns = match.rex.define(x);

@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>DistinctProjectTranspose</code>, as proved from
- * <code>aggregate.rules:62</code>.
+ * <code>aggregate.rules:67</code>.
  *
  * <p>Computes a projection once for each distinct row. It would let duplicates through if the
  * projection mapped two different rows to one.

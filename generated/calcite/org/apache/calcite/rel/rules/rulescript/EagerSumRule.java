@@ -24,7 +24,8 @@ import org.apache.calcite.rex.RexNode;
 import java.util.List;
 
 /**
- * Planner rule that applies <code>EagerSum</code>, as proved from <code>aggregate.rules:104</code>.
+ * Planner rule that applies <code>EagerSum</code>, as proved from
+ * <code>eager_aggregate.rules:6</code>.
  *
  * <p>Sums one input before the join, which pays when many of its rows share a key. The early key
  * must cover all that the join and the final key read of that input.
@@ -77,7 +78,7 @@ public class EagerSumRule extends RelRule<RuleConfig>
     final List<RexNode> candidates = aggregate.definitions(columns);
     final List<RexNode> sum = Selection.having(candidates, Form.SUM);
     final List<RexNode> candidates2 = Selection.reading(sum, x);
-    final List<RexNode> sum2 = Selection.first(candidates2);
+    final List<RexNode> sum2 = match.anyOf(candidates2);
     final List<RexNode> operand = match.rex.operands(sum2, Form.SUM, 0);
     final List<RexNode> operand2 = match.rex.uncast(operand);
     Checks.require(operand2, Property.NUM);

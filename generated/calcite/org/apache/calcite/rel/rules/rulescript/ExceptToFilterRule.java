@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>ExceptToFilter</code>, as proved from
- * <code>set_operation.rules:34</code>.
+ * <code>set_operation.rules:28</code>.
  *
  * <p>Reads an input once instead of subtracting part of it from itself. <code>not P</code> would
  * lose the rows where <code>P</code> is NULL, and <code>EXCEPT</code> also removes duplicates.

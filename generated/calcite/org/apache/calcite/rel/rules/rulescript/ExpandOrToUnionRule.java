@@ -25,7 +25,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>ExpandOrToUnion</code>, as proved from
- * <code>join.rules:72</code>.
+ * <code>join.rules:54</code>.
  *
  * <p>Splits a disjunction into two joins that can each be hashed. The second skips the pairs that
  * the first found: <code>not P</code> in place of <code>is not true</code> would lose those where
@@ -71,7 +71,7 @@ public class ExpandOrToUnionRule extends RelRule<RuleConfig>
     final List<RexNode> arguments = Selection.concat(x, y);
     final List<RexNode> arguments2 = Selection.concat(arguments, arguments);
     final List<RexNode> candidates = Selection.reading(disjunction, arguments2);
-    final List<RexNode> disjunction2 = Selection.first(candidates);
+    final List<RexNode> disjunction2 = match.anyOf(candidates);
     final List<RexNode> operands = Selection.split(disjunction2, Form.OR);
     final List<RexNode> movable = Selection.infallible(operands);
     final List<RexNode> pBody = Selection.reading(movable, arguments);

@@ -25,7 +25,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>FilterAggregateTranspose</code>, as proved from
- * <code>filter.rules:27</code>.
+ * <code>filter.rules:21</code>.
  *
  * <p>Filters on the key before grouping, so that dropped groups are never built. Conjuncts that
  * read an aggregate stay above. It would be wrong with grouping sets, or with no key at all.

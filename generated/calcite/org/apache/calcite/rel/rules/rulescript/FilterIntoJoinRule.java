@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>FilterIntoJoin</code>, as proved from
- * <code>filter.rules:34</code>.
+ * <code>filter.rules:28</code>.
  *
  * <p>Makes a filter part of an inner join's condition, where it can become a join key. An outer
  * join would pad the rows that fail it instead of dropping them.

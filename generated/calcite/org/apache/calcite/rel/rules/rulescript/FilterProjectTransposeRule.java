@@ -21,7 +21,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>FilterProjectTranspose</code>, as proved from
- * <code>filter.rules:20</code>.
+ * <code>filter.rules:17</code>.
  *
  * <p>Filters before projecting, so that fewer rows are computed and the filter can sink further. It
  * would be wrong for a volatile expression or a window call, whose value depends on more than the

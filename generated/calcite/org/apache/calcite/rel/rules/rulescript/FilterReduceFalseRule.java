@@ -58,7 +58,7 @@ public class FilterReduceFalseRule extends RelRule<RuleConfig>
     // Match Filter(|_| false, L)
     final List<RexNode> conjuncts = filter.condition();
     final List<RexNode> literal = Selection.having(conjuncts, Form.FALSE);
-    final List<RexNode> literal2 = Selection.first(literal);
+    final List<RexNode> literal2 = match.anyOf(literal);
     final List<RexNode> rest = Selection.without(conjuncts, literal2);
     Checks.require(rest, Property.EMPTY);
 

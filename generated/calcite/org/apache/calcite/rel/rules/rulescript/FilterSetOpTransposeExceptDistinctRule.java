@@ -26,7 +26,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>FilterSetOpTranspose[ExceptDistinct]</code>, as proved from
- * <code>filter.rules:47</code>.
+ * <code>filter.rules:39</code>.
  *
  * <p>Filters each input of a set operation, so that it handles fewer rows. It would be wrong if the
  * filter told apart values that the operation takes as equal, such as 0.0 and -0.0.

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>FullJoinToLeft</code>, as proved from
- * <code>outer_join.rules:12</code>.
+ * <code>outer_join.rules:13</code>.
  *
  * <p>A filter that rejects rows padded on the left makes them not worth producing. It says nothing
  * about rows padded on the right, so the join stays an outer one.

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>IntersectMerge[IntersectAll]</code>, as proved from
- * <code>set_operation.rules:11</code>.
+ * <code>set_operation.rules:9</code>.
  *
  * <p>Flattens nested intersections into one operator. They must be of one kind, since
  * <code>INTERSECT ALL</code> keeps duplicates.

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>IntersectToCount</code>, as proved from
- * <code>set_operation.rules:46</code>.
+ * <code>set_operation.rules:38</code>.
  *
  * <p>Intersects by counting the inputs that hold each row, for when grouping is cheaper than
  * joining. Without each <code>Distinct</code>, two copies in one input would count as both.

@@ -22,7 +22,8 @@ import org.apache.calcite.rex.RexNode;
 import java.util.List;
 
 /**
- * Planner rule that applies <code>JoinAssociate</code>, as proved from <code>join.rules:50</code>.
+ * Planner rule that applies <code>JoinAssociate</code>, as proved from
+ * <code>join_order.rules:11</code>.
  *
  * <p>Joins the last two of three inputs first, which pays when that result is the smaller.
  * Conjuncts that read the first input must wait for the upper join.

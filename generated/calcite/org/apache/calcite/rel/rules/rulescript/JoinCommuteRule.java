@@ -19,7 +19,8 @@ import org.apache.calcite.rex.RexNode;
 import java.util.List;
 
 /**
- * Planner rule that applies <code>JoinCommute</code>, as proved from <code>join.rules:42</code>.
+ * Planner rule that applies <code>JoinCommute</code>, as proved from
+ * <code>join_order.rules:6</code>.
  *
  * <p>Swaps the inputs, so that the smaller one can be the one that is hashed. Without the
  * projection the columns would change places.

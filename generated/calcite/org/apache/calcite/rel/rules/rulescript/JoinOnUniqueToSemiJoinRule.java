@@ -23,14 +23,14 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinOnUniqueToSemiJoin</code>, as proved from
- * <code>join.rules:34</code>.
+ * <code>join.rules:35</code>.
  *
  * <p>A join that only checks for a match can stop at the first and carry no columns. Without a
  * unique key, further matches would have repeated the row.
  *
  * <blockquote><pre>
- * Project(|x, _| F(x), Join(|x, y| K(x) = J(y), L, R))
- * =&gt; Project(F, SemiJoin(|x, y| K(x) = J(y), L, R))
+ * Project(|x, _| F(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R))
+ * =&gt; Project(F, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
  * where unique(J, R)
  * </pre></blockquote>
  */
@@ -70,9 +70,10 @@ public class JoinOnUniqueToSemiJoinRule extends RelRule<RuleConfig>
     final Plan r = join.input(1).plan();
     final List<RexNode> y = r.columns();
 
-    // Match Join(|x, y| K(x) = J(y), L, R)
+    // Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
     final List<RexNode> conjuncts = join.condition();
-    final List<RexNode> equal = Selection.comparing(conjuncts, Form.EQUAL, x, y);
+    final List<RexNode> movable = Selection.infallible(conjuncts);
+    final List<RexNode> equal = Selection.comparing(movable, Form.EQUAL, x, y);
     final List<RexNode> operand = match.rex.operands(equal, Form.EQUAL, 0);
     Checks.require(operand, Property.NOT_EMPTY);
     Checks.require(operand, Property.SUBSTITUTABLE);
@@ -81,9 +82,11 @@ public class JoinOnUniqueToSemiJoinRule extends RelRule<RuleConfig>
     Checks.sameTypes(operand, operand2);
     match.rex.bind(operand2, y);
     final List<RexNode> rest = Selection.without(conjuncts, equal);
-    Checks.require(rest, Property.EMPTY);
+    final List<RexNode> cPredicate = match.rex.make(Form.AND, rest);
+    final List<RexNode> arguments = Selection.concat(x, y);
+    match.rex.bind(cPredicate, arguments);
 
-    // Match Project(|x, _| F(x), Join(|x, y| K(x) = J(y), L, R))
+    // Match Project(|x, _| F(x), Join(|x, y| K(x) = J(y) and C(x, y), L, R))
     final List<RexNode> columns = project.outputs();
     final List<RexNode> fBody = project.definitions(columns);
     match.rex.bind(fBody, x);
@@ -91,9 +94,10 @@ public class JoinOnUniqueToSemiJoinRule extends RelRule<RuleConfig>
     // Check unique(J, R)
     Checks.unique(r, operand2);
 
-    // Build Project(F, SemiJoin(|x, y| K(x) = J(y), L, R))
+    // Build Project(F, SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
     final List<RexNode> equal2 = match.rex.make(Form.EQUAL, operand, operand2);
-    final Plan newSemiJoin = match.rel.join(Kind.SEMI_JOIN, l, r, equal2);
+    final List<RexNode> conjunction = match.rex.make(Form.AND, equal2, cPredicate);
+    final Plan newSemiJoin = match.rel.join(Kind.SEMI_JOIN, l, r, conjunction);
     final List<RexNode> fColumns = match.rex.define(fBody);
     final Plan newProject = match.rel.project(newSemiJoin, fColumns);
     return match.finish(newProject, fColumns, columns);

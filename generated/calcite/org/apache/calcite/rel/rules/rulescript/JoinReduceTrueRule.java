@@ -61,7 +61,7 @@ public class JoinReduceTrueRule extends RelRule<RuleConfig>
     final List<RexNode> conjuncts = join.condition();
     final List<RexNode> movable = Selection.infallible(conjuncts);
     final List<RexNode> literal = Selection.having(movable, Form.TRUE);
-    final List<RexNode> literal2 = Selection.first(literal);
+    final List<RexNode> literal2 = match.anyOf(literal);
     final List<RexNode> rest = Selection.without(conjuncts, literal2);
     final List<RexNode> pPredicate = match.rex.make(Form.AND, rest);
     final List<RexNode> arguments = Selection.concat(x, y);

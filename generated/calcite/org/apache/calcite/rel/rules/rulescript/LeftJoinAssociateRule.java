@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>LeftJoinAssociate</code>, as proved from
- * <code>outer_join.rules:40</code>.
+ * <code>join_order.rules:86</code>.
  *
  * <p>Joins the last two of three inputs first, which pays when that result is the smaller. It would
  * be wrong if the upper condition could match a padded row.

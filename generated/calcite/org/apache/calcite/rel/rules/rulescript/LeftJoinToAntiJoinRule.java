@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>LeftJoinToAntiJoin</code>, as proved from
- * <code>outer_join.rules:19</code>.
+ * <code>outer_join.rules:21</code>.
  *
  * <p>Keeping only the padded rows of a left join is an anti join, which never builds the matches. A
  * nullable column would be NULL in matched rows too.

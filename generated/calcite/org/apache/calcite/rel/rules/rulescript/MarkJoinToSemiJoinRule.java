@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>MarkJoinToSemiJoin</code>, as proved from
- * <code>semi_join.rules:17</code>.
+ * <code>semi_join.rules:18</code>.
  *
  * <p>A mark that is only filtered on makes its join a semi join, which drops rows at once. It would
  * be wrong if the mark were one side of an <code>or</code>.
@@ -89,9 +89,6 @@ public class MarkJoinToSemiJoinRule extends RelRule<RuleConfig>
     final List<RexNode> columns2 = project.outputs();
     final List<RexNode> fBody = project.definitions(columns2);
     match.rex.bind(fBody, x);
-
-    // F will see rows that it did not see before.
-    Checks.require(fBody, Property.INFALLIBLE);
 
     // Build Project(F, SemiJoin(C, L, R))
     final Plan newSemiJoin = match.rel.join(Kind.SEMI_JOIN, l, r, cPredicate);

@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>MaxIgnoresDuplicates</code>, as proved from
- * <code>aggregate.rules:68</code>.
+ * <code>aggregate.rules:75</code>.
  *
  * <p>Drops a duplicate removal under <code>max</code>, which repeats cannot change.
  * <code>sum</code> and <code>count</code> do see them.
@@ -76,7 +76,7 @@ public class MaxIgnoresDuplicatesRule extends RelRule<RuleConfig>
     final List<RexNode> candidates = aggregate.definitions(columns2);
     final List<RexNode> max = Selection.having(candidates, Form.MAX);
     final List<RexNode> candidates2 = Selection.reading(max, x);
-    final List<RexNode> max2 = Selection.first(candidates2);
+    final List<RexNode> max2 = match.anyOf(candidates2);
     final List<RexNode> operand = match.rex.operands(max2, Form.MAX, 0);
     Checks.require(operand, Property.SINGLE);
     Checks.require(operand, Property.SUBSTITUTABLE);

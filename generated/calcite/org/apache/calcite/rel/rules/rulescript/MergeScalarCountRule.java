@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>MergeScalarCount</code>, as proved from
- * <code>aggregate.rules:88</code>.
+ * <code>rollup.rules:12</code>.
  *
  * <p>Counts rows directly instead of adding up the counts of groups. Over no rows the sum is NULL
  * and the count is 0, so a bare count would be wrong.
@@ -74,7 +74,7 @@ public class MergeScalarCountRule extends RelRule<RuleConfig>
     final List<RexNode> n = aggregate.outputs();
     final List<RexNode> candidates = aggregate.definitions(n);
     final List<RexNode> countRows = Selection.having(candidates, Form.COUNT_ROWS);
-    final List<RexNode> countRows2 = Selection.first(countRows);
+    final List<RexNode> countRows2 = match.anyOf(countRows);
     Checks.same(candidates, countRows2);
     Checks.require(n, Property.NUM);
 
@@ -83,7 +83,7 @@ public class MergeScalarCountRule extends RelRule<RuleConfig>
     final List<RexNode> candidates2 = scalarAggregate.definitions(columns2);
     final List<RexNode> sum = Selection.having(candidates2, Form.SUM);
     final List<RexNode> candidates3 = Selection.reading(sum, n);
-    final List<RexNode> sum2 = Selection.first(candidates3);
+    final List<RexNode> sum2 = match.anyOf(candidates3);
     final List<RexNode> operand = match.rex.operands(sum2, Form.SUM, 0);
     final List<RexNode> operand2 = match.rex.uncast(operand);
     Checks.same(operand2, n);

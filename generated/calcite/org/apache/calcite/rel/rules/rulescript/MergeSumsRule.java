@@ -23,7 +23,7 @@ import org.apache.calcite.rex.RexNode;
 import java.util.List;
 
 /**
- * Planner rule that applies <code>MergeSums</code>, as proved from <code>aggregate.rules:81</code>.
+ * Planner rule that applies <code>MergeSums</code>, as proved from <code>rollup.rules:5</code>.
  *
  * <p>Sums in one pass what two stacked aggregates sum in two. The outer key must not read the inner
  * sum, and float sums depend on how they are grouped.
@@ -75,7 +75,7 @@ public class MergeSumsRule extends RelRule<RuleConfig>
     final List<RexNode> candidates = aggregate2.definitions(s);
     final List<RexNode> sum = Selection.having(candidates, Form.SUM);
     final List<RexNode> candidates2 = Selection.reading(sum, x);
-    final List<RexNode> sum2 = Selection.first(candidates2);
+    final List<RexNode> sum2 = match.anyOf(candidates2);
     final List<RexNode> operand = match.rex.operands(sum2, Form.SUM, 0);
     final List<RexNode> operand2 = match.rex.uncast(operand);
     Checks.require(operand2, Property.NUM);
@@ -93,7 +93,7 @@ public class MergeSumsRule extends RelRule<RuleConfig>
     final List<RexNode> candidates3 = aggregate.definitions(columns2);
     final List<RexNode> sum3 = Selection.having(candidates3, Form.SUM);
     final List<RexNode> candidates4 = Selection.reading(sum3, s);
-    final List<RexNode> sum4 = Selection.first(candidates4);
+    final List<RexNode> sum4 = match.anyOf(candidates4);
     final List<RexNode> operand3 = match.rex.operands(sum4, Form.SUM, 0);
     final List<RexNode> operand4 = match.rex.uncast(operand3);
     Checks.same(operand4, s);

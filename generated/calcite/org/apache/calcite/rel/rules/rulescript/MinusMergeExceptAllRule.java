@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>MinusMerge[ExceptAll]</code>, as proved from
- * <code>set_operation.rules:17</code>.
+ * <code>set_operation.rules:13</code>.
  *
  * <p>Subtracts two inputs at once, in one pass over the first. It would be wrong for a difference
  * nested on the right, which adds rows back.

@@ -78,6 +78,9 @@ public class NotInToAntiJoinRule extends RelRule<RuleConfig>
     // J will see rows that it did not see before.
     Checks.require(argument2, Property.INFALLIBLE);
 
+    // The result does not keep to the order of L.
+    Checks.unordered(l);
+
     // Check every(|x| K(x) is not null, L)
     final List<RexNode> isNotNull = match.rex.make(Form.IS_NOT_NULL, argument);
     Checks.every(l, isNotNull);

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>PartitionByPredicate</code>, as proved from
- * <code>set_operation.rules:30</code>.
+ * <code>set_operation.rules:24</code>.
  *
  * <p>Reads an input once instead of splitting it in two and putting it back together. With
  * <code>not P</code> the rows where <code>P</code> is NULL would be in neither half.
@@ -83,7 +83,7 @@ public class PartitionByPredicateRule extends RelRule<RuleConfig>
     final List<RexNode> conjuncts2 = filter2.condition();
     final List<RexNode> isNotTrue = Selection.having(conjuncts2, Form.IS_NOT_TRUE);
     final List<RexNode> candidates = Selection.reading(isNotTrue, pPredicate);
-    final List<RexNode> isNotTrue2 = Selection.first(candidates);
+    final List<RexNode> isNotTrue2 = match.anyOf(candidates);
     final List<RexNode> operand = match.rex.operands(isNotTrue2, Form.IS_NOT_TRUE, 0);
     Checks.same(operand, pPredicate);
     final List<RexNode> rest = Selection.without(conjuncts2, isNotTrue2);

@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>ProjectAggregateMerge</code>, as proved from
- * <code>project.rules:11</code>.
+ * <code>project.rules:9</code>.
  *
  * <p>Drops aggregate calls that nothing reads. Unread keys stay, since they decide how many rows
  * there are.

@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>ProjectFilterTranspose</code>, as proved from
- * <code>project.rules:20</code>.
+ * <code>project.rules:18</code>.
  *
  * <p>Projects before filtering, so that an expression they share is computed once. The projection
  * then sees rows that the filter dropped, so it must not be able to fail. Undoes

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>PullProjectAboveLeftJoin</code>, as proved from
- * <code>outer_join.rules:49</code>.
+ * <code>project.rules:80</code>.
  *
  * <p>Computes a projection after the join, which pays when few rows match. It must turn NULLs into
  * NULLs: a constant would show up in padded rows.

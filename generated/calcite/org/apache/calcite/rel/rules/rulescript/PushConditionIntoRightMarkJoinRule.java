@@ -22,7 +22,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>PushConditionIntoRight[MarkJoin]</code>, as proved from
- * <code>outer_join.rules:33</code>.
+ * <code>outer_join.rules:37</code>.
  *
  * <p>Tests conjuncts that read only the right input before the join. Those that read only the left
  * cannot move: a left row that fails them is unmatched, not dropped.

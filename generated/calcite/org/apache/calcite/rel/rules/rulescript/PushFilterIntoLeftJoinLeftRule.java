@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>PushFilterIntoLeftJoinLeft</code>, as proved from
- * <code>filter.rules:41</code>.
+ * <code>filter.rules:32</code>.
  *
  * <p>Filters the preserved side of a left join before joining. On the padded side the same move
  * would turn dropped rows into padded ones.

@@ -22,7 +22,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>RemoveAggregateOnKey</code>, as proved from
- * <code>aggregate.rules:51</code>.
+ * <code>aggregate.rules:55</code>.
  *
  * <p>Replaces grouping by a key with a projection, since each group is one row. <code>UNIQUE</code>
  * is not enough: its NULLs fall into one group.
@@ -66,14 +66,14 @@ public class RemoveAggregateOnKeyRule extends RelRule<RuleConfig>
     final List<RexNode> columns2 = aggregate.outputs();
     final List<RexNode> candidates = aggregate.definitions(columns2);
     final List<RexNode> countRows = Selection.having(candidates, Form.COUNT_ROWS);
-    final List<RexNode> countRows2 = Selection.first(countRows);
+    final List<RexNode> countRows2 = match.anyOf(countRows);
     final List<RexNode> columns3 = Selection.translate(countRows2, candidates, columns2);
     Checks.require(columns3, Property.NUM);
     final List<RexNode> rest = Selection.without(columns2, columns3);
     final List<RexNode> candidates2 = aggregate.definitions(rest);
     final List<RexNode> min = Selection.having(candidates2, Form.MIN);
     final List<RexNode> candidates3 = Selection.reading(min, x);
-    final List<RexNode> min2 = Selection.first(candidates3);
+    final List<RexNode> min2 = match.anyOf(candidates3);
     final List<RexNode> operand = match.rex.operands(min2, Form.MIN, 0);
     Checks.require(operand, Property.SINGLE);
     Checks.require(operand, Property.SUBSTITUTABLE);

@@ -20,7 +20,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>RemoveDistinctOnKey</code>, as proved from
- * <code>aggregate.rules:58</code>.
+ * <code>aggregate.rules:63</code>.
  *
  * <p>Drops a duplicate removal whose input has no duplicates. <code>UNIQUE</code> is not enough:
  * NULLs may repeat.

@@ -91,9 +91,6 @@ public class RemoveForeignKeyJoinRule extends RelRule<RuleConfig>
     // K will see rows that it did not see before.
     Checks.require(operand, Property.INFALLIBLE);
 
-    // F will see rows that it did not see before.
-    Checks.require(fBody, Property.INFALLIBLE);
-
     // Check unique(J, R)
     Checks.unique(r, operand2);
 

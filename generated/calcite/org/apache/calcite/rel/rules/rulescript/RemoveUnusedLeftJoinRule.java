@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>RemoveUnusedLeftJoin</code>, as proved from
- * <code>outer_join.rules:26</code>.
+ * <code>outer_join.rules:29</code>.
  *
  * <p>Drops a left join that matches at most once and is never read. Under null-safe equality the
  * NULLs of a <code>UNIQUE</code> column would match more than once.

@@ -25,7 +25,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>SemiJoinAggregateTranspose</code>, as proved from
- * <code>semi_join.rules:28</code>.
+ * <code>semi_join.rules:25</code>.
  *
  * <p>A semi join that reads only the grouping key can run before the aggregate, so that dropped
  * groups are never built. It would be wrong if the condition read an aggregate's value.

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>SemiJoinFilterTranspose</code>, as proved from
- * <code>semi_join.rules:42</code>.
+ * <code>semi_join.rules:40</code>.
  *
  * <p>Runs a semi join before a filter, which pays when the join drops more rows or the filter is
  * costly. The condition then sees rows that the filter dropped, so it must not be able to fail.

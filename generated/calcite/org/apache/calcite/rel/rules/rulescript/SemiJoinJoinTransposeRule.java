@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>SemiJoinJoinTranspose</code>, as proved from
- * <code>semi_join.rules:49</code>.
+ * <code>join_order.rules:145</code>.
  *
  * <p>Runs a semi join on the one input of a join that it reads, which pays when it drops more rows
  * than the join does. It would be wrong on the padded side of an outer join.

@@ -22,7 +22,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>SemiJoinProjectTranspose</code>, as proved from
- * <code>semi_join.rules:35</code>.
+ * <code>semi_join.rules:32</code>.
  *
  * <p>Runs a semi join before a projection, so that fewer rows are computed and the join can sink
  * further. It would be wrong for a volatile expression, which the condition would draw again.

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>UnionPullUpConstants</code>, as proved from
- * <code>set_operation.rules:23</code>.
+ * <code>set_operation.rules:17</code>.
  *
  * <p>Adds a constant that every branch shares once, above the union, where other rules can see it.
  * A volatile call reads no column, yet is no constant.

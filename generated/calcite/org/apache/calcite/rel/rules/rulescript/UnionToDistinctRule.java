@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>UnionToDistinct</code>, as proved from
- * <code>set_operation.rules:41</code>.
+ * <code>set_operation.rules:33</code>.
  *
  * <p>Splits <code>UNION</code> into <code>UNION ALL</code> and a duplicate removal, so that the
  * rules for each apply. The removal must be above: a row may occur in both branches.

@@ -4,6 +4,7 @@ package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.rel.RelCollations;
 import org.apache.calcite.rel.RelFieldCollation;
+import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.AggregateCall;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexCall;
@@ -11,6 +12,8 @@ import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.sql.SqlAggFunction;
 import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.util.ImmutableIntList;
+import org.apache.calcite.util.Optionality;
 import org.apache.calcite.util.Util;
 
 import com.google.common.collect.ImmutableList;
@@ -31,10 +34,15 @@ import java.util.Objects;
 public final class AggregateExpression extends RexCall {
   /** The function and its options. Of its field indexes, only their count still matters. */
   final AggregateCall call;
+  /** Null unless this is a window call that no aggregate could compute. Its sort keys are then
+   * those of the window. */
+  final WindowCalls.@Nullable Frame frame;
 
-  private AggregateExpression(AggregateCall call, RelDataType type, List<RexNode> operands) {
+  AggregateExpression(AggregateCall call, RelDataType type, List<RexNode> operands,
+      WindowCalls.@Nullable Frame frame) {
     super(type, call.getAggregation(), operands);
     this.call = call;
+    this.frame = frame;
   }
 
   /** Creates the expression for a call on an input of this type. */
@@ -51,7 +59,7 @@ public final class AggregateExpression extends RexCall {
     for (int field : fields) {
       operands.add(RexInputRef.of(field, inputType));
     }
-    return new AggregateExpression(call, call.getType(), operands);
+    return new AggregateExpression(call, call.getType(), operands, null);
   }
 
   static AggregateExpression of(SqlAggFunction function, RelDataType type,
@@ -59,11 +67,12 @@ public final class AggregateExpression extends RexCall {
     final AggregateCall call =
         AggregateCall.create(function, false, false, false, ImmutableList.of(),
             Util.range(arguments.size()), -1, null, RelCollations.EMPTY, type, null);
-    return new AggregateExpression(call, type, arguments);
+    return new AggregateExpression(call, type, arguments, null);
   }
 
   /** Converts it for {@link RelBuilder#aggregate}, which derives its type anew. */
   public RelBuilder.AggCall toAggCall(RelBuilder builder) {
+    Declined.unless(frame == null, "a value is no aggregate call");
     int next = call.getArgList().size();
     RelBuilder.AggCall result =
         builder.aggregateCall(call.getAggregation(), operands.subList(0, next))
@@ -89,29 +98,51 @@ public final class AggregateExpression extends RexCall {
     return result.sort(sortKeys).as(call.name);
   }
 
+  /** Converts a call that has only arguments, all of them fields, and derives its type anew. */
+  @SuppressWarnings("deprecation") // Its successor is missing from older releases.
+  AggregateCall toCall(RelNode input, int keyCount, @Nullable String name) {
+    final int[] fields = new int[operands.size()];
+    for (int i = 0; i < fields.length; i++) {
+      fields[i] = Expressions.column(operands.get(i));
+    }
+    return AggregateCall.create(call.getAggregation(), call.isDistinct(), false,
+        call.ignoreNulls(), call.rexList, ImmutableIntList.of(fields), -1, null,
+        RelCollations.EMPTY, keyCount, input, null, name);
+  }
+
   /** Returns whether it has nothing but a function and arguments. */
   boolean isPlain() {
+    return !call.isDistinct() && isPlainButForDistinct();
+  }
+
+  boolean isPlainButForDistinct() {
     return operands.size() == call.getArgList().size()
-        && !call.isDistinct()
         && !call.isApproximate()
-        && call.distinctKeys == null;
+        && call.distinctKeys == null
+        && frame == null;
+  }
+
+  AggregateExpression withDistinct(boolean distinct) {
+    // For MIN and MAX, where it changes nothing, Calcite leaves it out.
+    final boolean matters = call.getAggregation().getDistinctOptionality() != Optionality.IGNORED;
+    return new AggregateExpression(call.withDistinct(distinct && matters), type, operands, frame);
   }
 
   /** Returns whether it differs from another at most in its operands. */
   boolean hasOptionsOf(AggregateExpression other) {
-    return options().equals(other.options());
+    return call == other.call && frame == other.frame || options().equals(other.options());
   }
 
   private List<Object> options() {
     return Arrays.asList(op, call.isDistinct(), call.isApproximate(), call.ignoreNulls(),
-        call.rexList, call.getArgList().size(), call.hasFilter(),
+        call.rexList, call.getArgList().size(), call.hasFilter(), frame,
         call.distinctKeys == null ? -1 : call.distinctKeys.cardinality(),
         new ArrayList<>(
             Util.transform(call.getCollation().getFieldCollations(), k -> k.withFieldIndex(0))));
   }
 
   @Override public RexCall clone(RelDataType type, List<RexNode> operands) {
-    return new AggregateExpression(call, type, operands);
+    return new AggregateExpression(call, type, operands, frame);
   }
 
   @Override public boolean equals(@Nullable Object o) {

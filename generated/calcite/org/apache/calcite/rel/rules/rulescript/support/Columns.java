@@ -12,16 +12,18 @@ import org.apache.calcite.rex.RexNode;
 import org.checkerframework.checker.nullness.qual.Nullable;
 
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
+import java.util.function.Function;
 
 /** The numbered columns of a match. */
 final class Columns {
   final RexBuilder rexBuilder;
 
-  private final Map<Integer, RexNode> definitions = new HashMap<>();
-  private final Map<Integer, String> names = new HashMap<>();
+  /** By column number. Each is only as long as it has had to be. */
+  private @Nullable RexNode[] definitions = {};
+  private @Nullable RexNode[] references = {};
+  private @Nullable String[] names = {};
   private int count;
 
   Columns(RexBuilder rexBuilder) {
@@ -37,13 +39,23 @@ final class Columns {
     return numbers;
   }
 
-  static List<RexNode> references(int[] numbers, RelDataType rowType) {
-    final List<RelDataTypeField> fields = rowType.getFieldList();
-    final List<RexNode> references = new ArrayList<>(numbers.length);
-    for (int i = 0; i < numbers.length; i++) {
-      references.add(new RexInputRef(numbers[i], fields.get(i).getType()));
+  /** Returns the columns with these numbers. Most pass through several nodes unchanged. */
+  List<RexNode> references(int[] numbers, RelDataType rowType) {
+    if (references.length < count) {
+      references = Arrays.copyOf(references, count);
     }
-    return references;
+    final List<RelDataTypeField> fields = rowType.getFieldList();
+    final List<RexNode> row = new ArrayList<>(numbers.length);
+    for (int i = 0; i < numbers.length; i++) {
+      final RelDataType type = fields.get(i).getType();
+      RexNode reference = references[numbers[i]];
+      if (reference == null || reference.getType() != type) {
+        reference = new RexInputRef(numbers[i], type);
+        references[numbers[i]] = reference;
+      }
+      row.add(reference);
+    }
+    return row;
   }
 
   RexNode fresh(RelDataType type) {
@@ -52,28 +64,41 @@ final class Columns {
 
   /** Returns a new column that stands for an expression. */
   RexNode define(RexNode definition) {
-    definitions.put(count, definition);
+    if (count >= definitions.length) {
+      definitions = Arrays.copyOf(definitions, 2 * count + 1);
+    }
+    definitions[count] = definition;
     return fresh(definition.getType());
   }
 
   List<RexNode> definitions(List<RexNode> columns) {
     final List<RexNode> list = new ArrayList<>(columns.size());
     for (RexNode column : columns) {
-      list.add(definitions.getOrDefault(Expressions.column(column), column));
+      final RexNode definition = entry(definitions, column);
+      list.add(definition == null ? column : definition);
     }
     return list;
   }
 
   /** Names a column, and those that it is a copy of, unless they have a name. */
   void name(RexNode column, String name) {
+    if (names.length < count) {
+      names = Arrays.copyOf(names, count);
+    }
     RexNode e = column;
-    while (e instanceof RexInputRef && names.putIfAbsent(Expressions.column(e), name) == null) {
-      e = definitions.get(Expressions.column(e));
+    while (e != null && Expressions.column(e) >= 0 && name(e) == null) {
+      names[Expressions.column(e)] = name;
+      e = entry(definitions, e);
     }
   }
 
   @Nullable String name(RexNode column) {
-    return names.get(Expressions.column(column));
+    return entry(names, column);
+  }
+
+  private static <T> @Nullable T entry(@Nullable T[] table, RexNode column) {
+    final int number = Expressions.column(column);
+    return number >= 0 && number < table.length ? table[number] : null;
   }
 
   /** Restates expressions over the fields of these plans, one plan after another. */
@@ -82,20 +107,25 @@ final class Columns {
     int position = 0;
     for (Plan input : inputs) {
       final List<RelDataTypeField> types = input.rel().getRowType().getFieldList();
-      for (int i = 0; i < types.size(); i++) {
-        final int number = Expressions.column(input.columns().get(i));
+      final List<RexNode> columns = input.columns();
+      for (int i = 0; i < types.size(); i++, position++) {
+        final RexNode column = columns.get(i);
+        final int number = Expressions.column(column);
+        final RelDataType type = types.get(i).getType();
         Declined.unless(fields[number] == null, "two inputs have the same column");
-        fields[number] = new RexInputRef(position++, types.get(i).getType());
+        fields[number] =
+            number == position && column.getType() == type ? column
+                : new RexInputRef(position, type);
       }
     }
+    final Function<RexNode, @Nullable RexNode> fieldOf = e -> {
+      final int number = Expressions.column(e);
+      Declined.unless(number < 0 || fields[number] != null, "a column is out of reach");
+      return number < 0 ? null : fields[number];
+    };
     final List<RexNode> local = new ArrayList<>(list.size());
-    for (RexNode expression : list) {
-      local.add(
-          Expressions.replace(rexBuilder, expression, e -> {
-            final int number = Expressions.column(e);
-            Declined.unless(number < 0 || fields[number] != null, "a column is out of reach");
-            return number < 0 ? null : fields[number];
-          }));
+    for (int i = 0; i < list.size(); i++) {
+      local.add(Expressions.replace(rexBuilder, list.get(i), fieldOf));
     }
     return local;
   }

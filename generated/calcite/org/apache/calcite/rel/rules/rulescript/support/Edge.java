@@ -29,6 +29,8 @@ final class Edge {
   List<Project> skipped = ImmutableList.of();
 
   private int[] numbers = {};
+  private @Nullable List<RexNode> row;
+  private @Nullable Node absorbed;
   private int rank;
 
   Edge(RelNode rel, @Nullable Kind parentKind) {
@@ -65,6 +67,7 @@ final class Edge {
     this.numbers = numbers;
     this.rank = match.nextRank();
     if (node == null) {
+      absorb(match, outer);
       return;
     }
     int[] above = numbers;
@@ -79,10 +82,28 @@ final class Edge {
     node.number(above, outer);
   }
 
+  /** Where the pattern has only a plan below an aggregate, tries it first with the projection
+   * that computes the keys and arguments, and then without. */
+  private void absorb(Match match, Map<CorrelationId, List<RexNode>> outer) {
+    if (!absorbsProjections() || match.search != null) {
+      return;
+    }
+    final RelNode below = Plans.strip(rel);
+    if (Kind.PROJECT.test(below) && !Kind.WINDOW.test(below) && !Plans.onlySelects(below)
+        && match.choices.pick(ImmutableList.of(false, true))) {
+      final Node project = new Node(match, below, Kind.PROJECT, below.getInputs(), null);
+      project.number(numbers, outer);
+      absorbed = project;
+    }
+  }
+
   /** Returns what each field of the input stands for. */
-  List<RexNode> fields() {
+  List<RexNode> fields(Columns columns) {
+    if (absorbed != null) {
+      return absorbed.definitions(absorbed.outputs());
+    }
     if (node == null || skipped.isEmpty() || !absorbsProjections()) {
-      return Columns.references(numbers, rel.getRowType());
+      return row(columns);
     }
     List<RexNode> fields = node.row();
     for (int i = skipped.size() - 1; i >= 0; i--) {
@@ -92,6 +113,14 @@ final class Edge {
   }
 
   Plan plan(Match match) {
-    return Plan.of(match.columns, Columns.references(numbers, rel.getRowType()), rank, rel);
+    return absorbed != null ? absorbed.plan(0)
+        : Plan.of(match.columns, row(match.columns), rank, rel);
+  }
+
+  private List<RexNode> row(Columns columns) {
+    if (row == null) {
+      row = columns.references(numbers, rel.getRowType());
+    }
+    return row;
   }
 }

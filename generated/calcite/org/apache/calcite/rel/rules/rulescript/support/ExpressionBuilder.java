@@ -10,6 +10,7 @@ import org.apache.calcite.sql.SqlAggFunction;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.type.SqlTypeName;
+import org.apache.calcite.util.Optionality;
 
 import com.google.common.collect.ImmutableList;
 
@@ -41,8 +42,13 @@ public final class ExpressionBuilder {
   }
 
   /** Returns this operand of each expression, which has this form. Operand 0 of a count is all
-   * its arguments. */
+   * its arguments, and operand 1 of {@code DISTINCT} calls is those that they all have. */
   public List<RexNode> operands(List<RexNode> list, Form form, int index) {
+    if (form == Form.DISTINCT && index == 1) {
+      final List<RexNode> arguments = Expressions.operands(Selection.first(list).get(0));
+      list.forEach(call -> Checks.same(Expressions.operands(call), arguments));
+      return arguments;
+    }
     final List<RexNode> result = new ArrayList<>();
     for (RexNode e : list) {
       if (form == Form.COUNT) {
@@ -113,10 +119,8 @@ public final class ExpressionBuilder {
   /** Returns an expression of this form, or one for each column of a choice. */
   @SafeVarargs
   public final List<RexNode> make(Form form, List<RexNode>... operands) {
-    final List<RexNode> all = new ArrayList<>();
-    for (List<RexNode> operand : operands) {
-      all.addAll(operand);
-    }
+    @SuppressWarnings("varargs")
+    final List<RexNode> all = Selection.concat(operands);
     switch (form.shape) {
     case TRUTH:
       return ImmutableList.of(rexBuilder.makeLiteral(form == Form.TRUE));
@@ -138,9 +142,22 @@ public final class ExpressionBuilder {
       return choose(test(Form.IS_NULL, operands[0]), operands[1], operands[0]);
     case AGGREGATE:
       return ImmutableList.of(aggregate(form, all));
+    case DISTINCT:
+      return map(operands[0], call -> distinct(call, operands[1]));
     default:
       throw new AssertionError(form.shape);
     }
+  }
+
+  private RexNode distinct(RexNode e, List<RexNode> arguments) {
+    Declined.unless(e instanceof AggregateExpression && ((AggregateExpression) e).isPlain(),
+        "a value is no plain aggregate call");
+    final AggregateExpression call = (AggregateExpression) e;
+    Checks.require(arguments, Property.NOT_EMPTY);
+    Checks.same(uncast(call.operands), uncast(arguments));
+    Declined.unless(call.call.getAggregation().getDistinctOptionality() != Optionality.FORBIDDEN,
+        "a function does not take DISTINCT");
+    return call.withDistinct(true);
   }
 
   /** Puts the operands that can fail last, in their order, so that each keeps its guards. */
@@ -208,8 +225,10 @@ public final class ExpressionBuilder {
   }
 
   private static List<RexNode> map(List<RexNode> list, UnaryOperator<RexNode> function) {
-    final List<RexNode> result = new ArrayList<>(list);
-    result.replaceAll(function);
+    final List<RexNode> result = new ArrayList<>(list.size());
+    for (int i = 0; i < list.size(); i++) {
+      result.add(function.apply(list.get(i)));
+    }
     return result;
   }
 }

@@ -95,6 +95,9 @@ final class Expressions {
     if (a.getClass() != b.getClass()) {
       return false;
     }
+    if (column(a) >= 0) {
+      return column(a) == column(b);
+    }
     if (a instanceof AggregateExpression) {
       return ((AggregateExpression) a).hasOptionsOf((AggregateExpression) b)
           && same(operands(a), operands(b));
@@ -112,6 +115,9 @@ final class Expressions {
   }
 
   static boolean same(List<RexNode> a, List<RexNode> b) {
+    if (a == b) {
+      return true;
+    }
     if (a.size() != b.size()) {
       return false;
     }

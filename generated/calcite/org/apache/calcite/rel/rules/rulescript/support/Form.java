@@ -53,6 +53,7 @@ public final class Form {
   public static final Form SUM = of(Shape.AGGREGATE, SqlStdOperatorTable.SUM);
   public static final Form MIN = of(Shape.AGGREGATE, SqlStdOperatorTable.MIN);
   public static final Form MAX = of(Shape.AGGREGATE, SqlStdOperatorTable.MAX);
+  public static final Form DISTINCT = new Form(Shape.DISTINCT, null, 0);
 
   final Shape shape;
   /** The value of a literal. */
@@ -104,6 +105,9 @@ public final class Form {
     case AGGREGATE:
       return e instanceof AggregateExpression && ((AggregateExpression) e).isPlain()
           && e.isA(operator().kind) && Expressions.operands(e).isEmpty() == (this == COUNT_ROWS);
+    case DISTINCT:
+      return e instanceof AggregateExpression && ((AggregateExpression) e).call.isDistinct()
+          && ((AggregateExpression) e).isPlainButForDistinct();
     default:
       return e.isA(operator().kind);
     }
@@ -131,6 +135,8 @@ public final class Form {
         return index == 0 ? Expressions.operand(operands.get(0), 0) : rest(e, 2);
       }
       return index == 0 ? operands.get(0) : rest(e, 1);
+    case DISTINCT:
+      return ((AggregateExpression) e).withDistinct(false);
     case CONNECTIVE:
       return index == 0 ? operands.get(0) : rest(e, 1);
     default:
@@ -149,6 +155,7 @@ public final class Form {
 
   /** The forms that are matched and built in the same way. */
   enum Shape {
-    TRUTH, NULL, NUMBER, CONNECTIVE, TEST, COMPARISON, ARITHMETIC, IF, COALESCE, AGGREGATE
+    TRUTH, NULL, NUMBER, CONNECTIVE, TEST, COMPARISON, ARITHMETIC, IF, COALESCE, AGGREGATE,
+    DISTINCT
   }
 }

@@ -41,6 +41,10 @@ final class Hazards {
           SqlKind.REGR_SYY, SqlKind.BIT_AND, SqlKind.BIT_OR, SqlKind.BIT_XOR, SqlKind.COUNTIF,
           SqlKind.LITERAL_AGG, SqlKind.SINGLE_VALUE);
 
+  /** The window functions that give tied rows one value. */
+  static final Set<SqlKind> RANKS =
+      EnumSet.of(SqlKind.RANK, SqlKind.DENSE_RANK, SqlKind.PERCENT_RANK, SqlKind.CUME_DIST);
+
   private static final Set<SqlKind> SAFE_KINDS =
       EnumSet.of(SqlKind.IS_NULL, SqlKind.IS_NOT_NULL, SqlKind.IS_TRUE, SqlKind.IS_NOT_TRUE,
           SqlKind.IS_FALSE, SqlKind.IS_NOT_FALSE, SqlKind.IS_DISTINCT_FROM,
@@ -58,11 +62,12 @@ final class Hazards {
   /** Returns whether an expression is a deterministic function of the row and of these
    * correlation variables. Windows, sub-queries, lambdas and measures are not. */
   static boolean isFunctionOfRow(RexNode e, Set<CorrelationId> variables) {
-    if (e.getType().getSqlTypeName() == MEASURE) {
+    if (isMeasure(e)) {
       return false;
     }
     if (e instanceof AggregateExpression) {
-      if (!isFunctionOfBag(((AggregateExpression) e).call)) {
+      final AggregateExpression call = (AggregateExpression) e;
+      if (call.frame == null && !isFunctionOfBag(call.call)) {
         return false;
       }
     } else if (e instanceof RexFieldAccess) {
@@ -75,12 +80,17 @@ final class Hazards {
     } else if (isVolatile(((RexCall) e).getOperator())) {
       return false;
     }
-    for (RexNode operand : Expressions.operands(e)) {
-      if (!isFunctionOfRow(operand, variables)) {
+    final List<RexNode> operands = Expressions.operands(e);
+    for (int i = 0; i < operands.size(); i++) {
+      if (!isFunctionOfRow(operands.get(i), variables)) {
         return false;
       }
     }
     return true;
+  }
+
+  static boolean isMeasure(RexNode e) {
+    return e.getType().getSqlTypeName() == MEASURE;
   }
 
   static boolean isFunctionOfBag(AggregateCall call) {
@@ -96,6 +106,9 @@ final class Hazards {
 
   /** Returns whether an expression could throw on some row. Unchecked arithmetic does not. */
   static boolean canFail(RexNode e) {
+    if (Expressions.column(e) >= 0) {
+      return false;
+    }
     if (e.isA(SqlKind.CASE)) {
       return caseCanFail(Expressions.operands(e));
     }

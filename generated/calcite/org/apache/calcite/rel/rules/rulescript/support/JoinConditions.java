@@ -11,10 +11,16 @@ import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /** Writes a condition in a form for which Calcite gives a join the rule language's meaning. */
 final class JoinConditions {
+  /** Older releases take a null-safe key for a plain one, in either of its forms. */
+  private static final boolean JOINS_NULL_KEYS =
+      Arrays.stream(JoinInfo.class.getFields())
+          .anyMatch(field -> field.getName().equals("nullExclusionFlags"));
+
   private JoinConditions() {
   }
 
@@ -28,11 +34,32 @@ final class JoinConditions {
         : left.getCluster().getRexBuilder().makeCall(SqlStdOperatorTable.IS_TRUE, condition);
   }
 
+  /** Calcite copies a test for NULL across an equality, even to a {@code NOT NULL} column. It then
+   * takes that column for a constant NULL, and its rules change row types. */
+  static void requireSatisfiable(List<RexNode> conjuncts) {
+    for (RexNode test : conjuncts) {
+      if (test.isA(SqlKind.IS_NULL)) {
+        for (RexNode other : conjuncts) {
+          Declined.unless(
+              !other.isA(SqlKind.EQUALS)
+                  || !Outcomes.rejectsNull(other, Expressions.operand(test, 0)),
+              "a join key would be tested for NULL");
+        }
+      }
+    }
+  }
+
   /** Keeps a null-safe equality as an operator only where it is a key. */
   static RexNode forAnyJoin(RelNode left, RexNode conjunct) {
-    return conjunct.isA(SqlKind.IS_NOT_DISTINCT_FROM) && leftKey(left, conjunct) >= 0
-        ? conjunct
-        : NullSafeEquality.expand(left.getCluster().getRexBuilder(), conjunct);
+    final RexBuilder rexBuilder = left.getCluster().getRexBuilder();
+    if (!conjunct.isA(SqlKind.IS_NOT_DISTINCT_FROM) || leftKey(left, conjunct) < 0) {
+      return NullSafeEquality.expand(rexBuilder, conjunct);
+    }
+    Declined.unless(
+        JOINS_NULL_KEYS || !Expressions.operand(conjunct, 0).getType().isNullable()
+            || !Expressions.operand(conjunct, 1).getType().isNullable(),
+        "this release of Calcite cannot join on NULL");
+    return conjunct;
   }
 
   /** {@code EnumerableMergeJoin} drops the left rows of an anti join whose key is NULL. It takes

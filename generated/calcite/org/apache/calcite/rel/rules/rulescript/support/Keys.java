@@ -16,6 +16,7 @@ import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rel.core.TableScan;
 import org.apache.calcite.rel.core.Union;
 import org.apache.calcite.rel.core.Values;
+import org.apache.calcite.rel.core.Window;
 import org.apache.calcite.rel.metadata.RelMetadataQuery;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexInputRef;
@@ -110,6 +111,8 @@ final class Keys {
       final RexNode fetch = ((Sort) rel).fetch;
       return fetch != null && Form.number(1).describes(fetch) && asksLeaves
           || differInInput(rel, 0, fields, notNull);
+    } else if (rel instanceof Window) {
+      return differInInput(rel, 0, fields, notNull);
     } else if (rel instanceof Aggregate) {
       return Plans.hasOneGroupingSet((Aggregate) rel)
           && (fields.contains(ImmutableBitSet.range(((Aggregate) rel).getGroupCount()))

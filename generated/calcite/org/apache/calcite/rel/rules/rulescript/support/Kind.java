@@ -7,7 +7,9 @@ import org.apache.calcite.rel.core.Aggregate;
 import org.apache.calcite.rel.core.Correlate;
 import org.apache.calcite.rel.core.Join;
 import org.apache.calcite.rel.core.JoinRelType;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.core.SetOp;
+import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rel.core.Values;
 import org.apache.calcite.rel.hint.Hintable;
 import org.apache.calcite.rel.logical.LogicalAggregate;
@@ -17,8 +19,10 @@ import org.apache.calcite.rel.logical.LogicalIntersect;
 import org.apache.calcite.rel.logical.LogicalJoin;
 import org.apache.calcite.rel.logical.LogicalMinus;
 import org.apache.calcite.rel.logical.LogicalProject;
+import org.apache.calcite.rel.logical.LogicalSort;
 import org.apache.calcite.rel.logical.LogicalUnion;
 import org.apache.calcite.rel.logical.LogicalValues;
+import org.apache.calcite.rel.logical.LogicalWindow;
 import org.apache.calcite.util.Util;
 
 import org.checkerframework.checker.nullness.qual.Nullable;
@@ -55,7 +59,11 @@ public enum Kind implements Predicate<RelNode> {
   INTERSECT_ALL,
   INTERSECT_DISTINCT,
   EXCEPT_ALL,
-  EXCEPT_DISTINCT;
+  EXCEPT_DISTINCT,
+  SORT,
+  LIMIT,
+  OFFSET,
+  WINDOW;
 
   /** Null if this is no join, or one that this release of Calcite lacks. */
   final @Nullable JoinRelType joinType;
@@ -68,8 +76,27 @@ public enum Kind implements Predicate<RelNode> {
     this.joinType = Util.enumVal(JoinRelType.class, joinType);
   }
 
+  /** Returns whether a node is of this kind, or has a layer that may be. */
   @Override public boolean test(RelNode rel) {
     return this == ANY || describes(rel) && isPlain(rel);
+  }
+
+  /** Returns whether the outermost layer of a node that {@link Layers} unfolded is of this kind. */
+  boolean isOutermost(RelNode rel) {
+    if (!test(rel)) {
+      return false;
+    }
+    switch (this) {
+    case PROJECT:
+    case WINDOW:
+      return Windows.isWindow(rel) == (this == WINDOW);
+    case SORT:
+      return ((Sort) rel).fetch == null && ((Sort) rel).offset == null;
+    case OFFSET:
+      return ((Sort) rel).fetch == null;
+    default:
+      return true;
+    }
   }
 
   /** Returns whether a node can be rebuilt without losing a hint or a correlation variable. */
@@ -109,6 +136,15 @@ public enum Kind implements Predicate<RelNode> {
     case EXCEPT_ALL:
     case EXCEPT_DISTINCT:
       return rel instanceof LogicalMinus && ((SetOp) rel).all == keepsDuplicates();
+    case SORT:
+      return rel instanceof LogicalSort && !((Sort) rel).collation.getKeys().isEmpty();
+    case LIMIT:
+      return rel instanceof LogicalSort && ((Sort) rel).fetch != null;
+    case OFFSET:
+      return rel instanceof LogicalSort && ((Sort) rel).offset != null;
+    case WINDOW:
+      return rel instanceof LogicalWindow
+          || rel instanceof LogicalProject && Windows.containsOver(((Project) rel).getProjects());
     default:
       return rel instanceof LogicalJoin && describesJoin((Join) rel);
     }
@@ -143,6 +179,16 @@ public enum Kind implements Predicate<RelNode> {
 
   boolean isExcept() {
     return this == EXCEPT_ALL || this == EXCEPT_DISTINCT;
+  }
+
+  /** Returns whether it yields rows of its one input as they are. */
+  boolean keepsRows() {
+    return this == FILTER || this == SORT || this == LIMIT || this == OFFSET;
+  }
+
+  /** Returns whether it can lie under another layer of the same node. */
+  boolean canBeInner() {
+    return this == SORT || this == OFFSET || this == WINDOW;
   }
 
   boolean isAggregate() {

@@ -9,6 +9,7 @@ import org.checkerframework.checker.nullness.qual.Nullable;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 
 /** What a function symbol is bound to: expressions with holes for arguments. */
 public final class Lambda {
@@ -26,19 +27,24 @@ public final class Lambda {
     this.body = body;
     this.parameters = parameters;
     this.holes = new Lookup(parameters);
-    for (RexNode e : body) {
-      Declined.unless(holes.covers(e), "an expression reads more than its arguments");
+    for (int i = 0; i < body.size() && body != parameters; i++) {
+      Declined.unless(holes.covers(body.get(i)), "an expression reads more than its arguments");
     }
   }
 
   /** Returns the body, with these arguments in its holes. */
   public List<RexNode> apply(List<RexNode> arguments) {
     Declined.unless(arguments.size() == parameters.size(), "arguments have another width");
-    final List<RexNode> result = new ArrayList<>(body.size());
-    for (RexNode expression : body) {
-      result.add(Expressions.replace(rexBuilder, expression, e -> argumentFor(e, arguments)));
+    if (arguments == parameters) {
+      return body;
     }
-    Declined.unless(size(result) <= size(body) + size(arguments) + BLOAT,
+    final List<RexNode> result = new ArrayList<>(body.size());
+    final Function<RexNode, @Nullable RexNode> fill = e -> argumentFor(e, arguments);
+    for (int i = 0; i < body.size(); i++) {
+      result.add(Expressions.replace(rexBuilder, body.get(i), fill));
+    }
+    final int size = size(result);
+    Declined.unless(size <= BLOAT || size <= size(body) + size(arguments) + BLOAT,
         "an expression would grow too much");
     return result;
   }

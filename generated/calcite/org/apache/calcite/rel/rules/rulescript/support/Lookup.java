@@ -4,29 +4,34 @@ package org.apache.calcite.rel.rules.rulescript.support;
 
 import org.apache.calcite.rex.RexNode;
 
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 
 /** Finds expressions in a list. Columns take constant time, since rows can be wide. */
 final class Lookup {
+  /** A list this short is searched sooner than it is indexed. */
+  private static final int SHORT = 4;
+  private static final int[] NONE = {};
+
   private final List<RexNode> list;
   /** For each column number, one more than its first position. */
   private final int[] positions;
-  private final List<Integer> others = new ArrayList<>();
+  private final boolean hasOthers;
 
   Lookup(List<RexNode> list) {
-    this.list = list;
+    final int size = list.size();
     int highest = -1;
-    for (RexNode e : list) {
-      highest = Math.max(highest, Expressions.column(e));
+    int lowest = 0;
+    for (int i = 0; i < size && size > SHORT; i++) {
+      highest = Math.max(highest, Expressions.column(list.get(i)));
+      lowest = Math.min(lowest, Expressions.column(list.get(i)));
     }
-    this.positions = new int[highest + 1];
-    for (int i = 0; i < list.size(); i++) {
+    this.list = list;
+    this.hasOthers = lowest < 0;
+    this.positions = highest < 0 ? NONE : new int[highest + 1];
+    for (int i = size - 1; i >= 0 && highest >= 0; i--) {
       final int column = Expressions.column(list.get(i));
-      if (column < 0) {
-        others.add(i);
-      } else if (positions[column] == 0) {
+      if (column >= 0) {
         positions[column] = i + 1;
       }
     }
@@ -35,12 +40,12 @@ final class Lookup {
   /** Returns the first position of an expression, or -1. */
   int find(RexNode e) {
     final int column = Expressions.column(e);
-    if (column >= 0) {
-      return column < positions.length ? positions[column] - 1 : -1;
+    if (list.size() > SHORT && (column >= 0 || !hasOthers)) {
+      return column >= 0 && column < positions.length ? positions[column] - 1 : -1;
     }
-    for (int position : others) {
-      if (Expressions.same(list.get(position), e)) {
-        return position;
+    for (int i = 0; i < list.size(); i++) {
+      if (Expressions.same(list.get(i), e)) {
+        return i;
       }
     }
     return -1;
@@ -68,8 +73,9 @@ final class Lookup {
     if (find(e) >= 0) {
       return true;
     }
-    for (RexNode operand : Expressions.operands(e)) {
-      if (!covers(operand)) {
+    final List<RexNode> operands = Expressions.operands(e);
+    for (int i = 0; i < operands.size(); i++) {
+      if (!covers(operands.get(i))) {
         return false;
       }
     }

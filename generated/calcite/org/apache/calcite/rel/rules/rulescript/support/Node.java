@@ -9,18 +9,21 @@ import org.apache.calcite.rel.core.CorrelationId;
 import org.apache.calcite.rel.core.Filter;
 import org.apache.calcite.rel.core.Join;
 import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rel.core.Values;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexCorrelVariable;
 import org.apache.calcite.rex.RexFieldAccess;
 import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.util.Util;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableMap;
 
 import org.checkerframework.checker.nullness.qual.Nullable;
 
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -103,20 +106,20 @@ public final class Node {
       edge.number(match, below, visible);
       if (kind == Kind.APPLY && edge == edges.get(0)) {
         visible = new HashMap<>(outer);
-        visible.put(((Correlate) rel).getCorrelationId(), edge.fields());
+        visible.put(((Correlate) rel).getCorrelationId(), edge.fields(match.columns));
       }
       offset += below.length;
     }
   }
 
   private int[] numbersOf(Edge edge, int offset) {
-    if (kind == Kind.FILTER || arrangement != null) {
+    if (kind.keepsRows() || arrangement != null) {
       return numbers;
     }
     final boolean isJoin = kind == Kind.APPLY || kind.joinType != null;
     final boolean keepsOnlyLeft =
         kind == Kind.SEMI_JOIN || kind == Kind.ANTI_JOIN || kind == Kind.MARK_JOIN;
-    if (isJoin && (edge == edges.get(0) || !keepsOnlyLeft)) {
+    if (kind == Kind.WINDOW || isJoin && (edge == edges.get(0) || !keepsOnlyLeft)) {
       return Arrays.copyOfRange(numbers, offset, offset + edge.rel.getRowType().getFieldCount());
     }
     final int[] fresh = match.columns.newNumbers(edge.rel);
@@ -133,20 +136,23 @@ public final class Node {
   List<RexNode> row() {
     match.numberColumns();
     if (row == null) {
-      row = Columns.references(numbers, rel.getRowType());
+      row = match.columns.references(numbers, rel.getRowType());
     }
     return row;
   }
 
   /** Returns the columns that the node adds. */
   public List<RexNode> outputs() {
-    final int passedOn = kind == Kind.MARK_JOIN ? row().size() - 1 : keyCount();
-    return row().subList(passedOn, row().size());
+    final int passedOn =
+        kind == Kind.MARK_JOIN || kind == Kind.WINDOW
+            ? edge(0).rel.getRowType().getFieldCount()
+            : keyCount();
+    return passedOn == 0 ? row() : new ArrayList<>(row().subList(passedOn, row().size()));
   }
 
   /** Returns the key columns of an aggregate. */
   public List<RexNode> keys() {
-    return row().subList(0, keyCount());
+    return new ArrayList<>(row().subList(0, keyCount()));
   }
 
   private int keyCount() {
@@ -155,6 +161,9 @@ public final class Node {
 
   /** Returns the expression or aggregate call behind each of these output or key columns. */
   public List<RexNode> definitions(List<RexNode> columns) {
+    if (kind == Kind.PROJECT && columns == row()) {
+      return readAll(((Project) rel).getProjects(), inputFields());
+    }
     final Lookup fields = new Lookup(row());
     final List<RexNode> definitions = new ArrayList<>(columns.size());
     for (RexNode column : columns) {
@@ -163,9 +172,23 @@ public final class Node {
     return readAll(definitions, inputFields());
   }
 
+  /** Returns whether this is a projection that computes some of these and nothing else. */
+  boolean computesOnly(List<RexNode> wanted) {
+    if (kind != Kind.PROJECT) {
+      return false;
+    }
+    final List<RexNode> computed =
+        Selection.keep(definitions(row()), e -> Expressions.column(e) < 0);
+    final Lookup lookup = new Lookup(wanted);
+    return !computed.isEmpty() && computed.stream().allMatch(e -> lookup.find(e) >= 0);
+  }
+
   private RexNode definition(int field) {
     if (kind == Kind.PROJECT) {
       return ((Project) rel).getProjects().get(field);
+    }
+    if (kind == Kind.WINDOW) {
+      return Windows.call(rel, field);
     }
     if (kind == Kind.VALUES) {
       final RexNode literal = ((Values) rel).getTuples().get(0).get(field);
@@ -182,16 +205,38 @@ public final class Node {
   public List<RexNode> condition() {
     RexNode condition =
         kind == Kind.FILTER ? ((Filter) rel).getCondition() : ((Join) rel).getCondition();
+    final List<RexNode> conjuncts = new ArrayList<>();
     if (kind != Kind.FILTER && Form.TRUE.describes(condition)) {
-      return ImmutableList.of();
+      return conjuncts;
     }
     if (kind == Kind.MARK_JOIN && Form.IS_TRUE.describes(condition)) {
       condition = Expressions.operand(condition, 0);
     }
-    final List<RexNode> conjuncts =
-        Selection.split(ImmutableList.of(read(condition, inputFields())), Form.AND);
+    Selection.split(read(condition, inputFields()), Form.AND, conjuncts);
     conjuncts.replaceAll(e -> NullSafeEquality.collapse(match.columns.rexBuilder, e));
     return conjuncts;
+  }
+
+  /** Returns the partition key of a window. */
+  public List<RexNode> partition() {
+    return readAll(Windows.partition(rel), inputFields());
+  }
+
+  /** Returns what a sort orders by, the most significant first. */
+  public List<RexNode> sortKeys() {
+    return Util.select(inputFields(), ((Sort) rel).collation.getKeys());
+  }
+
+  /** Returns a constant for the direction and NULL placement of each of a sort's keys. */
+  public List<RexNode> directions() {
+    return Sorts.directions((Sort) rel);
+  }
+
+  /** Returns the number of rows of a limit or an offset. */
+  public List<RexNode> bound() {
+    final RexNode bound = kind == Kind.LIMIT ? ((Sort) rel).fetch : ((Sort) rel).offset;
+    final int count = Sorts.count(ImmutableList.of(requireNonNull(bound, "bound")));
+    return ImmutableList.of(match.columns.rexBuilder.makeBigintLiteral(BigDecimal.valueOf(count)));
   }
 
   /** Returns an argument of a user's operator, which may read only these inputs. */
@@ -201,7 +246,7 @@ public final class Node {
     final List<RexNode> argument = readAll(arguments.get(index), inputFields());
     final List<RexNode> readable = new ArrayList<>();
     for (int input : inputs) {
-      readable.addAll(edge(input).fields());
+      readable.addAll(edge(input).fields(match.columns));
     }
     Declined.unless(Selection.reading(argument, readable).size() == argument.size(),
         "an argument reads another input");
@@ -211,8 +256,11 @@ public final class Node {
   private List<RexNode> inputFields() {
     match.numberColumns();
     if (inputFields == null) {
-      final List<RexNode> fields = new ArrayList<>();
-      edges.forEach(edge -> fields.addAll(edge.fields()));
+      List<RexNode> fields = ImmutableList.of();
+      for (Edge edge : edges) {
+        final List<RexNode> more = edge.fields(match.columns);
+        fields = fields.isEmpty() ? more : Selection.concat(fields, more);
+      }
       inputFields = fields;
     }
     return inputFields;
@@ -229,6 +277,9 @@ public final class Node {
 
   /** Restates an expression over column numbers, if it is a function of the row alone. */
   private RexNode read(RexNode expression, List<RexNode> fields) {
+    if (Expressions.column(expression) >= 0 && !Hazards.isMeasure(expression)) {
+      return fields.get(Expressions.column(expression));
+    }
     Declined.unless(Hazards.isFunctionOfRow(expression, outer.keySet()),
         "an expression depends on more than the row");
     return Expressions.replace(match.columns.rexBuilder, expression, e -> {

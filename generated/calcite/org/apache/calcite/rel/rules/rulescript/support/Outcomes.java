@@ -179,12 +179,18 @@ final class Outcomes {
     if (a == null || b == null) {
       return VALUE;
     }
-    return satisfies(a.compareTo(b), call.getKind()) ? TRUE : FALSE;
+    return ofOrder(a.compareTo(b), call.getKind());
+  }
+
+  /** Returns what a comparison yields, given the sign of the difference of its operands. */
+  static int ofOrder(int order, SqlKind comparison) {
+    return satisfies(order, comparison) ? TRUE : FALSE;
   }
 
   private static boolean satisfies(int order, SqlKind comparison) {
     switch (comparison) {
     case EQUALS:
+    case IS_NOT_DISTINCT_FROM:
       return order == 0;
     case LESS_THAN:
       return order < 0;

@@ -29,6 +29,20 @@ final class Replacement {
   }
 
   RelNode build(Plan plan, List<RexNode> row, List<RexNode> matched) {
+    RelNode rel = replaceRoot(plan, row, matched);
+    for (int i = match.outerLayers.size() - 1; i >= 0; i--) {
+      rel = Layers.restore(match.factory, match.outerLayers.get(i), rel);
+    }
+    if (root.rel != match.call.rel(0)) {
+      ensureProgress(rel, match.call.rel(0));
+    }
+    if (match.search != null) {
+      match.search.admitResult(rel);
+    }
+    return rel;
+  }
+
+  private RelNode replaceRoot(Plan plan, List<RexNode> row, List<RexNode> matched) {
     // Pushing an aggregate down leaves one above, which would be pushed down again and again.
     Declined.unless(!match.rel.regroups || match.rel.aggregateCount <= matchedAggregateCount(),
         "an input is grouped already");
@@ -64,22 +78,29 @@ final class Replacement {
   }
 
   private RelNode conform(Plan plan, List<RexNode> result) {
-    final RelNode rel;
+    final Plan source = sourceOf(plan);
     if (plan.kind == Kind.EMPTY) {
-      rel = match.rel.builder().values(rowType).build();
-    } else {
-      final Plan source = sourceOf(plan);
-      final List<RexNode> projects = source.localize(restate(result, plan));
-      for (int i = 0; i < projects.size(); i++) {
-        projects.set(i, cast(projects.get(i), Types.field(rowType, i)));
-      }
-      ensureProgress(source.rel(), root.rel);
-      final RelDataType sourceType = source.rel().getRowType();
-      if (RexUtil.isIdentity(projects, sourceType) && hasNamesOfRoot(sourceType)) {
-        return source.rel();
-      }
-      rel = match.rel.buildProject(source, projects, rowType.getFieldNames());
+      return checked(match.factory.empty(rowType));
     }
+    final List<RexNode> restated = restate(result, plan);
+    final List<RexNode> projects =
+        source.isRowOf(restated) ? new ArrayList<>(restated) : source.localize(restated);
+    for (int i = 0; i < projects.size(); i++) {
+      // The proof shows that no NULL meets a cast to NOT NULL.
+      projects.set(i, Types.exactly(rexBuilder, projects.get(i), Types.field(rowType, i)));
+    }
+    if (source.isRowOf(projects)) {
+      return checked(match.factory.row(projects, rowType));
+    }
+    ensureProgress(source.rel(), root.rel);
+    final RelDataType sourceType = source.rel().getRowType();
+    if (RexUtil.isIdentity(projects, sourceType) && hasNamesOfRoot(sourceType)) {
+      return source.rel();
+    }
+    return checked(match.factory.project(source.rel(), projects, rowType));
+  }
+
+  private RelNode checked(RelNode rel) {
     Declined.unless(RelOptUtil.areRowTypesEqual(rel.getRowType(), rowType, false),
         "the result has another row type");
     ensureProgress(rel, root.rel);
@@ -89,20 +110,8 @@ final class Replacement {
   /** In Volcano, names belong to the set that the result joins. */
   private boolean hasNamesOfRoot(RelDataType type) {
     return match.call instanceof VolcanoRuleCall
+        || type == rowType
         || type.getFieldNames().equals(rowType.getFieldNames());
-  }
-
-  /** Casts to exactly this type. The proof shows that no NULL meets a cast to NOT NULL. */
-  private RexNode cast(RexNode e, RelDataType type) {
-    if (e.getType().equals(type)) {
-      return e;
-    }
-    final RexNode converted = Types.convert(rexBuilder, e, type);
-    if (converted.getType().equals(type)) {
-      return converted;
-    }
-    // Unlike makeCast, this never folds a literal to one of another nullability.
-    return rexBuilder.makeAbstractCast(type, converted, false);
   }
 
   private static void ensureProgress(RelNode result, RelNode matched) {

@@ -20,9 +20,15 @@ public final class Selection {
   /** Returns the lists, one after another. */
   @SafeVarargs
   public static List<RexNode> concat(List<RexNode>... lists) {
-    final List<RexNode> result = new ArrayList<>();
+    int size = 0;
     for (List<RexNode> list : lists) {
-      result.addAll(list);
+      size += list.size();
+    }
+    final List<RexNode> result = new ArrayList<>(size);
+    for (List<RexNode> list : lists) {
+      for (int i = 0; i < list.size(); i++) {
+        result.add(list.get(i));
+      }
     }
     return result;
   }
@@ -30,14 +36,20 @@ public final class Selection {
   /** Replaces each {@code AND}, or each {@code OR}, by its operands, at any depth. */
   public static List<RexNode> split(List<RexNode> list, Form form) {
     final List<RexNode> result = new ArrayList<>();
-    for (RexNode e : list) {
-      if (form.describes(e)) {
-        result.addAll(split(Expressions.operands(e), form));
-      } else {
-        result.add(e);
-      }
+    for (int i = 0; i < list.size(); i++) {
+      split(list.get(i), form, result);
     }
     return result;
+  }
+
+  static void split(RexNode e, Form form, List<RexNode> result) {
+    if (!form.describes(e)) {
+      result.add(e);
+      return;
+    }
+    for (RexNode operand : Expressions.operands(e)) {
+      split(operand, form, result);
+    }
   }
 
   /** Returns those that read columns only through {@code arguments}. */
@@ -124,6 +136,9 @@ public final class Selection {
 
   /** Returns the list less one occurrence of each of {@code taken}. */
   public static List<RexNode> without(List<RexNode> list, List<RexNode> taken) {
+    if (taken.isEmpty()) {
+      return list;
+    }
     final Lookup lookup = new Lookup(list);
     final BitSet positions = new BitSet();
     for (RexNode e : taken) {
@@ -140,6 +155,9 @@ public final class Selection {
   public static List<RexNode> translate(List<RexNode> items, List<RexNode> from,
       List<RexNode> to) {
     Declined.unless(from.size() == to.size(), "rows have different widths");
+    if (Expressions.same(items, from)) {
+      return to;
+    }
     final Lookup lookup = new Lookup(from);
     final BitSet taken = new BitSet();
     final List<RexNode> result = new ArrayList<>(items.size());
@@ -150,10 +168,10 @@ public final class Selection {
   }
 
   static List<RexNode> keep(List<RexNode> list, Predicate<RexNode> test) {
-    final List<RexNode> result = new ArrayList<>();
-    for (RexNode e : list) {
-      if (test.test(e)) {
-        result.add(e);
+    final List<RexNode> result = new ArrayList<>(list.size());
+    for (int i = 0; i < list.size(); i++) {
+      if (test.test(list.get(i))) {
+        result.add(list.get(i));
       }
     }
     return result;

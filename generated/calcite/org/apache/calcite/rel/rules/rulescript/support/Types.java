@@ -33,11 +33,15 @@ final class Types {
   /** Returns whether two types are equal, nullability aside. */
   static boolean same(RelDataType a, RelDataType b) {
     // The first test equates a Java int, a Java Integer and a SQL INTEGER.
-    return a.getSqlTypeName() == b.getSqlTypeName()
+    return a == b
+        || a.getSqlTypeName() == b.getSqlTypeName()
         && (PRIMITIVE.contains(a.getSqlTypeName()) || SqlTypeUtil.equalSansNullability(a, b));
   }
 
   static boolean sameFields(RelDataType a, RelDataType b) {
+    if (a == b) {
+      return true;
+    }
     if (a.getFieldCount() != b.getFieldCount()) {
       return false;
     }
@@ -47,6 +51,15 @@ final class Types {
       }
     }
     return true;
+  }
+
+  static boolean sameFieldsAndNullability(RelDataType a, RelDataType b) {
+    for (int i = 0; i < Math.min(a.getFieldCount(), b.getFieldCount()); i++) {
+      if (field(a, i).isNullable() != field(b, i).isNullable()) {
+        return false;
+      }
+    }
+    return sameFields(a, b);
   }
 
   static RelDataType field(RelDataType rowType, int index) {
@@ -142,12 +155,27 @@ final class Types {
     return widen(rexBuilder, e, type);
   }
 
+  /** Converts to this very type, nullability included. */
+  static RexNode exactly(RexBuilder rexBuilder, RexNode e, RelDataType type) {
+    if (e.getType().equals(type)) {
+      return e;
+    }
+    final RexNode converted = convert(rexBuilder, e, type);
+    if (converted.getType().equals(type)) {
+      return converted;
+    }
+    // Unlike makeCast, this never folds a literal to one of another nullability.
+    return rexBuilder.makeAbstractCast(type, converted, false);
+  }
+
   /** Returns the one type of these expressions, or a number type that should hold them all. */
   static RelDataType common(RexBuilder rexBuilder, List<RelDataType> types) {
     final RelDataType first = types.get(0);
-    if (types.stream().allMatch(type -> same(type, first))) {
-      return first;
-    }
+    return types.stream().allMatch(type -> same(type, first)) ? first
+        : leastRestrictive(rexBuilder, types);
+  }
+
+  static RelDataType leastRestrictive(RexBuilder rexBuilder, List<RelDataType> types) {
     final RelDataType common = rexBuilder.getTypeFactory().leastRestrictive(types);
     if (common == null) {
       throw new Declined("types differ");
