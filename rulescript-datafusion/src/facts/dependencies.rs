@@ -3,13 +3,14 @@
 //! Where some of the grouping columns are a key of one joined input, it takes them to determine all
 //! the others. Its passes then drop sort keys and grouping columns that matter.
 
+use datafusion_common::Column;
 use datafusion_expr::{Aggregate, Expr, LogicalPlan};
 
 use super::determinism::any_node;
 
 fn claims_too_much(aggregate: &Aggregate) -> bool {
     let schema = aggregate.input.schema();
-    let position = |column| schema.maybe_index_of_column(column);
+    let position = |column: &Column| schema.maybe_index_of_column(column);
     let is_key = |index: &usize| {
         let is_it = |key: &Expr| match key {
             Expr::Alias(alias) => alias.expr.try_as_col().and_then(position) == Some(*index),
