@@ -28,12 +28,16 @@ fn claims_too_much(aggregate: &Aggregate) -> bool {
     })
 }
 
+/// How many such aggregates there are, apart from one at the top, whose claim nothing uses.
 pub fn false_dependencies(plan: &LogicalPlan) -> usize {
+    let mut top = plan;
+    while let LogicalPlan::Projection(node) = top {
+        top = &node.input;
+    }
     let mut count = 0;
     any_node(plan, |node| {
-        count += usize::from(
-            matches!(node, LogicalPlan::Aggregate(own) if own.group_expr.len() > 1 && claims_too_much(own)),
-        );
+        let is_false = matches!(node, LogicalPlan::Aggregate(own) if own.group_expr.len() > 1 && claims_too_much(own));
+        count += usize::from(is_false && !std::ptr::eq(node, top));
         false
     });
     count

@@ -14,6 +14,7 @@ mod order;
 mod predicates;
 mod references;
 mod sorted_unions;
+mod sorted_windows;
 
 use datafusion_common::DFSchema;
 use datafusion_expr::{Expr, ExprSchemable, JoinType, LogicalPlan, Operator};
@@ -40,6 +41,10 @@ pub fn later_fault(original: &LogicalPlan, result: &LogicalPlan) -> Option<&'sta
     }
     if sorted_unions::sorts_union_by_repeated_key(result) {
         return Some("DataFusion's physical planner may lose the order of a union's branches");
+    }
+    let misleads = sorted_windows::has_window_over_computed_order;
+    if misleads(result) && !misleads(original) {
+        return Some("DataFusion's physical planner may lose the order under a window");
     }
     if guards::loses_guard(result) && !guards::loses_guard(original) {
         return Some("DataFusion's passes would move a predicate that can fail past its guard");
