@@ -24,7 +24,7 @@ help:
 	@echo 'make test      run every test'
 	@echo 'make lint      check formatting, lints and the checked-in generated code'
 	@echo 'make bench     time the prover and the generated rules'
-		@echo 'make bench-tpch [ARGS=...]: time TPC-H with and without the rules and the search'
+	@echo 'make bench-tpch [ARGS=...]: time TPC-H with and without the rules and the search'
 	@echo 'make compare   ENGINE=datafusion|calcite SQL=FILE [RULES=DIR]: run a script with and without the rules'
 	@echo 'make fuzz      [QUERIES=N] [SEED=N] [RULES=DIR]: the same with random queries, in a release build'
 
