@@ -10,6 +10,9 @@ use crate::{Succeeded, catalogue, json, project, say, shell};
 pub fn run(arguments: &List) -> Succeeded {
     let config = project::config(&arguments.input)?;
     let report = config.verify()?;
+    if report.rules.is_empty() {
+        shell::warning("the rule files define no rule");
+    }
     let problems = report.proved().err();
     match arguments.format {
         Listing::Text => print_table(&config, &report),

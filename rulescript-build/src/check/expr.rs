@@ -1,5 +1,6 @@
 //! Checks expressions and aggregates. A result of `None` follows a reported error.
 
+use super::plan::CONSTRAINTS;
 use super::scope::{Scope, Side, is_capitalized};
 use super::suggest::did_you_mean;
 use crate::ir::{
@@ -194,6 +195,12 @@ impl Scope<'_> {
                     format!("`{word}` is an aggregate"),
                     help.to_owned(),
                 );
+                return None;
+            }
+            word if CONSTRAINTS.contains(&word) && !is_capitalized(name) => {
+                let help = "it stands alone after `where`; separate constraints with commas";
+                let message = format!("`{word}` is a constraint, not a predicate");
+                self.error_with_help(&name.span, message, help.to_owned());
                 return None;
             }
             _ if !is_capitalized(name) => {

@@ -11,8 +11,7 @@ use crate::{Diagnostic, Engine, limits};
 
 type Checked<T> = Result<T, Vec<Diagnostic>>;
 
-fn too_large(name: &Name, work: &Work) -> Vec<Diagnostic> {
-    work.add_refusal();
+pub fn too_large(name: &Name) -> Diagnostic {
     let message = format!(
         "`{}` is too large once its operators and types are written out",
         name.text
@@ -22,7 +21,13 @@ fn too_large(name: &Name, work: &Work) -> Vec<Diagnostic> {
         limits::EXPANDED_NODES,
         limits::EXPANDED_DEPTH
     );
-    vec![Diagnostic::new(&name.span, message).help(limits)]
+    Diagnostic::new(&name.span, message).help(limits)
+}
+
+/// The error for an item that was written out until it proved too large.
+fn outgrown(name: &Name, work: &Work) -> Vec<Diagnostic> {
+    work.add_refusal();
+    vec![too_large(name)]
 }
 
 /// The outcome of inference.
@@ -50,7 +55,7 @@ impl Scope<'_> {
             self.errors.sort_by_key(Diagnostic::offset);
             return Err(self.errors);
         };
-        let (types, variables) = self.types.solution().ok_or_else(|| too_large(name, work))?;
+        let (types, variables) = self.types.solution().ok_or_else(|| outgrown(name, work))?;
         for symbol in &mut self.symbols {
             symbol.signature = symbol
                 .signature
@@ -187,7 +192,7 @@ pub fn operator(
     } = scope.solve(&item.name, body, work)?;
     let body = Copier::expanding_calls(work)
         .body(&checked, &variables)
-        .ok_or_else(|| too_large(&item.name, work))?;
+        .ok_or_else(|| outgrown(&item.name, work))?;
     width::tighten(&mut types, Part::Plan(&body).descendants(), &[]);
     Ok(Operator {
         name: item.name.text.clone(),
@@ -238,7 +243,7 @@ pub fn rule(
     let copy = |copier: Copier| {
         copier
             .rewrite(&checked, &variables)
-            .ok_or_else(|| too_large(&item.name, work))
+            .ok_or_else(|| outgrown(&item.name, work))
     };
     let (written, expanded) = (
         copy(Copier::keeping_calls(work))?,

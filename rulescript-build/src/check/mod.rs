@@ -4,6 +4,7 @@ mod expr;
 mod item;
 mod plan;
 mod scope;
+mod size;
 mod substitute;
 mod suggest;
 mod unify;
@@ -19,19 +20,23 @@ use crate::source::{self, Source};
 use crate::syntax::{self, ast};
 use crate::{Diagnostic, Error, Location, limits};
 use scope::{Operators, is_capitalized};
+use size::Sizes;
 pub(crate) use width::infer_widths;
 use work::Work;
 
-static PRELUDE: LazyLock<Operators> = LazyLock::new(|| {
+/// An operator's item, and its definition.
+type Definition<'a> = (&'a ast::Item, &'a ast::Operator);
+
+static PRELUDE: LazyLock<(Operators, Sizes)> = LazyLock::new(|| {
     let source = Source::named("prelude.rules", include_str!("../prelude.rules"));
     let items = syntax::parse(&[source]).expect("the prelude parses");
     let mut checker = Checker::default();
-    checker.operators(&items, true);
+    checker.directory(&items, true);
     assert!(
         checker.checked.errors.is_empty(),
         "the prelude is well typed"
     );
-    checker.operators
+    (checker.operators, checker.sizes)
 });
 
 /// A rule directory after checking.
@@ -70,12 +75,13 @@ pub fn check_paths(paths: &[PathBuf]) -> Result<Vec<Rule>, Error> {
 pub(crate) fn check(sources: &[Arc<Source>]) -> Result<Checked, Error> {
     syntax::on_large_stack(|| {
         let items = syntax::parse(sources)?;
+        let (operators, sizes) = PRELUDE.clone();
         let mut checker = Checker {
-            operators: PRELUDE.clone(),
+            operators,
+            sizes,
             ..Checker::default()
         };
-        checker.operators(&items, false);
-        checker.rules(&items);
+        checker.directory(&items, false);
         Ok(checker.checked)
     })
 }
@@ -83,6 +89,7 @@ pub(crate) fn check(sources: &[Arc<Source>]) -> Result<Checked, Error> {
 #[derive(Default)]
 struct Checker {
     operators: Operators,
+    sizes: Sizes,
     checked: Checked,
     reported: HashSet<(PathBuf, usize, String)>,
     work: Work,
@@ -97,6 +104,14 @@ fn defined_twice(name: &ast::Name, first: &ast::Name) -> Diagnostic {
     Diagnostic::new(&name.span, message)
         .related(&first.span, "first defined here")
         .help("rename or delete one of them".to_owned())
+}
+
+fn directory_too_large(at: &ast::Name, unchecked: &str) -> Diagnostic {
+    let message = "the rule directory is too large once its operators and types are written out";
+    let limit = limits::DIRECTORY_NODES;
+    Diagnostic::new(&at.span, message).help(format!(
+        "the limit is {limit} nodes; {unchecked} was checked"
+    ))
 }
 
 impl Checker {
@@ -114,72 +129,97 @@ impl Checker {
         }
     }
 
-    /// Checks an item, unless the directory has proved too large. That is reported once.
-    fn within_limit<T>(
+    fn directory(&mut self, items: &[ast::Item], in_prelude: bool) {
+        let declared = self.declare_operators(items);
+        let definitions = self.in_order_of_use(declared);
+        self.weigh(&definitions, items);
+        for (item, operator) in definitions {
+            let name = &item.name;
+            let nodes = self.sizes.of_operator(name);
+            let checked = self.within_limits(name, nodes, |operators, work| {
+                item::operator(operators, work, item, operator, in_prelude)
+            });
+            match checked {
+                Ok(it) => drop(self.operators.insert(name.text.clone(), Some(Arc::new(it)))),
+                Err(errors) => self.report(errors),
+            }
+        }
+        self.rules(items);
+    }
+
+    /// Refuses a directory whose text shows it to be too large, before any of it is written out.
+    fn weigh(&mut self, definitions: &[Definition], items: &[ast::Item]) {
+        for (item, operator) in definitions {
+            self.sizes.define(&item.name, operator);
+        }
+        let sizes = &self.sizes;
+        let operators = (definitions.iter()).map(|(it, _)| (&it.name, sizes.of_operator(&it.name)));
+        let rules = items.iter().filter_map(|item| match &item.kind {
+            ast::ItemKind::Rule(rule) => Some((&item.name, rule)),
+            ast::ItemKind::Operator(_) => None,
+        });
+        let instances = rules.flat_map(|(name, rule)| {
+            let operators = rule.operators().into_iter();
+            operators.map(move |operator| (name, sizes.of_instance(rule, operator)))
+        });
+        let (mut total, mut first_too_large) = (0, None);
+        let last = operators.chain(instances).find(|(name, nodes)| {
+            if *nodes > limits::EXPANDED_NODES {
+                first_too_large.get_or_insert(*name);
+            }
+            total += limits::EXPANDED_NODES.min(*nodes);
+            total > limits::DIRECTORY_NODES
+        });
+        if let Some((last, _)) = last {
+            self.work.add(total);
+            self.report(first_too_large.map(item::too_large));
+            self.report([directory_too_large(last, "nothing")]);
+        }
+    }
+
+    /// Checks an item of at least so many nodes, unless it or the directory is too large. The
+    /// latter is reported once.
+    fn within_limits<T>(
         &mut self,
-        item: &ast::Item,
+        name: &ast::Name,
+        nodes: usize,
         check: impl FnOnce(&Operators, &Work) -> Result<T, Vec<Diagnostic>>,
     ) -> Result<T, Vec<Diagnostic>> {
         if self.work.is_past_limit() {
             return Err(Vec::new());
+        } else if nodes > limits::EXPANDED_NODES {
+            return Err(vec![item::too_large(name)]);
         }
         let checked = check(&self.operators, &self.work);
         if self.work.is_past_limit() {
-            let message =
-                "the rule directory is too large once its operators and types are written out";
-            let help = format!(
-                "the limit is {} nodes; nothing after this was checked",
-                limits::DIRECTORY_NODES
-            );
-            return Err(vec![Diagnostic::new(&item.name.span, message).help(help)]);
+            return Err(vec![directory_too_large(name, "nothing after this")]);
         }
         checked
     }
 
-    /// Checks each operator after those that it uses.
-    fn operators(&mut self, items: &[ast::Item], in_prelude: bool) {
-        let mut pending = self.declare_operators(items);
-        while !pending.is_empty() {
-            let unchecked: HashSet<&str> = pending
-                .iter()
-                .map(|(item, _)| item.name.text.as_str())
-                .collect();
-            let (ready, waiting): (Vec<_>, Vec<_>) =
-                pending.into_iter().partition(|(_, operator)| {
-                    let mut is_ready = true;
-                    operator.body.for_each_name(&mut |name| {
-                        is_ready &= !unchecked.contains(name.text.as_str())
-                    });
-                    is_ready
-                });
+    /// Puts each operator after those that it uses, and reports those that have no such place.
+    fn in_order_of_use<'a>(&mut self, mut pending: Vec<Definition<'a>>) -> Vec<Definition<'a>> {
+        let mut ordered = Vec::new();
+        loop {
+            let unplaced: HashSet<&str> = pending.iter().map(|(it, _)| &*it.name.text).collect();
+            let is_unplaced = |name: &ast::Name| unplaced.contains(&*name.text);
+            let (waiting, ready): (Vec<_>, Vec<_>) =
+                (pending.into_iter()).partition(|(_, it)| it.body.mentions(&is_unplaced));
             if ready.is_empty() {
-                return self.report(waiting.iter().map(|(item, _)| {
+                self.report(waiting.iter().map(|(item, _)| {
                     let message =
                         format!("`{}` uses itself, or an operator that does", item.name.text);
                     Diagnostic::new(&item.name.span, message)
                 }));
+                return ordered;
             }
-            for (item, operator) in ready {
-                let checked = self.within_limit(item, |operators, work| {
-                    item::operator(operators, work, item, operator, in_prelude)
-                });
-                match checked {
-                    Ok(checked) => drop(
-                        self.operators
-                            .insert(item.name.text.clone(), Some(Arc::new(checked))),
-                    ),
-                    Err(errors) => self.report(errors),
-                }
-            }
+            ordered.extend(ready);
             pending = waiting;
         }
     }
 
-    fn declare_operators<'a>(
-        &mut self,
-        items: &'a [ast::Item],
-    ) -> Vec<(&'a ast::Item, &'a ast::Operator)> {
-        let mut declared: Vec<(&ast::Item, &ast::Operator)> = Vec::new();
+    fn declare_operators<'a>(&mut self, items: &'a [ast::Item]) -> Vec<Definition<'a>> {
+        let mut declared: Vec<Definition> = Vec::new();
         for item in items {
             let (ast::ItemKind::Operator(operator), name) = (&item.kind, &item.name) else {
                 continue;
@@ -216,10 +256,7 @@ impl Checker {
                 continue;
             };
             let first = *rule_names.entry(&item.name.text).or_insert(&item.name);
-            let operators = match &rule.instances {
-                Some(instances) => instances.operators.iter().map(Some).collect(),
-                None => vec![None],
-            };
+            let operators = rule.operators();
             for (index, operator) in operators.iter().enumerate() {
                 let name = match operator {
                     Some(operator) => format!("{}[{}]", item.name.text, operator.text),
@@ -239,7 +276,8 @@ impl Checker {
                         format!("`{}` is listed twice", repeated.text),
                     )])
                 } else {
-                    self.within_limit(item, |operators, work| {
+                    let nodes = self.sizes.of_instance(rule, *operator);
+                    self.within_limits(&item.name, nodes, |operators, work| {
                         item::rule(operators, work, item, rule, *operator, &name)
                     })
                 };

@@ -30,6 +30,8 @@ pub const BUILT_IN: [&str; 16] = [
     "Offset",
 ];
 
+pub const CONSTRAINTS: [&str; 5] = ["key", "unique", "every", "references", "injective"];
+
 /// Reads an argument of `Empty` as the type that it spells.
 fn as_type(term: &Term) -> Option<ast::Type> {
     match &term.kind {
@@ -81,6 +83,11 @@ impl Scope<'_> {
                 })
             }
             TermKind::Call(name, arguments) => self.operator(name, arguments),
+            TermKind::Name(name) => {
+                let help = "a symbol for a plan starts with a capital";
+                self.error_with_help(&name.span, "expected a plan", help.to_owned());
+                None
+            }
             _ => {
                 let help = "write an operator, or a symbol such as `L`; an operator takes its functions before its plans";
                 self.error_with_help(&term.span, "expected a plan", help.to_owned());
@@ -373,11 +380,10 @@ impl Scope<'_> {
                 self.expr_of(term, &Type::Bool).map(Constraint::Holds)
             }
             word => {
-                let known = ["key", "unique", "every", "references", "injective"];
-                let help = did_you_mean(word, known.into_iter()).unwrap_or_else(|| {
+                let help = did_you_mean(word, CONSTRAINTS.into_iter()).unwrap_or_else(|| {
                     format!(
                         "the constraints are {}, forall and closed predicates",
-                        known.join(", ")
+                        CONSTRAINTS.join(", ")
                     )
                 });
                 self.error_with_help(

@@ -211,8 +211,8 @@ impl<'a> Scope<'a> {
                 (&spelled_out.0, &spelled_out.1)
             }
             _ => {
-                let help = "write `|x| ...`, or a symbol such as `F`; an operator takes its functions before its plans";
-                self.error_with_help(&term.span, "expected a function", help.to_owned());
+                let help = self.instead_of_function(term);
+                self.error_with_help(&term.span, "expected a function", help);
                 return None;
             }
         };

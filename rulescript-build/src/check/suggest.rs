@@ -72,14 +72,17 @@ fn reorderings(count: usize, leading: usize) -> impl Iterator<Item = Vec<usize>>
         .chain((1..count).map(rotation))
 }
 
+/// A term's text, unless it is too long to quote.
+fn brief(term: &Term) -> &str {
+    match term.span.text() {
+        text if text.len() > 40 || text.contains('\n') => "...",
+        text => text,
+    }
+}
+
 /// A call with its arguments in another order.
 fn respelled(name: &Name, arguments: &[Term], order: &[usize]) -> String {
-    let texts = order
-        .iter()
-        .map(|index| match arguments[*index].span.text() {
-            text if text.len() > 40 || text.contains('\n') => "...",
-            text => text,
-        });
+    let texts = order.iter().map(|index| brief(&arguments[*index]));
     format!("{}({})", name.text, Vec::from_iter(texts).join(", "))
 }
 
@@ -130,6 +133,17 @@ impl Scope<'_> {
             Some((only, [])) => format!("did you mean `{only}`?"),
             Some((last, others)) => format!("did you mean `{}` or `{last}`?", others.join("`, `")),
         })
+    }
+
+    /// Advice on a term that stands where a function of the row belongs.
+    pub fn instead_of_function(&self, term: &Term) -> String {
+        let is_plan = term.name().is_some_and(|name| self.is_operator(name));
+        let is_constant = !term.mentions(&|name| !self.is_aggregate(name));
+        match brief(term) {
+            _ if is_plan => "write `|x| ...`, or a symbol such as `F`; an operator takes its functions before its plans".to_owned(),
+            text if is_constant => format!("write `|_| {text}`"),
+            _ => "write `|x| ...`, where `x` is the row, or a symbol such as `F`".to_owned(),
+        }
     }
 
     /// What the operator or constraint of this name takes.
@@ -197,7 +211,7 @@ impl Scope<'_> {
                     let symbol = &self.symbols[id.0];
                     let label = format!("this makes it {}", kind_name(&symbol.signature));
                     let help = format!(
-                        "{help}, or reorder them where `{}` is first used",
+                        "{help}, or reorder them where `{}` is first used: functions come before plans",
                         symbol.name
                     );
                     error.related(&self.first_uses[id.0], label).help(help)

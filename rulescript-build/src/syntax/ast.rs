@@ -108,25 +108,47 @@ pub enum Binary {
 }
 
 impl Term {
-    /// Calls `visit` on each name that this term uses.
-    pub fn for_each_name<'a>(&'a self, visit: &mut impl FnMut(&'a Name)) {
+    /// The name that this term is, or calls.
+    pub fn name(&self) -> Option<&Name> {
         match &self.kind {
-            TermKind::Name(name) | TermKind::Annotated(name, _) => visit(name),
-            TermKind::Call(name, terms) => {
-                visit(name);
-                terms.iter().for_each(|term| term.for_each_name(visit));
+            TermKind::Name(name) | TermKind::Annotated(name, _) | TermKind::Call(name, _) => {
+                Some(name)
             }
-            TermKind::Tuple(terms) => terms.iter().for_each(|term| term.for_each_name(visit)),
+            _ => None,
+        }
+    }
+
+    /// The terms directly inside this one.
+    pub fn parts(&self) -> Vec<&Term> {
+        match &self.kind {
+            TermKind::Call(_, terms) | TermKind::Tuple(terms) => terms.iter().collect(),
             TermKind::Lambda(_, a)
             | TermKind::Forall(a)
             | TermKind::Distinct(a)
             | TermKind::Not(a)
-            | TermKind::Is(_, a) => {
-                a.for_each_name(visit);
-            }
-            TermKind::Binary(_, a, b) => [a, b].iter().for_each(|t| t.for_each_name(visit)),
-            TermKind::If(a, b, c) => [a, b, c].iter().for_each(|t| t.for_each_name(visit)),
-            TermKind::Bool(_) | TermKind::Number(_) | TermKind::Null => {}
+            | TermKind::Is(_, a) => vec![a],
+            TermKind::Binary(_, a, b) => vec![a, b],
+            TermKind::If(a, b, c) => vec![a, b, c],
+            TermKind::Name(_)
+            | TermKind::Annotated(..)
+            | TermKind::Bool(_)
+            | TermKind::Number(_)
+            | TermKind::Null => vec![],
+        }
+    }
+
+    /// Whether this term, or one inside it, has a name that passes the test.
+    pub fn mentions(&self, test: &impl Fn(&Name) -> bool) -> bool {
+        self.name().is_some_and(test) || self.parts().iter().any(|part| part.mentions(test))
+    }
+}
+
+impl Rule {
+    /// For each instance, what replaces the name after `for`.
+    pub fn operators(&self) -> Vec<Option<&Name>> {
+        match &self.instances {
+            Some(instances) => instances.operators.iter().map(Some).collect(),
+            None => vec![None],
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Words a syntax error.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use pest::error::{ErrorVariant, InputLocation};
@@ -36,14 +37,35 @@ const HABITS: &[(&[&str], &str)] = &[
     (&["-"], "write a negative number as `0 - 1`"),
 ];
 
+/// Likewise for SQL's words, in lower case.
+const WORDS: &[(&[&str], &str)] = &[
+    (
+        &["asc", "desc", "nulls"],
+        "a sort key stands for any direction and place of NULLs, so leave this out",
+    ),
+    (&["between"], "write `a >= low and a <= high`"),
+    (
+        &["distinct"],
+        "`a is not distinct from b` is `a <=> b`; a call takes `distinct` before its argument",
+    ),
+    (
+        &["in"],
+        "write `a = b or a = c`, or `exists(Filter(|y| a = y, R))`",
+    ),
+    (&["like"], "`P(x)` stands for any predicate"),
+    (
+        &["as"],
+        "columns have no names; a pattern names them, as in `|key, rest|`",
+    ),
+];
+
+/// The signs that an error quotes whole, though the parser may stop inside one.
+const SIGNS: &[&str] = &["==>", "=>", "->", "==", "--", "&&", "||"];
+
 pub fn explain(source: &Arc<Source>, error: pest::error::Error<Rule>) -> Diagnostic {
     let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
     let (before, rest) = source.text.split_at(start);
-    let word_end = rest.find(|c: char| !c.is_alphanumeric() && c != '_');
-    let length = word_end
-        .unwrap_or(rest.len())
-        .max(rest.ceil_char_boundary(1));
-    let span = Span::new(source, start..start + length);
+    let span = Span::new(source, token_at(&source.text, start));
     if rest.starts_with("/*") {
         return Diagnostic::new(&span, "this comment is never closed")
             .help("end it with `*/`".to_owned());
@@ -53,12 +75,41 @@ pub fn explain(source: &Arc<Source>, error: pest::error::Error<Rule>) -> Diagnos
         quote @ ("'" | "\"") => format!("`{quote}`"),
         text => format!("`{}`", text[..text.floor_char_boundary(40)].escape_debug()),
     };
-    let message = match expected(&error.variant).split_last() {
+    let expected = expected(&error.variant);
+    let message = match expected.split_last() {
         None => format!("unexpected {found}"),
         Some((only, [])) => format!("expected {only}, found {found}"),
         Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
     };
-    Diagnostic::new(&span, message).help(advice(before, rest).map(str::to_owned))
+    let help = advice_in_place(before, span.text(), &expected).or_else(|| advice(before, rest));
+    Diagnostic::new(&span, message).help(help.map(str::to_owned))
+}
+
+/// The word or the sign at which the parser stopped.
+fn token_at(text: &str, at: usize) -> Range<usize> {
+    let sign = [at.saturating_sub(1), at].into_iter().find_map(|start| {
+        let rest = text.get(start..)?;
+        let sign = SIGNS.iter().find(|sign| rest.starts_with(**sign))?;
+        Some(start..start + sign.len())
+    });
+    let rest = &text[at..];
+    let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_');
+    let length = word.unwrap_or(rest.len()).max(rest.ceil_char_boundary(1));
+    sign.unwrap_or(at..at + length)
+}
+
+/// Advice that depends on the word or the sign found, and on what could have stood there.
+fn advice_in_place(before: &str, found: &str, expected: &[&str]) -> Option<&'static str> {
+    let (before, found) = (before.trim_end().to_lowercase(), found.to_lowercase());
+    Some(match found.as_str() {
+        "*" if before.ends_with("count(") => "write `count()`",
+        "when" if before.ends_with("case") => "write `if p then a else b`",
+        "if" | "when" if expected.contains(&"`where`") => "constraints follow `where`",
+        "=>" if expected.contains(&"`)`") => {
+            "a bracket before this is not closed; a function is written `|x| ...`"
+        }
+        word => WORDS.iter().find(|(words, _)| words.contains(&word))?.1,
+    })
 }
 
 fn advice(before: &str, rest: &str) -> Option<&'static str> {
@@ -92,8 +143,13 @@ fn expected(error: &ErrorVariant<Rule>) -> Vec<&'static str> {
             }
         }
     }
+    if expected.contains(&"`true`") {
+        expected.push("`false`");
+    }
     if expected.contains(&EXPRESSION) {
-        expected.retain(|description| !["a name", "`(`", "`|`"].contains(description));
+        let starts = ["a name", "`(`", "`|`", "`null`", "`true`", "`false`"];
+        expected.retain(|description| !starts.contains(description));
+        expected.sort_by_key(|description| *description == EXPRESSION);
     }
     expected
 }
@@ -110,7 +166,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::term | Rule::kw_if | Rule::number | Rule::forall => EXPRESSION,
         Rule::name | Rule::names | Rule::parameter => "a name",
         Rule::null => "`null`",
-        Rule::boolean => "`true`, `false`",
+        Rule::boolean => "`true`",
         Rule::bag | Rule::kw_bag => "`Bag<...>`",
         Rule::kw_for => "`for`",
         Rule::kw_in => "`in`",

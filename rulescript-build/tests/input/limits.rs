@@ -111,6 +111,39 @@ fn expansion_is_bounded_for_a_rule_and_for_a_directory() {
     );
 }
 
+/// Each of these is within the limit, and writing them out would take seconds and gigabytes.
+#[test]
+fn a_directory_that_is_too_large_is_refused_before_it_is_checked() {
+    let rule = |n| nest("T(", 15).replace("rule R", &format!("rule R{n} for T in [Twice]"));
+    let found = errors(&format!(
+        "operator Twice(L: Bag<X>) -> Bag<X> {{ Union(L, L) }} rule Faulty {{ L => M }} {}",
+        String::from_iter((0..50).map(rule))
+    ));
+    let [only] = &found[..] else {
+        panic!("{} errors", found.len());
+    };
+    assert!(only.message().contains("directory is too large"), "{only}");
+}
+
+#[test]
+fn copies_of_a_variable_count_too() {
+    let level = |n: usize| {
+        let head = format!("operator O{}(P: Bool) -> Bag<Bool>", n + 1);
+        format!("{head} {{ O{n}(P and P) }}")
+    };
+    let base = "operator O0(P: Bool) -> Bag<Bool> { Values(P) }";
+    assert_refused(
+        &format!("{base} {}", String::from_iter((0..30).map(level))),
+        "too large",
+    );
+    let twice = "operator Twice(F: Num -> Num) -> Bag<Num> { Values(F(F(F(F(F(F(1))))))) }";
+    let sum = ["x"; 20].join(" + ");
+    assert_refused(
+        &format!("{twice} rule R {{ Twice(|x| {sum}) => Empty }}"),
+        "`R` is too large",
+    );
+}
+
 /// A parser that backtracks would take 2 to the 40 steps.
 #[test]
 fn a_mistake_deep_inside_open_ended_terms_is_found_once() {

@@ -64,6 +64,23 @@ fn each_mistake_has_one_error_with_the_fix() {
         ("L => L;", "no semicolons"),
         ("L => L -- why", "starts with `//`"),
         ("L => L }\n# why", "starts with `//`"),
+        ("Sort(|x| K(x) DESC, L) => L", "any direction"),
+        ("Filter(|x| x between 1 and 2, L) => L", "`a >= low and"),
+        ("Filter(|x| x is distinct from 1, L) => L", "`a <=> b`"),
+        ("Filter(|x| x in (1, 2), L) => L", "`a = b or a = c`"),
+        ("Values(case when true then 1 end) => Empty", "`if p then"),
+        ("ScalarAggregate(|_| COUNT(*), L) => Empty", "`count()`"),
+        ("ScalarAggregate(count(), L) => Empty", "`|_| count()`"),
+        ("Filter(true, L) => L", "write `|_| true`"),
+        ("Filter(P(x), L) => L", "where `x` is the row"),
+        (
+            "Filter(x => P(x), L) => L",
+            "a function is written `|x| ...`",
+        ),
+        ("Filter(P, L => L", "is not closed"),
+        ("Distinct(input) => Empty", "starts with a capital"),
+        ("Distinct(L) => L if key(K, L)", "follow `where`"),
+        ("Distinct(L) => L where key(K, L) and P()", "with commas"),
         ("Entrée => Empty", "only ASCII"),
     ] {
         let found = errors(&format!("rule R {{ {body} }}"));
@@ -86,5 +103,26 @@ fn a_duplicate_name_shows_both_places() {
         "---- first defined here",
     ] {
         assert!(shown.contains(part), "{shown}");
+    }
+}
+
+#[test]
+fn a_syntax_error_quotes_the_whole_sign() {
+    for (body, message) in [
+        ("L -> L", "expected a plan or an expression, found `->`"),
+        (
+            "Values(1 == 1) => L",
+            "expected a plan or an expression, found `==`",
+        ),
+        ("Distinct(Empty() => L", "expected `)` or `,`, found `=>`"),
+        (
+            "Values(1 is 2) => L",
+            "expected `null`, `true` or `false`, found `2`",
+        ),
+    ] {
+        assert_eq!(
+            errors(&format!("rule R {{ {body} }}"))[0].message(),
+            message
+        );
     }
 }
