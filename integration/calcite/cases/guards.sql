@@ -175,3 +175,25 @@ SELECT * FROM a CROSS JOIN b;
 -- Each merge would triple the expression.
 -- never: ProjectMerge
 SELECT x*x*x*x*x*x*x*x*x*x*x*x FROM (SELECT k+v+k+v+k+v+k+v+k+v+k+v AS x FROM a) s;
+
+-- never: JoinAddRedundantSemiJoin
+-- after: JoinAddRedundantSemiJoin
+SELECT * FROM a JOIN b ON a.k = b.k;
+
+-- never: LimitLeftJoinTranspose
+-- after: LimitProjectTranspose
+SELECT * FROM (SELECT * FROM emp ORDER BY id LIMIT 2) e LEFT JOIN dept d ON e.dept = d.id LIMIT 5;
+
+-- == What Calcite cannot hold ==
+
+-- The two offsets add up to more than an int.
+-- never: OffsetMerge
+SELECT * FROM (SELECT * FROM a OFFSET 2000000000) s OFFSET 2000000000;
+
+-- never: FilterIntoJoin
+SELECT * FROM a JOIN b ON a.k = b.k WHERE b.k IS NULL;
+
+-- == Order ==
+
+-- never: NotInToAntiJoin
+SELECT * FROM (SELECT * FROM emp ORDER BY pay, id LIMIT 3) e WHERE id NOT IN (SELECT id FROM dept);

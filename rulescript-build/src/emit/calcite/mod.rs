@@ -27,7 +27,7 @@ const SUPPORT: &[(&str, &str)] = support!(
     "JoinConditions" "Keys" "Kind" "Lambda" "Layers" "Lookup" "Match" "Node" "Nodes"
     "NullSafeEquality" "OperatorHandler" "Outcomes" "Plan" "PlanBuilder" "Plans" "Predicates"
     "Progress" "Property" "Replacement" "RuleConfig" "Search" "Selection" "Sorts" "Types" "Walk"
-    "WindowCalls" "Windows" "package-info"
+    "WindowCalls" "WindowNode" "Windows" "package-info"
 );
 
 pub struct Calcite;

@@ -1,17 +1,11 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
-import org.apache.calcite.plan.Convention;
 import org.apache.calcite.plan.RelOptUtil;
-import org.apache.calcite.plan.RelTraitSet;
-import org.apache.calcite.plan.hep.HepPlanner;
-import org.apache.calcite.plan.hep.HepProgram;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.core.Window;
 import org.apache.calcite.rel.logical.LogicalProject;
-import org.apache.calcite.rel.logical.LogicalValues;
 import org.apache.calcite.rel.logical.LogicalWindow;
-import org.apache.calcite.rel.rules.CoreRules;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexCall;
@@ -187,29 +181,5 @@ final class Windows {
       index -= window.groups.get(group++).aggCalls.size();
     }
     return WindowCalls.read(window, window.groups.get(group), index);
-  }
-
-  /** Converts a projection with {@code OVER} to a {@link Window}. Calcite's rule does that, since
-   * the constructors differ between releases. */
-  static RelNode toWindowNode(RelNode project) {
-    final RelNode input = project.getInput(0);
-    final HepPlanner planner =
-        new HepPlanner(
-            HepProgram.builder()
-                .addRuleInstance(CoreRules.PROJECT_TO_LOGICAL_PROJECT_AND_WINDOW)
-                .build());
-    // The input belongs to another planner.
-    final RelNode standIn = LogicalValues.createEmpty(input.getCluster(), input.getRowType());
-    planner.setRoot(project.copy(project.getTraitSet(), ImmutableList.of(standIn)));
-    return graft(planner.findBestExp(), standIn, input);
-  }
-
-  private static RelNode graft(RelNode rel, RelNode standIn, RelNode input) {
-    if (rel.getInputs().isEmpty()) {
-      Declined.unless(rel == standIn, "Calcite has simplified a window away");
-      return input;
-    }
-    final RelTraitSet traits = rel.getCluster().traitSetOf(Convention.NONE);
-    return rel.copy(traits, ImmutableList.of(graft(rel.getInput(0), standIn, input)));
   }
 }

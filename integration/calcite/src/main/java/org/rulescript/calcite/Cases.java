@@ -44,6 +44,7 @@ final class Cases {
       require(outcome.fault(statement.rows) == null,
           "with " + name + " it " + outcome.fault(statement.rows), plan);
       judgement.judge("with " + name, Mode.ALONE, outcome);
+      judgement.tryOnWindowNodes(name, Rules.named(name));
       require(judgement.differences.isEmpty(), String.join("\n", judgement.differences), plan);
       shown.addAll(rewriter.fired);
     }

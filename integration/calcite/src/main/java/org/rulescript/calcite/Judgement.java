@@ -1,19 +1,23 @@
 package org.rulescript.calcite;
 
+import org.apache.calcite.plan.RelDigest;
 import org.apache.calcite.plan.RelOptRule;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.rules.rulescript.support.RuleConfig;
+import org.apache.calcite.util.Pair;
 
 import org.checkerframework.checker.nullness.qual.Nullable;
 
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /**
@@ -39,7 +43,11 @@ final class Judgement {
   private final Query query;
   private final @Nullable Integer rows;
   private final Map<Mode, Outcome> references = new EnumMap<>(Mode.class);
+  private final Map<Pair<Mode, RelDigest>, Answer> answers = new HashMap<>();
   private @Nullable Ties ties;
+  private @Nullable List<RelNode> stages;
+  /** The last of the stages with a node for each window, if it has any. */
+  private @Nullable RelNode windowNodes;
 
   Judgement(Query query, @Nullable Integer rows) {
     this.query = query;
@@ -51,21 +59,80 @@ final class Judgement {
     for (Mode mode : Mode.values()) {
       tryRules(mode.toString(), "the rules", mode, NORMALIZING);
     }
-    EXPLORING.forEach((name, rules) -> tryRules("by itself", name, Mode.ALONE, rules));
+    tryOnWindowNodes("the rules", NORMALIZING);
+    EXPLORING.forEach((name, rules) -> {
+      if (stages().stream().anyMatch(stage -> touches(rules, stage))) {
+        tryRules("by itself", name, Mode.ALONE, rules);
+      }
+      tryOnWindowNodes(name, rules);
+    });
     return this;
   }
 
+  /** Returns the plans that a rule is shown by itself, as long as it has not fired. */
+  private List<RelNode> stages() {
+    if (stages == null) {
+      final List<RelNode> shown = new ArrayList<>();
+      stages = shown;
+      Outcome.of(() -> {
+        final RelNode last = Mode.ALONE.prepare(query, rel -> {
+          shown.add(rel);
+          return rel;
+        });
+        windowNodes = Mode.hasOver(last) ? Mode.withWindowNodes(last) : null;
+        return null;
+      });
+    }
+    return stages;
+  }
+
+  /** Returns whether rules fire or fail on a plan. */
+  private static boolean touches(List<RelOptRule> rules, RelNode plan) {
+    if (!hasRoot(rules, plan)) {
+      return false;
+    }
+    try {
+      return new Rewriter(rules, Mode.ALONE).apply(plan) != plan;
+    } catch (RuntimeException | AssertionError | StackOverflowError e) {
+      return true;
+    }
+  }
+
+  private static boolean hasRoot(List<RelOptRule> rules, RelNode rel) {
+    return rules.stream().anyMatch(rule -> rule.getOperand().matches(rel))
+        || rel.getInputs().stream().anyMatch(input -> hasRoot(rules, input));
+  }
+
   /** Judges some rules, unless they neither fire nor fail. */
-  void tryRules(String how, String what, Mode mode, List<RelOptRule> rules) {
+  private void tryRules(String how, String what, Mode mode, List<RelOptRule> rules) {
+    tryRules(how, "with " + what + " " + mode, mode, rules, rule -> mode.prepare(query, rule));
+  }
+
+  /** Judges some rules on Calcite's other form of a window, if the query has one. */
+  void tryOnWindowNodes(String what, List<RelOptRule> rules) {
+    if (!stages().isEmpty() && windowNodes != null && touches(rules, windowNodes)) {
+      final String how = "on window nodes";
+      tryRules(how, "with " + what + " " + how, Mode.ALONE, rules, rule -> rule.apply(windowNodes));
+    }
+  }
+
+  private void tryRules(String how, String label, Mode mode, List<RelOptRule> rules,
+      Function<Rewriter, RelNode> prepare) {
     final Rewriter rewriter = new Rewriter(rules, mode);
     final Outcome outcome = Outcome.of(() -> {
-      final RelNode plan = mode.prepare(query, rewriter);
-      return rewriter.fired.isEmpty() ? null : query.execute(mode, plan);
+      final RelNode plan = prepare.apply(rewriter);
+      return rewriter.fired.isEmpty() ? null : execute(mode, plan);
     });
     if (outcome.answer != null || outcome.error != null) {
-      judge("with " + what + " " + mode, mode, outcome);
+      judge(label, mode, outcome);
     }
     fired.computeIfAbsent(how, unused -> new TreeSet<>()).addAll(rewriter.fired);
+  }
+
+  /** Runs a plan, unless other rules have led to the same one. */
+  private Answer execute(Mode mode, RelNode plan) {
+    return answers.computeIfAbsent(Pair.of(mode, plan.getRelDigest()),
+        unused -> query.execute(mode, plan));
   }
 
   void judge(String label, Mode mode, Outcome outcome) {

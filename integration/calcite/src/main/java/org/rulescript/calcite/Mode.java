@@ -3,10 +3,13 @@ package org.rulescript.calcite;
 import org.apache.calcite.adapter.enumerable.EnumerableRules;
 import org.apache.calcite.plan.RelOptPlanner;
 import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.plan.hep.HepPlanner;
+import org.apache.calcite.plan.hep.HepProgram;
 import org.apache.calcite.plan.volcano.AbstractConverter;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.RelRoot;
 import org.apache.calcite.rel.core.Calc;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.core.RelFactories;
 import org.apache.calcite.rel.metadata.DefaultRelMetadataProvider;
 import org.apache.calcite.rel.rules.CoreRules;
@@ -100,6 +103,23 @@ enum Mode {
 
   /** Returns the program that turns filters and projections into what can be compiled. */
   abstract Program calcProgram();
+
+  static boolean hasOver(RelNode rel) {
+    return rel instanceof Project && ((Project) rel).containsOver()
+        || rel.getInputs().stream().anyMatch(Mode::hasOver);
+  }
+
+  /** Returns the plan with a {@code LogicalWindow} for each {@code OVER}. */
+  static RelNode withWindowNodes(RelNode plan) {
+    final HepPlanner planner =
+        new HepPlanner(
+            HepProgram.builder()
+                .addRuleInstance(CoreRules.PROJECT_TO_LOGICAL_PROJECT_AND_WINDOW)
+                .addRuleInstance(CoreRules.PROJECT_REMOVE)
+                .build());
+    planner.setRoot(plan);
+    return planner.findBestExp();
+  }
 
   static RelNode run(Program program, RelNode rel) {
     return program.run(rel.getCluster().getPlanner(), rel, rel.getTraitSet(), ImmutableList.of(),

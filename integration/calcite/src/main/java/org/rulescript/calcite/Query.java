@@ -1,7 +1,6 @@
 package org.rulescript.calcite;
 
 import org.apache.calcite.adapter.enumerable.EnumerableConvention;
-import org.apache.calcite.adapter.enumerable.EnumerableInterpretable;
 import org.apache.calcite.adapter.enumerable.EnumerableRel;
 import org.apache.calcite.avatica.util.Casing;
 import org.apache.calcite.config.CalciteConnectionConfig;
@@ -21,7 +20,6 @@ import org.apache.calcite.rel.hint.HintStrategyTable;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexUtil;
-import org.apache.calcite.runtime.Bindable;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlOperatorTable;
 import org.apache.calcite.sql.parser.SqlParseException;
@@ -39,9 +37,7 @@ import org.checkerframework.checker.nullness.qual.Nullable;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import java.util.logging.Level;
 import java.util.logging.Logger;
@@ -169,12 +165,8 @@ final class Query {
     planner.setRoot(planner.changeTraits(plan, traits));
     final RelNode physical = Mode.run(mode.calcProgram(), planner.findBestExp());
 
-    final Map<String, Object> parameters = new HashMap<>();
-    final Bindable<?> bindable =
-        EnumerableInterpretable.toBindable(parameters, null, (EnumerableRel) physical,
-            EnumerableRel.Prefer.ARRAY);
     final List<List<@Nullable Object>> rows = new ArrayList<>();
-    for (Object row : bindable.bind(database)) {
+    for (Object row : Janino.compile((EnumerableRel) physical).bind(database)) {
       // A row of one column may come bare.
       rows.add(Arrays.asList(row instanceof Object[] ? (Object[]) row : new Object[] {row}));
     }

@@ -2,10 +2,13 @@ package org.rulescript.calcite;
 
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.RelFactories;
 import org.apache.calcite.rel.rules.rulescript.RuleScriptRules;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexShuttle;
+import org.apache.calcite.sql.type.SqlTypeName;
+import org.apache.calcite.tools.RelBuilder;
 
 import com.google.common.collect.ImmutableList;
 
@@ -20,6 +23,7 @@ import java.util.TreeSet;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 /** Each rule fires where a case says so and keeps the answer, and declines where one says so. */
@@ -57,6 +61,35 @@ class CasesTest {
     assertNull(
         query.execute(Mode.ALONE, rewritten).difference(query.execute(Mode.ALONE, written), false));
     return rewriter.fired;
+  }
+
+  @Test void everyGuardStopsARuleInSomeCase() {
+    final List<String> unseen = Corpus.guards();
+    assertTrue(unseen.remove(PlannersTest.SEARCH_IS_FULL));
+    try (Declines declines = new Declines()) {
+      Corpus.forEachCase((statement, query) -> {
+        for (String name : statement.never) {
+          final Rewriter rewriter = new Rewriter(Rules.named(name), Mode.ALONE);
+          Mode.ALONE.prepare(query, Cases.byItself(statement, rewriter));
+        }
+      });
+      final RelNode union = filterOverMixedUnion();
+      final Rewriter rewriter = new Rewriter(Rules.named("FilterSetOpTranspose"), Mode.ALONE);
+      assertSame(union, rewriter.apply(union));
+      unseen.removeIf(declines.messages.toString()::contains);
+    }
+    assertEquals(Collections.emptyList(), unseen);
+  }
+
+  /** In SQL the validator would cast the integers to floats below the union. */
+  private static RelNode filterOverMixedUnion() {
+    final RelNode integers = Corpus.query("SELECT CAST(k AS BIGINT) FROM a").asWritten().rel;
+    final RelBuilder builder = RelFactories.LOGICAL_BUILDER.create(integers.getCluster(), null);
+    return builder.push(integers)
+        .push(integers).project(builder.cast(builder.field(0), SqlTypeName.DOUBLE))
+        .union(true)
+        .filter(builder.greaterThan(builder.field(0), builder.literal(1)))
+        .build();
   }
 
   @Test void aFalseCommentFails() {

@@ -7,6 +7,7 @@ import com.google.common.base.Suppliers;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
@@ -18,11 +19,15 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The SQL that the tests run. Paths are relative to this Maven project. */
 final class Corpus {
   static final Path SHARED = Paths.get("../sql");
+  private static final Path DOCS = Paths.get("../../docs/calcite.md");
+  private static final Pattern GUARD = Pattern.compile("(?m)^\\| `([a-z]+(?: [a-zA-Z]+)+)` \\|");
   private static final Supplier<List<RelNode>> PLANS = Suppliers.memoize(Corpus::convertAll);
 
   private Corpus() {
@@ -41,6 +46,20 @@ final class Corpus {
       }
     }
     return files;
+  }
+
+  /** Returns the messages of the guards that the documentation lists. */
+  static List<String> guards() {
+    final List<String> guards = new ArrayList<>();
+    try {
+      final String docs = new String(Files.readAllBytes(DOCS), StandardCharsets.UTF_8);
+      for (Matcher row = GUARD.matcher(docs); row.find();) {
+        guards.add(row.group(1));
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return guards;
   }
 
   static void forEachCase(BiConsumer<Statement, Query> action) {

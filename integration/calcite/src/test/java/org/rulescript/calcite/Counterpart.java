@@ -70,21 +70,11 @@ final class Counterpart {
     for (RelNode plan : Corpus.plans()) {
       collect(plan, found);
       collect(run(new HepPlanner(merge), plan), found);
-      if (RelOptUtil.toString(plan).contains(" OVER ")) {
-        collect(withWindowNodes(plan), found);
+      if (Mode.hasOver(plan)) {
+        collect(Mode.withWindowNodes(plan), found);
       }
     }
     return new ArrayList<>(found.values());
-  }
-
-  /** Returns the plan with a {@code LogicalWindow} for each {@code OVER}. */
-  static RelNode withWindowNodes(RelNode plan) {
-    final HepProgram program =
-        HepProgram.builder()
-            .addRuleInstance(CoreRules.PROJECT_TO_LOGICAL_PROJECT_AND_WINDOW)
-            .addRuleInstance(CoreRules.PROJECT_REMOVE)
-            .build();
-    return run(new HepPlanner(program), plan);
   }
 
   private static void collect(RelNode rel, Map<String, RelNode> found) {

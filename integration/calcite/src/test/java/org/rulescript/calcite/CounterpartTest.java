@@ -7,32 +7,17 @@ import org.apache.calcite.rel.hint.Hintable;
 
 import org.junit.jupiter.api.Test;
 
-import java.io.IOException;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.Paths;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 /** Our rule fires wherever Calcite's does, or the documentation says why not. */
 class CounterpartTest {
-  private static final Path DOCS = Paths.get("../../docs/calcite.md");
-  private static final Pattern GUARD = Pattern.compile("(?m)^\\| `([a-z][a-z ]+)` \\|");
-
-  @Test void everyGapIsDocumented() throws IOException {
-    final String docs = new String(Files.readAllBytes(DOCS), StandardCharsets.UTF_8);
-    final List<String> guards = new ArrayList<>();
-    for (Matcher row = GUARD.matcher(docs); row.find();) {
-      guards.add(row.group(1));
-    }
+  @Test void everyGapIsDocumented() {
+    final List<String> guards = Corpus.guards();
     final List<RelNode> subtrees = Counterpart.subtrees();
     final Map<String, String> gaps = new TreeMap<>();
     int theirs = 0;

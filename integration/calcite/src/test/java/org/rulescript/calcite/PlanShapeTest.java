@@ -110,7 +110,7 @@ class PlanShapeTest {
         Corpus.query("SELECT * FROM (SELECT dept, pay, MAX(id) OVER (PARTITION BY pay) AS m,"
             + " SUM(boss) OVER (PARTITION BY dept ORDER BY pay DESC RANGE 45 PRECEDING) AS s,"
             + " MIN(7) OVER (PARTITION BY dept) AS n FROM emp) t WHERE dept < 3 AND pay > 20");
-    final RelNode plan = Counterpart.withWindowNodes(query.asWritten().rel);
+    final RelNode plan = Mode.withWindowNodes(query.asWritten().rel);
     final Rewriter rewriter = new Rewriter(Judgement.NORMALIZING, Mode.ALONE);
     final RelNode result = rewriter.apply(plan);
     final String text = RelOptUtil.toString(result);

@@ -24,6 +24,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 /** The rules work in both of Calcite's planners, and stop. */
 class PlannersTest {
+  static final String SEARCH_IS_FULL = "the search has added to this plan already";
+
   private static final int MAX_VOLCANO_RESULTS = 5_000;
   private static final List<RelOptRule> EXPLORING = Rules.where(RuleConfig::isExploring);
 
@@ -87,11 +89,14 @@ class PlannersTest {
     final Query query =
         Corpus.query("SELECT a.k, SUM(a.v) FROM a JOIN b ON a.k = b.k"
             + " JOIN c ON b.k = c.k AND a.v < c.v WHERE b.v > 1 GROUP BY a.k");
-    final Set<String> fired = search(new Statement(), query, EXPLORING);
-    assertTrue(
-        fired.containsAll(
-            Arrays.asList("JoinAssociate", "JoinExtractFilter", "JoinAddRedundantSemiJoin")),
-        fired::toString);
+    try (Declines declines = new Declines()) {
+      final Set<String> fired = search(new Statement(), query, EXPLORING);
+      assertTrue(
+          fired.containsAll(
+              Arrays.asList("JoinAssociate", "JoinExtractFilter", "JoinAddRedundantSemiJoin")),
+          fired::toString);
+      assertTrue(declines.messages.stream().anyMatch(message -> message.contains(SEARCH_IS_FULL)));
+    }
   }
 
   /** Sets merge and form cycles when a rule's result is one of its inputs. */

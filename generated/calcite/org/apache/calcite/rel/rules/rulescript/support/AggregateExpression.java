@@ -75,7 +75,7 @@ public final class AggregateExpression extends RexCall {
     Declined.unless(frame == null, "a value is no aggregate call");
     int next = call.getArgList().size();
     RelBuilder.AggCall result =
-        builder.aggregateCall(call.getAggregation(), operands.subList(0, next))
+        builder.aggregateCall(call.getAggregation(), arguments())
             .preOperands(call.rexList)
             .distinct(call.isDistinct())
             .approximate(call.isApproximate())
@@ -108,6 +108,10 @@ public final class AggregateExpression extends RexCall {
     return AggregateCall.create(call.getAggregation(), call.isDistinct(), false,
         call.ignoreNulls(), call.rexList, ImmutableIntList.of(fields), -1, null,
         RelCollations.EMPTY, keyCount, input, null, name);
+  }
+
+  List<RexNode> arguments() {
+    return operands.subList(0, call.getArgList().size());
   }
 
   /** Returns whether it has nothing but a function and arguments. */

@@ -125,7 +125,7 @@ public final class PlanBuilder {
   }
 
   /** Returns the plan with these of its columns, in this order. */
-  private Plan select(Plan plan, List<RexNode> row) {
+  Plan select(Plan plan, List<RexNode> row) {
     return Expressions.same(plan.columns(), row) ? plan : projection(plan, row, row);
   }
 
@@ -160,6 +160,10 @@ public final class PlanBuilder {
     if (values.isEmpty()) {
       return input;
     }
+    // A planner that has made its windows into nodes may not do so again.
+    if (match.nodes.stream().anyMatch(node -> node.rel instanceof Window)) {
+      return new WindowNode(match, input).plan(keys, values);
+    }
     final List<RexNode> row = Selection.concat(input.columns(), values);
     return new Plan(columns, row, input.rank, () -> {
       final List<RexNode> partition = input.localize(keys);
@@ -167,11 +171,7 @@ public final class PlanBuilder {
       for (RexNode call : input.localize(columns.definitions(values))) {
         projects.add(WindowCalls.write(columns.rexBuilder, call, partition));
       }
-      final RelDataType rowType = nodes.rowType(input.rel(), projects, names(row));
-      final RelNode project = nodes.project(input.rel(), projects, rowType);
-      // A planner that has made its windows into nodes may not do so again.
-      final boolean wantsNode = match.nodes.stream().anyMatch(node -> node.rel instanceof Window);
-      return wantsNode ? Windows.toWindowNode(project) : project;
+      return nodes.project(input.rel(), projects, nodes.rowType(input.rel(), projects, names(row)));
     });
   }
 

@@ -139,26 +139,41 @@ final class WindowCalls {
         || Hazards.RANKS.contains(function.kind);
   }
 
-  /** Returns a call for a projection. */
-  static RexNode write(RexBuilder rexBuilder, RexNode value, List<RexNode> partition) {
+  /** Returns a value as a call that a window can compute. */
+  static AggregateExpression checked(RexNode value) {
     Declined.unless(value instanceof AggregateExpression, "a value is no aggregate call");
     final AggregateExpression e = (AggregateExpression) value;
-    final SqlAggFunction function = e.call.getAggregation();
-    Declined.unless(e.frame != null || e.isPlain() && AGGREGATES.contains(function.kind),
+    Declined.unless(e.frame != null || e.isPlain() && AGGREGATES.contains(e.getKind()),
         "Calcite has no such window function");
-    final List<RexNode> arguments = e.operands.subList(0, e.call.getArgList().size());
+    return e;
+  }
+
+  static Frame frame(AggregateExpression e) {
+    return e.frame == null ? Frame.PARTITION : e.frame;
+  }
+
+  /** Returns the type that a call has in a window. */
+  static RelDataType type(RexBuilder rexBuilder, AggregateExpression e) {
+    final SqlAggFunction function = e.call.getAggregation();
+    final boolean nullable =
+        e.getType().isNullable() && !isNeverNull(function)
+            || e.frame == null && canBeNull(function, e.arguments());
+    return Types.nullable(rexBuilder, e.getType(), nullable);
+  }
+
+  /** Returns a call for a projection. */
+  static RexNode write(RexBuilder rexBuilder, RexNode value, List<RexNode> partition) {
+    final AggregateExpression e = checked(value);
     final ImmutableList.Builder<RexFieldCollation> order = ImmutableList.builder();
-    int next = arguments.size();
+    int next = e.arguments().size();
     for (RelFieldCollation key : e.call.getCollation().getFieldCollations()) {
       order.add(new RexFieldCollation(e.operands.get(next++), flags(key)));
     }
-    final Frame frame = e.frame == null ? Frame.PARTITION : e.frame;
-    final boolean nullable =
-        e.getType().isNullable() && !isNeverNull(function)
-            || e.frame == null && canBeNull(function, arguments);
-    return rexBuilder.makeOver(Types.nullable(rexBuilder, e.getType(), nullable), function,
-        arguments, partition, order.build(), frame.lower, frame.upper, frame.isRows, true,
-        nullable && function.kind == SqlKind.SUM, e.call.isDistinct(), e.call.ignoreNulls());
+    final Frame frame = frame(e);
+    final RelDataType type = type(rexBuilder, e);
+    return rexBuilder.makeOver(type, e.call.getAggregation(), e.arguments(), partition,
+        order.build(), frame.lower, frame.upper, frame.isRows, true,
+        type.isNullable() && e.isA(SqlKind.SUM), e.call.isDistinct(), e.call.ignoreNulls());
   }
 
   private static Set<SqlKind> flags(RelFieldCollation key) {
