@@ -157,7 +157,8 @@ func isWholeTable(md *opt.Metadata, scan *memo.ScanPrivate) bool {
 }
 
 func duplicateTable(f Factory, table opt.TableID) opt.TableID {
-	return f.Metadata().DuplicateTable(table, func(e opt.ScalarExpr, ids opt.ColMap) opt.ScalarExpr {
+	md := f.Metadata()
+	duplicate := md.DuplicateTable(table, func(e opt.ScalarExpr, ids opt.ColMap) opt.ScalarExpr {
 		var remap func(e opt.Expr) opt.Expr
 		remap = func(e opt.Expr) opt.Expr {
 			if variable, ok := e.(*memo.VariableExpr); ok {
@@ -169,6 +170,9 @@ func duplicateTable(f Factory, table opt.TableID) opt.TableID {
 		}
 		return remap(e).(opt.ScalarExpr)
 	})
+	// DuplicateTable drops this, and a uniqueness check would then assume its own result.
+	md.TableMeta(duplicate).IgnoreUniqueWithoutIndexKeys = md.TableMeta(table).IgnoreUniqueWithoutIndexKeys
+	return duplicate
 }
 
 // foreignKeys lists the constraints from one table to another that hold on the

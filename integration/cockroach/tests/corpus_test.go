@@ -24,11 +24,19 @@ var (
 	saving = flag.Float64("min-saving", rulescript.DefaultMinSaving, "the share of a TPC-H query's rows that an alternative must save")
 )
 
+// fixtures has the schemas and statistics that current test files import.
+const fixtures = "../testutils/opttester/testfixtures"
+
 // eachQuery visits the queries in one of the optimizer's own test files.
 func eachQuery(t *testing.T, path string, visit func(db *database, d *testCase)) {
 	db := &database{catalog: testcat.New()}
-	runFile(t, path, func(d *testCase) string {
+	var run func(d *testCase) string
+	run = func(d *testCase) string {
 		switch d.Cmd {
+		case "import":
+			for _, file := range argument(d, "file") {
+				runFile(t, filepath.Join(fixtures, file), run)
+			}
 		case "exec-ddl":
 			// Some files test DDL that fails. A query on such a table does not
 			// plan without the rules either, and is counted as such.
@@ -37,7 +45,8 @@ func eachQuery(t *testing.T, path string, visit func(db *database, d *testCase))
 			visit(db, d)
 		}
 		return d.Expected
-	})
+	}
+	runFile(t, path, run)
 }
 
 // TestEngineQueries checks that each of the optimizer's own test queries still
