@@ -1,7 +1,7 @@
 # The Calcite harness. The Makefile includes this file.
 
 CALCITE := integration/calcite
-CALCITE_OLDEST := 1.35.0
+CALCITE_OLDEST := 1.36.0
 CALCITE_BUILD := $(CALCITE)/target
 CALCITE_CLASSPATH = $(CALCITE_BUILD)/classes:$$(cat $(CALCITE_BUILD)/classpath)
 CALCITE_MAIN := org.rulescript.calcite.Main

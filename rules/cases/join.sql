@@ -81,6 +81,7 @@ SELECT a.v AS av, s.v AS sv FROM a LEFT JOIN (SELECT * FROM b WHERE k > 1) AS s 
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k = b.k;
 
 -- never: JoinDeriveNotNull
+-- rows: 13
 SELECT a.v AS av, b.v AS bv FROM a JOIN b ON a.k IS NOT DISTINCT FROM b.k;
 
 -- fires: JoinDeriveFromDisjunction
@@ -96,6 +97,7 @@ SELECT a.v, s.v AS sv FROM a JOIN (SELECT * FROM b WHERE k > 0) AS s ON a.k IS N
 SELECT a.v, s.v AS sv FROM a LEFT JOIN (SELECT * FROM b WHERE k > 0) AS s ON a.k IS NOT DISTINCT FROM s.k;
 
 -- never: NullSafeJoinToEquijoin
+-- rows: 8
 SELECT a.v, d.budget FROM a JOIN dept AS d ON a.k IS NOT DISTINCT FROM d.code;
 
 -- fires: RemoveSelfJoin

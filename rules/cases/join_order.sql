@@ -28,6 +28,7 @@ SELECT a.v AS av, b.v AS bv, c.v AS cv FROM a JOIN b ON a.k = b.k LEFT JOIN c ON
 SELECT a.v, b.v, c.v FROM a JOIN (b JOIN c ON b.k = c.k) ON a.v = c.v;
 
 -- never: JoinRightExchange
+-- rows: 16
 SELECT a.v, b.v, c.v FROM a JOIN (b LEFT JOIN c ON b.k = c.k) ON a.v IS NOT DISTINCT FROM c.v;
 
 -- fires: LeftJoinCommute

@@ -1,8 +1,10 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
+import org.apache.calcite.adapter.enumerable.PhysType;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.JoinInfo;
+import org.apache.calcite.rel.core.JoinRelType;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.sql.SqlKind;
@@ -18,6 +20,10 @@ final class JoinConditions {
   private static final boolean JOINS_NULL_KEYS =
       Arrays.stream(JoinInfo.class.getFields())
           .anyMatch(field -> field.getName().equals("nullExclusionFlags"));
+  /** Before 1.36, NULL equals NULL in a semi or anti join's key, and in a key of several fields. */
+  private static final boolean SKIPS_NULL_KEYS =
+      Arrays.stream(PhysType.class.getMethods())
+          .anyMatch(method -> method.getName().equals("generateAccessorWithoutNulls"));
 
   private JoinConditions() {
   }
@@ -47,15 +53,33 @@ final class JoinConditions {
     }
   }
 
+  /** Declines a join in which this release would pair rows whose keys are NULL. */
+  static void requireNullsSkipped(JoinRelType type, List<RexNode> conjuncts) {
+    if (SKIPS_NULL_KEYS) {
+      return;
+    }
+    final boolean isComposite =
+        conjuncts.stream().filter(e -> e.isA(SqlKind.EQUALS) || e.isA(SqlKind.IS_NOT_DISTINCT_FROM))
+            .count() > 1;
+    for (RexNode e : conjuncts) {
+      Declined.unless(
+          type.projectsRight() && !isComposite || !e.isA(SqlKind.EQUALS) || !hasNullableSides(e),
+          "this release of Calcite would join NULL with NULL");
+    }
+  }
+
+  private static boolean hasNullableSides(RexNode comparison) {
+    return Expressions.operand(comparison, 0).getType().isNullable()
+        && Expressions.operand(comparison, 1).getType().isNullable();
+  }
+
   /** Keeps a null-safe equality as an operator only where it is a key. */
   static RexNode forAnyJoin(RelNode left, RexNode conjunct) {
     final RexBuilder rexBuilder = left.getCluster().getRexBuilder();
     if (!conjunct.isA(SqlKind.IS_NOT_DISTINCT_FROM) || leftKey(left, conjunct) < 0) {
       return NullSafeEquality.expand(rexBuilder, conjunct);
     }
-    Declined.unless(
-        JOINS_NULL_KEYS || !Expressions.operand(conjunct, 0).getType().isNullable()
-            || !Expressions.operand(conjunct, 1).getType().isNullable(),
+    Declined.unless(JOINS_NULL_KEYS || !hasNullableSides(conjunct),
         "this release of Calcite cannot join on NULL");
     return conjunct;
   }
@@ -71,6 +95,7 @@ final class JoinConditions {
         result.add(e);
         continue;
       }
+      Declined.unless(JOINS_NULL_KEYS, "this release of Calcite could lose an anti join's rows");
       Declined.unless(Expressions.identifies(e), Property.SUBSTITUTABLE.complaint);
       result.add(rexBuilder.makeCall(Form.NULL_SAFE_EQUAL.operator(), Expressions.operands(e)));
       final RexNode rightKey = Expressions.operand(e, 1 - side);

@@ -247,6 +247,7 @@ public final class PlanBuilder {
       List<RexNode> conjuncts = conjuncts(predicate, left, right);
       conjuncts.replaceAll(e -> JoinConditions.forAnyJoin(left.rel(), e));
       JoinConditions.requireSatisfiable(conjuncts);
+      JoinConditions.requireNullsSkipped(type, conjuncts);
       if (kind == Kind.ANTI_JOIN && match.nodes.stream().noneMatch(node -> node.kind == kind)) {
         conjuncts = JoinConditions.forAntiJoin(left.rel(), conjuncts);
       }
