@@ -47,6 +47,17 @@ impl Purpose {
         }
     }
 
+    /// Which side of a case Z3 tries first. One strategy differs from the rest, so that a proof is
+    /// not lost to one unlucky search.
+    fn phase(self) -> u32 {
+        const ALWAYS_TRUE: u32 = 1;
+        const AS_LAST_TIME: u32 = 3;
+        match self {
+            Purpose::Goal(Strategy::Keys) => ALWAYS_TRUE,
+            _ => AS_LAST_TIME,
+        }
+    }
+
     /// The most that one query may use of a rule's budget, so that some is left for the next.
     fn share(self, budget: u32) -> u32 {
         match self {
@@ -181,7 +192,7 @@ impl Solver {
     }
 }
 
-type Settings = [(&'static str, Setting); 7];
+type Settings = [(&'static str, Setting); 9];
 
 fn settings(purpose: Purpose, limit: u32, has_clock: bool) -> Settings {
     let timeout = match has_clock {
@@ -204,6 +215,10 @@ fn settings(purpose: Purpose, limit: u32, has_clock: bool) -> Settings {
             "smt.qi.lazy_threshold",
             Setting::Cost(f64::from(GENERATIONS * GENERATION_COST)),
         ),
+        // Splits cases in the formula's own order. By activity, the default, the steps that a hard
+        // rule takes differ tenfold and more between versions of Z3.
+        ("smt.case_split", Setting::Count(3)),
+        ("smt.phase_selection", Setting::Count(purpose.phase())),
         // The simplex solver: all the arithmetic is linear, and it proved more than the newer one.
         ("smt.arith.solver", Setting::Count(2)),
     ]
@@ -212,6 +227,8 @@ fn settings(purpose: Purpose, limit: u32, has_clock: bool) -> Settings {
 fn params(settings: &[(&str, Setting)]) -> Params {
     let mut params = Params::new();
     for &(name, setting) in settings {
+        // Z3 reads some options only as it makes the solver, and then only by their short names.
+        let name = name.trim_start_matches("smt.");
         match setting {
             Setting::Flag(value) => params.set_bool(name, value),
             Setting::Count(value) => params.set_u32(name, value),
