@@ -323,3 +323,12 @@ INSERT INTO late VALUES (3), (2), (4);
 -- rows: 1
 SELECT early.k, late.v, sum(early.v) FROM early CROSS JOIN late GROUP BY early.k, late.v
 ORDER BY early.k, late.v DESC LIMIT 1;
+
+-- The aggregate's new key must leave its expression's name to the join that computes it again.
+-- fires: WindowToJoin
+SELECT sum(k) OVER (PARTITION BY k - v) AS s FROM a;
+
+-- The window would rest on a sort by `k + v`, whose order the physical planner then loses.
+-- never: TopProjectTranspose
+SELECT k, rank() OVER (PARTITION BY w ORDER BY k)
+FROM (SELECT k, k + v AS w FROM a ORDER BY w, k LIMIT 3) t;

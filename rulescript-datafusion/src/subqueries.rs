@@ -12,6 +12,9 @@ fn is_free(expr: &Expr, depth: usize) -> bool {
         Expr::Alias(alias) => below(&alias.expr),
         Expr::Cast(cast) => below(&cast.expr),
         Expr::BinaryExpr(binary) => below(&binary.left) && below(&binary.right),
+        Expr::Not(operand) | Expr::IsNull(operand) | Expr::IsNotNull(operand) => below(operand),
+        Expr::Like(like) => below(&like.expr) && below(&like.pattern),
+        Expr::InList(test) => below(&test.expr) && test.list.iter().all(below),
         Expr::ScalarFunction(call) => call.args.iter().all(below),
         Expr::AggregateFunction(call) => {
             let params = &call.params;

@@ -28,6 +28,10 @@ fn claims_too_much(aggregate: &Aggregate) -> bool {
     })
 }
 
+pub fn has_false_dependency(node: &LogicalPlan) -> bool {
+    matches!(node, LogicalPlan::Aggregate(own) if own.group_expr.len() > 1 && claims_too_much(own))
+}
+
 /// How many such aggregates there are, apart from one at the top, whose claim nothing uses.
 pub fn false_dependencies(plan: &LogicalPlan) -> usize {
     let mut top = plan;
@@ -36,8 +40,7 @@ pub fn false_dependencies(plan: &LogicalPlan) -> usize {
     }
     let mut count = 0;
     any_node(plan, |node| {
-        let is_false = matches!(node, LogicalPlan::Aggregate(own) if own.group_expr.len() > 1 && claims_too_much(own));
-        count += usize::from(is_false && !std::ptr::eq(node, top));
+        count += usize::from(has_false_dependency(node) && !std::ptr::eq(node, top));
         false
     });
     count

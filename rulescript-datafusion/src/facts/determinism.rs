@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use datafusion_common::tree_node::{TreeNode, TreeNodeRecursion};
 use datafusion_expr::{AggregateUDF, Distinct, Expr, LogicalPlan, TableScan};
+use recursive::recursive;
 
+use crate::driver::inputs;
 use crate::matching::renamed_input;
+use crate::subqueries;
 use crate::terms::{ignores_ties, window_function};
 
 /// Whether the result may differ between two orders of the same input.
@@ -16,17 +19,26 @@ pub fn depends_on_order(function: &AggregateUDF) -> bool {
 
 /// Whether any node of the plan or of its subqueries is like this.
 pub fn any_node(plan: &LogicalPlan, mut is_wanted: impl FnMut(&LogicalPlan) -> bool) -> bool {
-    let visit = |node: &LogicalPlan| {
-        Ok(if is_wanted(node) {
-            TreeNodeRecursion::Stop
-        } else {
-            TreeNodeRecursion::Continue
+    has_node(plan, &mut is_wanted)
+}
+
+#[recursive]
+fn has_node(plan: &LogicalPlan, is_wanted: &mut dyn FnMut(&LogicalPlan) -> bool) -> bool {
+    if is_wanted(plan) {
+        return true;
+    }
+    let visit = |subquery: &LogicalPlan| {
+        Ok(match has_node(subquery, is_wanted) {
+            true => TreeNodeRecursion::Stop,
+            false => TreeNodeRecursion::Continue,
         })
     };
-    !matches!(
-        plan.apply_with_subqueries(visit),
-        Ok(TreeNodeRecursion::Continue)
-    )
+    let subqueries_lack_it = subqueries::has_none(plan)
+        || matches!(
+            plan.apply_subqueries(visit),
+            Ok(TreeNodeRecursion::Continue)
+        );
+    !subqueries_lack_it || inputs(plan).any(|input| has_node(input, is_wanted))
 }
 
 pub fn has_outer_reference(plan: &LogicalPlan) -> bool {

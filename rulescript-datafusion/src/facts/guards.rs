@@ -108,7 +108,7 @@ impl Sinking {
     }
 }
 
-fn holds_fallible(node: &LogicalPlan) -> bool {
+pub fn holds_fallible(node: &LogicalPlan) -> bool {
     let any = |exprs: &[Expr], input: &LogicalPlan| {
         exprs.iter().any(|expr| may_fail(expr, input.schema()))
     };

@@ -7,7 +7,9 @@ mod decorrelation;
 mod dependencies;
 mod determinism;
 mod guards;
+mod join_keys;
 mod keys;
+mod later_faults;
 mod null_modes;
 mod nullability;
 mod order;
@@ -17,14 +19,16 @@ mod sorted_unions;
 mod sorted_windows;
 
 use datafusion_common::DFSchema;
-use datafusion_expr::{Expr, ExprSchemable, JoinType, LogicalPlan, Operator};
+use datafusion_expr::{Expr, ExprSchemable, JoinType, Operator};
 
 pub use decorrelation::{hides_nullable_mark, may_gain_columns, may_gain_nulls};
 pub use determinism::{
     any_node, depends_on_order, has_outer_reference, is_deterministic, same_rows,
 };
+pub use join_keys::has_room_for_keys;
 pub use keys::{KeyColumn, is_key, may_have_key};
-pub use null_modes::{is_null_equal_join, mixes_null_modes};
+pub use later_faults::later_fault;
+pub use null_modes::is_null_equal_join;
 pub use order::{Slice, is_limited, is_ordered, keeps_order};
 pub use predicates::Prover;
 pub use references::references;
@@ -33,30 +37,6 @@ use crate::types;
 
 /// How many nodes one question may visit, so that a deep plan costs no more than a shallow one.
 const MAX_VISITS: usize = 64;
-
-/// What one of DataFusion's later passes would get wrong in a rewritten plan, which is then not used.
-pub fn later_fault(original: &LogicalPlan, result: &LogicalPlan) -> Option<&'static str> {
-    if mixes_null_modes(result) {
-        return Some("DataFusion's passes would mix the NULL modes of its joins");
-    }
-    if sorted_unions::sorts_union_by_repeated_key(result) {
-        return Some("DataFusion's physical planner may lose the order of a union's branches");
-    }
-    let misleads = sorted_windows::has_window_over_computed_order;
-    if misleads(result) && !misleads(original) {
-        return Some("DataFusion's physical planner may lose the order under a window");
-    }
-    if guards::loses_guard(result) && !guards::loses_guard(original) {
-        return Some("DataFusion's passes would move a predicate that can fail past its guard");
-    }
-    let claims = dependencies::false_dependencies(result);
-    if claims > 0 && claims > dependencies::false_dependencies(original) {
-        return Some("DataFusion would take some of a grouping's columns to determine the rest");
-    }
-    let disputed = nullability::disputed_columns(result);
-    (disputed > 0 && disputed > nullability::disputed_columns(original))
-        .then_some("DataFusion's planners would disagree on whether a CASE can be NULL")
-}
 
 /// The position of the column that an expression merely renames or widens.
 fn same_value(expr: &Expr, schema: &DFSchema) -> Option<usize> {

@@ -61,18 +61,17 @@ pub fn is_null_equal_join(plan: &LogicalPlan) -> bool {
 
 /// Whether a join that matches NULLs is next to another join, or under a filter with an equality.
 pub fn mixes_null_modes(plan: &LogicalPlan) -> bool {
-    any_node(plan, is_null_equal_join)
-        && any_node(plan, |node| match (node, pairing_join(node)) {
-            (LogicalPlan::Filter(filter), _) => {
-                compares_columns(&filter.predicate, Operator::Eq)
-                    && nearest_join(node).is_some_and(matches_nulls)
-            }
-            (_, Some(join)) => {
-                let mut neighbours = [&join.left, &join.right]
-                    .into_iter()
-                    .filter_map(|input| nearest_join(input));
-                neighbours.any(|neighbour| matches_nulls(join) || matches_nulls(neighbour))
-            }
-            _ => false,
-        })
+    any_node(plan, |node| match (node, pairing_join(node)) {
+        (LogicalPlan::Filter(filter), _) => {
+            compares_columns(&filter.predicate, Operator::Eq)
+                && nearest_join(node).is_some_and(matches_nulls)
+        }
+        (_, Some(join)) => {
+            let mut neighbours = [&join.left, &join.right]
+                .into_iter()
+                .filter_map(|input| nearest_join(input));
+            neighbours.any(|neighbour| matches_nulls(join) || matches_nulls(neighbour))
+        }
+        _ => false,
+    })
 }

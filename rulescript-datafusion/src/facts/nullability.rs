@@ -67,13 +67,14 @@ fn is_disputed(plan: &LogicalPlan, position: usize) -> bool {
     }
 }
 
+pub fn computes_disputed_case(node: &LogicalPlan) -> bool {
+    outputs(node).is_some_and(|(exprs, input)| {
+        (exprs.iter()).any(|expr| has_disputed_case(expr, input.schema()))
+    })
+}
+
 /// How many columns of aggregates' inputs the planners may disagree on.
 pub fn disputed_columns(plan: &LogicalPlan) -> usize {
-    let computes_one = |node: &LogicalPlan| {
-        outputs(node).is_some_and(|(exprs, input)| {
-            (exprs.iter()).any(|expr| has_disputed_case(expr, input.schema()))
-        })
-    };
     let mut count = 0;
     let count_inputs = |node: &LogicalPlan| {
         if let LogicalPlan::Aggregate(Aggregate { input, .. })
@@ -84,8 +85,6 @@ pub fn disputed_columns(plan: &LogicalPlan) -> usize {
         }
         false
     };
-    if any_node(plan, computes_one) {
-        any_node(plan, count_inputs);
-    }
+    any_node(plan, count_inputs);
     count
 }

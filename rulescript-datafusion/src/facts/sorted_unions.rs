@@ -6,7 +6,6 @@
 use datafusion_expr::{Distinct, Expr, LogicalPlan};
 use recursive::recursive;
 
-use super::determinism::any_node;
 use super::{positions, same_value};
 
 /// Whether two of these columns are one, in a branch of a union.
@@ -47,13 +46,11 @@ fn repeat_in_branch(plan: &LogicalPlan, columns: &[usize], is_in_branch: bool) -
     }
 }
 
-pub fn sorts_union_by_repeated_key(plan: &LogicalPlan) -> bool {
-    any_node(plan, |node| {
-        let LogicalPlan::Sort(sort) = node else {
-            return false;
-        };
-        let keys = sort.expr.iter();
-        let keys = keys.filter_map(|key| same_value(&key.expr, sort.input.schema()));
-        repeat_in_branch(&sort.input, &keys.collect::<Vec<_>>(), false)
-    })
+pub fn sorts_union_by_repeated_key(node: &LogicalPlan) -> bool {
+    let LogicalPlan::Sort(sort) = node else {
+        return false;
+    };
+    let keys = sort.expr.iter();
+    let keys = keys.filter_map(|key| same_value(&key.expr, sort.input.schema()));
+    repeat_in_branch(&sort.input, &keys.collect::<Vec<_>>(), false)
 }

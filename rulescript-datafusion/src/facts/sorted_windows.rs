@@ -5,8 +5,6 @@
 
 use datafusion_expr::LogicalPlan;
 
-use super::determinism::any_node;
-
 fn is_sorted_by_computed_key(mut plan: &LogicalPlan) -> bool {
     loop {
         plan = match plan {
@@ -22,9 +20,6 @@ fn is_sorted_by_computed_key(mut plan: &LogicalPlan) -> bool {
     }
 }
 
-pub fn has_window_over_computed_order(plan: &LogicalPlan) -> bool {
-    any_node(
-        plan,
-        |node| matches!(node, LogicalPlan::Window(window) if is_sorted_by_computed_key(&window.input)),
-    )
+pub fn is_window_over_computed_order(node: &LogicalPlan) -> bool {
+    matches!(node, LogicalPlan::Window(window) if is_sorted_by_computed_key(&window.input))
 }

@@ -92,7 +92,15 @@ impl<'a> Match<'a> {
                 let mut exprs = self.outputs_over(columns, scope, &mut Names::default())?;
                 let input = pruned(built, &exprs)?;
                 let calls = exprs.split_off(keys.len());
-                Aggregate::try_new(input, exprs, calls)?
+                let keys = exprs.into_iter().zip(self.terms.get(keys));
+                let keys =
+                    keys.map(
+                        |(expr, key)| match self.terms.name(self.terms.definition(*key)) {
+                            Some(_) => expr,
+                            None => named_key(expr),
+                        },
+                    );
+                Aggregate::try_new(input, keys.collect(), calls)?
             }
         };
         Ok(self.add_over(input, LogicalPlan::Aggregate(aggregate), columns))
@@ -133,11 +141,26 @@ impl<'a> Match<'a> {
     }
 }
 
+/// A new computed key must not go by its expression's name, which the physical planner needs where
+/// a join above computes the same.
+fn named_key(key: Expr) -> Expr {
+    match key {
+        Expr::Column(_) | Expr::Alias(_) | Expr::Cast(_) | Expr::TryCast(_) => key,
+        _ => {
+            let name = format!("key({})", key.schema_name());
+            key.alias(name)
+        }
+    }
+}
+
 /// The input with the projection that column pruning would put over it. That pass may not run
 /// again, and if it does, one more change costs a whole further round of passes.
 fn pruned(input: Arc<LogicalPlan>, exprs: &[Expr]) -> Step<Arc<LogicalPlan>> {
-    if !matches!(*input, LogicalPlan::Join(_) | LogicalPlan::Filter(_)) || !has_been_pruned(&input)
-    {
+    let keeps_unread_columns = matches!(
+        *input,
+        LogicalPlan::Join(_) | LogicalPlan::Filter(_) | LogicalPlan::Aggregate(_)
+    );
+    if !keeps_unread_columns || !has_been_pruned(&input) {
         return Ok(input);
     }
     let mut columns = input.schema().columns();

@@ -13,6 +13,7 @@ use datafusion_expr::{
 
 use super::build::Names;
 use super::{Kind, Match, Plan};
+use crate::facts::has_room_for_keys;
 use crate::rule::{Decline, Step, ensure};
 use crate::terms::{Exprs, Form, Head, Scope, Term, TermList, Terms};
 
@@ -152,23 +153,6 @@ fn with_one_qualifier(plan: Arc<LogicalPlan>, left: &DFSchema) -> Step<Arc<Logic
     Ok(Arc::new(LogicalPlan::SubqueryAlias(
         SubqueryAlias::try_new(plan, name)?,
     )))
-}
-
-/// Whether the physical planner can add the computed keys to the inputs. It names each after its
-/// expression, and settles a clash between the inputs by giving each one qualifier for all columns.
-fn has_room_for_keys(on: &[(Expr, Expr)], inputs: [&DFSchema; 2]) -> bool {
-    let count = |input: &DFSchema, name: &str| {
-        (input.fields().iter().filter(|field| field.name() == name)).count()
-    };
-    let repeats = |input: &DFSchema| input.fields().iter().any(|f| count(input, f.name()) > 1);
-    let keys = on.iter().flat_map(|(left, right)| [(0, left), (1, right)]);
-    let is_unnamed =
-        |key: &Expr| !matches!(key, Expr::Column(_) | Expr::Cast(_) | Expr::TryCast(_));
-    keys.filter(|(_, key)| is_unnamed(key)).all(|(side, key)| {
-        let name = key.schema_name().to_string();
-        count(inputs[side], &name) == 0
-            && (count(inputs[1 - side], &name) == 0 || !inputs.into_iter().any(repeats))
-    })
 }
 
 impl Match<'_> {
