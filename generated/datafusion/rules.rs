@@ -119,6 +119,7 @@ pub fn rule_set() -> rs::RuleSet {
         rs::shared(JoinPushTransitivePredicates),
         rs::shared(RemoveForeignKeyJoin),
         rs::shared(JoinOnUniqueToSemiJoin),
+        rs::shared(JoinOnUniqueToRightSemiJoin),
         rs::shared(JoinExtractFilter),
         rs::shared(JoinAddRedundantSemiJoin),
         rs::shared(ExpandOrToUnion),
@@ -8855,6 +8856,86 @@ impl rs::Rule for JoinOnUniqueToSemiJoin {
     }
 }
 
+/// The same where it is the left input that only checks for a match. The inputs keep their places,
+/// so the one that is hashed stays the same.
+///
+/// ```text
+/// Project(|_, y| F(y), Join(|x, y| K(x) = J(y) and C(x, y), L, R)) => Project(F, RightSemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R)) where unique(K, L)
+/// ```
+///
+/// Proved from `join.rules:44`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct JoinOnUniqueToRightSemiJoin;
+
+impl rs::OptimizerRule for JoinOnUniqueToRightSemiJoin {
+    fn name(&self) -> &str {
+        "JoinOnUniqueToRightSemiJoin"
+    }
+    fn rewrite(
+        &self,
+        plan: rs::LogicalPlan,
+        config: &dyn rs::OptimizerConfig,
+    ) -> rs::Rewritten {
+        rs::rewrite(self, plan, config)
+    }
+}
+
+impl rs::Rule for JoinOnUniqueToRightSemiJoin {
+    fn root(&self) -> Option<rs::Kind> {
+        Some(rs::Kind::Project)
+    }
+    fn inputs(&self) -> [Option<rs::Kind>; 2] {
+        [Some(rs::Kind::Join), None]
+    }
+    fn explores(&self) -> bool {
+        false
+    }
+    fn apply(&self, cx: &mut rs::Match<'_>) -> rs::Step<rs::LogicalPlan> {
+        let project = cx.node(rs::Place::Root, rs::Kind::Project)?;
+        let join = cx.node(project.input(0), rs::Kind::Join)?;
+
+        // Match L
+        let l = cx.plan(join.input(0))?;
+        let x = cx.columns(l)?;
+
+        // Match R
+        let r = cx.plan(join.input(1))?;
+        let y = cx.columns(r)?;
+
+        // Match Join(|x, y| K(x) = J(y) and C(x, y), L, R)
+        let conjuncts = cx.condition(join)?;
+        let movable = cx.infallible(conjuncts)?;
+        let equal = cx.comparing(movable, rs::Form::Equal, x, y)?;
+        let operand = cx.operands(equal, rs::Form::Equal, 0)?;
+        cx.require(operand, rs::Property::NotEmpty)?;
+        cx.require(operand, rs::Property::Substitutable)?;
+        cx.bind(operand, x)?;
+        let operand2 = cx.operands(equal, rs::Form::Equal, 1)?;
+        cx.same_types(operand, operand2)?;
+        cx.bind(operand2, y)?;
+        let rest = cx.without(conjuncts, equal)?;
+        let c_predicate = cx.make(rs::Form::And, &[rest])?;
+        let arguments = cx.concat(&[x, y])?;
+        cx.bind(c_predicate, arguments)?;
+
+        // Match Project(|_, y| F(y), Join(|x, y| K(x) = J(y) and C(x, y), L, R))
+        let columns = cx.outputs(project)?;
+        let f_body = cx.definitions(project, columns)?;
+        cx.bind(f_body, y)?;
+
+        // Check unique(K, L)
+        cx.unique(l, operand)?;
+
+        // Build Project(F, RightSemiJoin(|x, y| K(x) = J(y) and C(x, y), L, R))
+        let equal2 = cx.make(rs::Form::Equal, &[operand, operand2])?;
+        let conjunction = cx.make(rs::Form::And, &[equal2, c_predicate])?;
+        let new_right_semi_join = cx.join(rs::Kind::RightSemiJoin, l, r, conjunction)?;
+        let f_columns = cx.define(f_body)?;
+        let new_project = cx.project(new_right_semi_join, f_columns)?;
+        cx.finish(new_project, f_columns, columns)
+    }
+}
+
 /// Splits a join into a cross product and a filter, for rules that look for filters. An outer
 /// join's condition is no filter. Undoes `FilterIntoJoin`.
 ///
@@ -8862,7 +8943,7 @@ impl rs::Rule for JoinOnUniqueToSemiJoin {
 /// Join(P, L, R) => Filter(P, Join(|_, _| true, L, R))
 /// ```
 ///
-/// Proved from `join.rules:44`.
+/// Proved from `join.rules:53`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinExtractFilter;
 
@@ -8918,7 +8999,7 @@ impl rs::Rule for JoinExtractFilter {
 /// Join(P, L, R) => Join(P, SemiJoin(P, L, R), R)
 /// ```
 ///
-/// Proved from `join.rules:49`.
+/// Proved from `join.rules:58`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinAddRedundantSemiJoin;
 
@@ -8984,7 +9065,7 @@ impl rs::Rule for JoinAddRedundantSemiJoin {
 /// Join(|x, y| P(x, y) or Q(x, y), L, R) => Union(Join(P, L, R), Join(|x, y| Q(x, y) and P(x, y) is not true, L, R))
 /// ```
 ///
-/// Proved from `join.rules:54`.
+/// Proved from `join.rules:63`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ExpandOrToUnion;
 
@@ -9079,7 +9160,7 @@ impl rs::Rule for ExpandOrToUnion {
 /// Join(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R)) => Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
 /// ```
 ///
-/// Proved from `join.rules:61`.
+/// Proved from `join.rules:70`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinPushTransitivePredicatesLeftJoin;
 
@@ -9174,7 +9255,7 @@ impl rs::Rule for JoinPushTransitivePredicatesLeftJoin {
 /// RightJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R)) => RightJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
 /// ```
 ///
-/// Proved from `join.rules:61`.
+/// Proved from `join.rules:70`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinPushTransitivePredicatesLeftRightJoin;
 
@@ -9270,7 +9351,7 @@ impl rs::Rule for JoinPushTransitivePredicatesLeftRightJoin {
 /// SemiJoin(|x, y| K(x) = J(y) and C(x, y), L, Filter(|y| P(J(y)) and Q(y), R)) => SemiJoin(|x, y| K(x) = J(y) and C(x, y), Filter(|x| P(K(x)), L), Filter(|y| P(J(y)) and Q(y), R))
 /// ```
 ///
-/// Proved from `join.rules:61`.
+/// Proved from `join.rules:70`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinPushTransitivePredicatesLeftSemiJoin;
 
@@ -9366,7 +9447,7 @@ impl rs::Rule for JoinPushTransitivePredicatesLeftSemiJoin {
 /// Join(|x, y| K(x) = J(y) and C(x, y), L, R) => Join(|x, y| K(x) = J(y) and C(x, y), Filter(|x| K(x) is not null, L), Filter(|y| J(y) is not null, R))
 /// ```
 ///
-/// Proved from `join.rules:69`.
+/// Proved from `join.rules:78`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinDeriveNotNull;
 
@@ -9446,7 +9527,7 @@ impl rs::Rule for JoinDeriveNotNull {
 /// Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), L, R) => Join(|x, y| (P(x) and Q(y) and D(x, y) or S(x) and T(y) and E(x, y)) and C(x, y), Filter(|x| P(x) or S(x), L), Filter(|y| Q(y) or T(y), R))
 /// ```
 ///
-/// Proved from `join.rules:81`.
+/// Proved from `join.rules:90`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinDeriveFromDisjunction;
 
@@ -9570,7 +9651,7 @@ impl rs::Rule for JoinDeriveFromDisjunction {
 /// Join(|x, y| K(x) <=> J(y) and C(x, y), L, R) => Join(|x, y| K(x) = J(y) and C(x, y), L, R) where every(|y| J(y) is not null, R)
 /// ```
 ///
-/// Proved from `join.rules:92`.
+/// Proved from `join.rules:101`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NullSafeJoinToEquijoinJoin;
 
@@ -9649,7 +9730,7 @@ impl rs::Rule for NullSafeJoinToEquijoinJoin {
 /// LeftJoin(|x, y| K(x) <=> J(y) and C(x, y), L, R) => LeftJoin(|x, y| K(x) = J(y) and C(x, y), L, R) where every(|y| J(y) is not null, R)
 /// ```
 ///
-/// Proved from `join.rules:92`.
+/// Proved from `join.rules:101`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NullSafeJoinToEquijoinLeftJoin;
 
@@ -9728,7 +9809,7 @@ impl rs::Rule for NullSafeJoinToEquijoinLeftJoin {
 /// Join(|x, y| K(x) = K(y) and C(x, y), L, L) => Project(|x| (x, x), Filter(|x| K(x) is not null and C(x, x), L)) where unique(K, L)
 /// ```
 ///
-/// Proved from `join.rules:100`.
+/// Proved from `join.rules:109`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RemoveSelfJoin;
 
@@ -9814,7 +9895,7 @@ impl rs::Rule for RemoveSelfJoin {
 /// Join(P, Union(L, M), R) => Union(Join(P, L, R), Join(P, M, R))
 /// ```
 ///
-/// Proved from `join.rules:109`.
+/// Proved from `join.rules:118`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinUnionTransposeJoin;
 
@@ -9900,7 +9981,7 @@ impl rs::Rule for JoinUnionTransposeJoin {
 /// LeftJoin(P, Union(L, M), R) => Union(LeftJoin(P, L, R), LeftJoin(P, M, R))
 /// ```
 ///
-/// Proved from `join.rules:109`.
+/// Proved from `join.rules:118`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinUnionTransposeLeftJoin;
 
@@ -9986,7 +10067,7 @@ impl rs::Rule for JoinUnionTransposeLeftJoin {
 /// SemiJoin(P, Union(L, M), R) => Union(SemiJoin(P, L, R), SemiJoin(P, M, R))
 /// ```
 ///
-/// Proved from `join.rules:109`.
+/// Proved from `join.rules:118`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinUnionTransposeSemiJoin;
 
@@ -10072,7 +10153,7 @@ impl rs::Rule for JoinUnionTransposeSemiJoin {
 /// AntiJoin(P, Union(L, M), R) => Union(AntiJoin(P, L, R), AntiJoin(P, M, R))
 /// ```
 ///
-/// Proved from `join.rules:109`.
+/// Proved from `join.rules:118`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinUnionTransposeAntiJoin;
 
@@ -10158,7 +10239,7 @@ impl rs::Rule for JoinUnionTransposeAntiJoin {
 /// Join(P, L, Union(M, R)) => Union(Join(P, L, M), Join(P, L, R))
 /// ```
 ///
-/// Proved from `join.rules:117`.
+/// Proved from `join.rules:126`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinUnionRightTransposeJoin;
 
@@ -10244,7 +10325,7 @@ impl rs::Rule for JoinUnionRightTransposeJoin {
 /// RightJoin(P, L, Union(M, R)) => Union(RightJoin(P, L, M), RightJoin(P, L, R))
 /// ```
 ///
-/// Proved from `join.rules:117`.
+/// Proved from `join.rules:126`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct JoinUnionRightTransposeRightJoin;
 

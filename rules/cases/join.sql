@@ -43,6 +43,14 @@ SELECT e.id, e.pay FROM emp AS e JOIN (SELECT * FROM dept WHERE budget > 50) AS 
 -- fires: JoinOnUniqueToSemiJoin
 SELECT a.v FROM a JOIN dept AS d ON a.k = d.code;
 
+-- engines: datafusion
+-- fires: JoinOnUniqueToRightSemiJoin
+SELECT a.v FROM dept AS d JOIN a ON a.k = d.code;
+
+-- engines: datafusion
+-- never: JoinOnUniqueToRightSemiJoin
+SELECT a.v FROM b JOIN a ON a.k = b.k;
+
 -- never: JoinOnUniqueToSemiJoin
 SELECT a.v FROM a JOIN b ON a.k = b.k;
 

@@ -25,7 +25,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>ExpandOrToUnion</code>, as proved from
- * <code>join.rules:54</code>.
+ * <code>join.rules:63</code>.
  *
  * <p>Splits a disjunction into two joins that can each be hashed. The second skips the pairs that
  * the first found: <code>not P</code> in place of <code>is not true</code> would lose those where

@@ -24,7 +24,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinAddRedundantSemiJoin</code>, as proved from
- * <code>join.rules:49</code>.
+ * <code>join.rules:58</code>.
  *
  * <p>Thins the left input to the rows that will match, which pays once the semi join sinks further.
  * The right input is read twice, so it must yield the same rows both times.

@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinDeriveFromDisjunction</code>, as proved from
- * <code>join.rules:81</code>.
+ * <code>join.rules:90</code>.
  *
  * <p>Filters each input by what both sides of a disjunction ask of it, which pays when that is
  * selective. The disjunction must stay, since the filters do not say which side a pair meets.

@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinDeriveNotNull</code>, as proved from
- * <code>join.rules:69</code>.
+ * <code>join.rules:78</code>.
  *
  * <p>Drops the rows whose key is NULL before the join, which pays when they are many. Under
  * null-safe equality they could match, and an outer join would preserve them.

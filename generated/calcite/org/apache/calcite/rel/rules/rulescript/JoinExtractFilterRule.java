@@ -20,7 +20,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinExtractFilter</code>, as proved from
- * <code>join.rules:44</code>.
+ * <code>join.rules:53</code>.
  *
  * <p>Splits a join into a cross product and a filter, for rules that look for filters. An outer
  * join's condition is no filter. Undoes <code>FilterIntoJoin</code>.

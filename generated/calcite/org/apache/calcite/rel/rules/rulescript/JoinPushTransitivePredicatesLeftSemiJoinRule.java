@@ -26,7 +26,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinPushTransitivePredicatesLeft[SemiJoin]</code>, as proved from
- * <code>join.rules:61</code>.
+ * <code>join.rules:70</code>.
  *
  * <p>Copies a filter on the right key to the left input, where it removes rows that could not
  * match. It would be wrong where the left input is preserved, as in a left or anti join.

@@ -27,7 +27,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinUnionRightTranspose[RightJoin]</code>, as proved from
- * <code>join.rules:117</code>.
+ * <code>join.rules:126</code>.
  *
  * <p>Joins each branch of a union on the right by itself, so that each can have its own join
  * method. A left, semi or anti join would decide on a left row once for each branch.

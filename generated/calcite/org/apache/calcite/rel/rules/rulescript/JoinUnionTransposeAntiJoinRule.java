@@ -27,7 +27,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>JoinUnionTranspose[AntiJoin]</code>, as proved from
- * <code>join.rules:109</code>.
+ * <code>join.rules:118</code>.
  *
  * <p>Joins each branch of a union on the left by itself, so that each can have its own join method.
  * A right or full join would pad a right row once for each branch that lacks a match.

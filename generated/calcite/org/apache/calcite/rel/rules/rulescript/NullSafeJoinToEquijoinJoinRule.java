@@ -22,7 +22,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>NullSafeJoinToEquijoin[Join]</code>, as proved from
- * <code>join.rules:92</code>.
+ * <code>join.rules:101</code>.
  *
  * <p>Compares keys with plain <code>=</code>, which more rules and join methods take. It would lose
  * the pairs in which both keys are NULL, so one side must have none.

@@ -23,7 +23,7 @@ import java.util.List;
 
 /**
  * Planner rule that applies <code>RemoveSelfJoin</code>, as proved from
- * <code>join.rules:100</code>.
+ * <code>join.rules:109</code>.
  *
  * <p>Reads an input once instead of joining each of its rows with itself. Rows with a NULL key
  * match nothing, so they still go. Without a unique key a row would match others too.
