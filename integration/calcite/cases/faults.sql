@@ -16,3 +16,12 @@ WHERE k IS NULL GROUP BY id;
 SELECT DISTINCT e.id
 FROM emp e JOIN (SELECT id FROM dept WHERE FALSE) d ON e.id = d.id RIGHT JOIN a ON d.id = a.k
 WHERE e.id = (SELECT MAX(k) FROM b);
+
+-- RexSimplify asserts that a quotient is NOT NULL where its operands are.
+SELECT q FROM (SELECT 12 / e.pay AS q FROM a LEFT JOIN emp e ON a.k = e.id WHERE e.pay <> 0) s
+EXCEPT
+SELECT q FROM (SELECT 12 / e.pay AS q FROM a LEFT JOIN emp e ON a.k = e.id WHERE e.pay <> 0) s WHERE q IS NOT NULL;
+
+-- The window node has two fields called `n`.
+SELECT DISTINCT t.n AS x, t.m AS y
+FROM (SELECT s.n AS m, RANK() OVER (PARTITION BY s.n ORDER BY s.n) AS n FROM (SELECT v AS n FROM a) s) t;

@@ -106,6 +106,10 @@ SELECT r.id FROM raw r JOIN dept d ON r.id = d.id WHERE CAST(r.txt AS INT) > 5;
 -- never: EagerSum
 SELECT d.budget, SUM(CAST(r.txt AS INT)) FROM raw r JOIN dept d ON r.id = d.id GROUP BY d.budget;
 
+-- The derived filter would be merged with the one that keeps the zero out.
+-- never: JoinPushTransitivePredicates
+SELECT * FROM (SELECT * FROM a WHERE k <> 4) s JOIN (SELECT 100 / den AS q FROM raw WHERE den <> 0) t ON s.k = t.q;
+
 -- == Equal values may be distinguishable ==
 
 -- never: JoinPushTransitivePredicates
@@ -192,6 +196,11 @@ SELECT * FROM (SELECT * FROM a OFFSET 2000000000) s OFFSET 2000000000;
 
 -- never: FilterIntoJoin
 SELECT * FROM a JOIN b ON a.k = b.k WHERE b.k IS NULL;
+
+-- As a right join, it would yield one unmatched row for the three with `k = 1`.
+-- never: LeftJoinCommute
+-- rows: 8
+SELECT s.k FROM (SELECT k FROM a) s LEFT JOIN dept d ON s.k > d.id + 100;
 
 -- == Order ==
 

@@ -166,7 +166,10 @@ final class Expressions {
       return rexBuilder.makeFieldAccess(operands.get(0), field);
     }
     boolean nullable = type.isNullable() || gainsNull && Strong.policy(e) != Strong.Policy.NOT_NULL;
-    if (TOTAL.contains(e.getKind()) && Types.isAtomic(operands.get(0).getType())) {
+    final boolean followsOperands =
+        TOTAL.contains(e.getKind())
+            || !e.isA(SqlKind.CAST) && Strong.policy(e) == Strong.Policy.ANY;
+    if (followsOperands && Types.isAtomic(operands.get(0).getType())) {
       nullable = false;
       for (RexNode operand : operands) {
         nullable |= operand.getType().isNullable();

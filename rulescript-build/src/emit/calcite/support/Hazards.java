@@ -1,7 +1,11 @@
 package org.apache.calcite.rel.rules.rulescript.support;
 
+import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.AggregateCall;
 import org.apache.calcite.rel.core.CorrelationId;
+import org.apache.calcite.rel.core.Filter;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexCorrelVariable;
@@ -17,11 +21,13 @@ import org.apache.calcite.sql.type.SqlTypeName;
 import org.apache.calcite.sql.type.SqlTypeUtil;
 import org.apache.calcite.util.Util;
 
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.ImmutableSet;
 
 import org.checkerframework.checker.nullness.qual.Nullable;
 
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
@@ -116,6 +122,29 @@ final class Hazards {
       }
     }
     return e instanceof RexCall && !isSafe((RexCall) e);
+  }
+
+  /** Returns whether a condition over this input can fail, and only projections part it from a
+   * filter. Calcite merges those, and then evaluates all the conjuncts. */
+  static boolean wouldPassGuard(RexNode condition, RelNode input) {
+    final Walk walk = new Walk();
+    final List<Project> between = new ArrayList<>();
+    RelNode rel = walk.visit(input);
+    while (rel instanceof Project && !((Project) rel).containsOver()) {
+      between.add((Project) rel);
+      rel = walk.visit(rel.getInput(0));
+    }
+    if (!(rel instanceof Filter)) {
+      return false;
+    }
+    List<RexNode> read = ImmutableList.of(condition);
+    for (Project project : between) {
+      if (read.stream().anyMatch(Hazards::canFail)) {
+        return true;
+      }
+      read = Util.select(project.getProjects(), RelOptUtil.InputFinder.bits(read, null).asList());
+    }
+    return read.stream().anyMatch(Hazards::canFail);
   }
 
   private static boolean caseCanFail(List<RexNode> operands) {

@@ -68,6 +68,16 @@ final class JoinConditions {
     }
   }
 
+  /** A right or full join with no key runs as a nested loop, which keeps its unmatched right rows
+   * in a set of identities. Equal rows of one field may be one object, and other rules may narrow
+   * the input to that, so only a join that was there before may be rebuilt. */
+  static void requireCopiesKept(RelNode left, RelNode right, RexNode condition, boolean isNew) {
+    Declined.unless(
+        !isNew && right.getRowType().getFieldCount() > 1
+            || !JoinInfo.of(left, right, condition).leftKeys.isEmpty(),
+        "a right join would have no key");
+  }
+
   private static boolean hasNullableSides(RexNode comparison) {
     return Expressions.operand(comparison, 0).getType().isNullable()
         && Expressions.operand(comparison, 1).getType().isNullable();

@@ -71,7 +71,10 @@ public final class PlanBuilder {
     return new Plan(columns, input.columns(), input.rank, () -> {
       final List<RexNode> conjuncts = conjuncts(predicate, input);
       conjuncts.replaceAll(e -> NullSafeEquality.expand(columns.rexBuilder, e));
-      return nodes.filter(input.rel(), conjunction(conjuncts));
+      final RexNode condition = conjunction(conjuncts);
+      Declined.unless(!Hazards.wouldPassGuard(condition, input.rel()),
+          "a condition that can fail would be merged with its guard");
+      return nodes.filter(input.rel(), condition);
     });
   }
 
@@ -252,6 +255,10 @@ public final class PlanBuilder {
       RexNode condition = conjunction(conjuncts);
       if (kind == Kind.MARK_JOIN) {
         condition = JoinConditions.forMarkJoin(left.rel(), right.rel(), condition);
+      }
+      if (type.generatesNullsOnLeft()) {
+        final boolean isNew = match.nodes.stream().noneMatch(node -> node.kind == kind);
+        JoinConditions.requireCopiesKept(left.rel(), right.rel(), condition, isNew);
       }
       return nodes.join(type, left.rel(), right.rel(), condition);
     });

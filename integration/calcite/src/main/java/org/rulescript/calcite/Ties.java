@@ -30,12 +30,15 @@ final class Ties {
 
   Ties(Query query) {
     this.query = query;
-    try {
-      visit(Mode.ALONE.prepare(query, rel -> rel), UnaryOperator.identity());
-    } catch (RuntimeException | AssertionError e) {
-      // What cannot run by itself, such as a part of a correlated query, excuses nothing.
-      pool = null;
-    }
+    ifItRuns(() -> visit(Mode.ALONE.prepare(query, rel -> rel), UnaryOperator.identity()));
+  }
+
+  /** What cannot run by itself, such as a part of a correlated query, excuses nothing. */
+  private static void ifItRuns(Runnable search) {
+    Outcome.of(() -> {
+      search.run();
+      return null;
+    });
   }
 
   /** Returns whether ties explain all that sets two answers apart. */
@@ -48,9 +51,9 @@ final class Ties {
     final boolean isTop =
         above != null && rel instanceof Project && !((Project) rel).containsOver();
     for (RelNode input : rel.getInputs()) {
-      visit(input,
-          isTop ? below -> above.apply(rel.copy(rel.getTraitSet(), ImmutableList.of(below)))
-              : null);
+      final UnaryOperator<RelNode> aboveInput =
+          isTop ? below -> above.apply(rel.copy(rel.getTraitSet(), ImmutableList.of(below))) : null;
+      ifItRuns(() -> visit(input, aboveInput));
     }
     if (rel instanceof Sort && cutsTie((Sort) rel)) {
       if (above == null) {

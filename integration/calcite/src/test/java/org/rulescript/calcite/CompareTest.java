@@ -37,7 +37,7 @@ class CompareTest {
 
   @Test void theRulesKeepClearOfCalcitesOwnFaults() {
     final String report = compare(Paths.get("cases/faults.sql"), 0);
-    assertTrue(report.endsWith("\n3 queries, 3 rewritten, 0 differ"), report);
+    assertTrue(report.endsWith("\n4 queries, 4 rewritten, 0 differ"), report);
   }
 
   @Test void itReadsKeysViewsAndComputedRows() throws IOException {

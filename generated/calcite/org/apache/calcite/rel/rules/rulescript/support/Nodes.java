@@ -152,6 +152,11 @@ final class Nodes {
   /** Returns an aggregate of calls and keys that read only fields. */
   RelNode aggregate(RelNode input, List<RexNode> keys, List<RexNode> values,
       List<@Nullable String> names) {
+    // The fields of a window may share a name, and those of an aggregate may not.
+    final List<RelDataTypeField> fields = input.getRowType().getFieldList();
+    Declined.unless(
+        Util.isDistinct(Util.transform(keys, e -> fields.get(Expressions.column(e)).getName())),
+        "two keys have one name");
     final List<AggregateCall> calls = new ArrayList<>(values.size());
     for (RexNode value : values) {
       final AggregateExpression e = (AggregateExpression) value;
