@@ -332,3 +332,8 @@ SELECT sum(k) OVER (PARTITION BY k - v) AS s FROM a;
 -- never: TopProjectTranspose
 SELECT k, rank() OVER (PARTITION BY w ORDER BY k)
 FROM (SELECT k, k + v AS w FROM a ORDER BY w, k LIMIT 3) t;
+
+-- Without the aggregates, each branch computes its second sort key from its first.
+SELECT id, sum(id + 4) AS s, count(*) AS n FROM emp WHERE id > 1 GROUP BY id
+UNION ALL SELECT id, sum(id + 4), count(*) FROM emp WHERE id < 3 GROUP BY id
+ORDER BY id, s DESC, n LIMIT 3;

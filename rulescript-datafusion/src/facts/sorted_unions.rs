@@ -1,14 +1,27 @@
 //! Finds sorts that the physical planner may push into a union and then fail to recognize.
 //!
-//! It drops the keys that repeat another in each branch, and cannot always tell afterwards that
-//! the branches are in one order. Whether it can depends on details that any rewrite may change.
+//! It drops the keys that follow from another in each branch, and cannot always tell afterwards
+//! that the branches are in one order. Whether it can depends on details that any rewrite may
+//! change.
 
+use datafusion_common::DFSchema;
 use datafusion_expr::{Distinct, Expr, LogicalPlan};
 use recursive::recursive;
 
-use super::{positions, same_value};
+use super::positions;
 
-/// Whether two of these columns are one, in a branch of a union.
+/// The position of the one column that an expression reads.
+fn only_column(expr: &Expr, schema: &DFSchema) -> Option<usize> {
+    if let Expr::Column(column) = expr {
+        return schema.maybe_index_of_column(column);
+    }
+    match Vec::from_iter(expr.column_refs())[..] {
+        [column] => schema.maybe_index_of_column(column),
+        _ => None,
+    }
+}
+
+/// Whether two of these columns come from one, in a branch of a union.
 #[recursive]
 fn repeat_in_branch(plan: &LogicalPlan, columns: &[usize], is_in_branch: bool) -> bool {
     if columns.len() < 2 {
@@ -19,7 +32,7 @@ fn repeat_in_branch(plan: &LogicalPlan, columns: &[usize], is_in_branch: bool) -
     }
     let below = |input: &LogicalPlan| repeat_in_branch(input, columns, is_in_branch);
     let through = |outputs: &[Expr], input: &LogicalPlan| {
-        let source = |at: &usize| same_value(outputs.get(*at)?, input.schema());
+        let source = |at: &usize| only_column(outputs.get(*at)?, input.schema());
         let sources: Vec<usize> = columns.iter().filter_map(source).collect();
         repeat_in_branch(input, &sources, is_in_branch)
     };
@@ -51,6 +64,6 @@ pub fn sorts_union_by_repeated_key(node: &LogicalPlan) -> bool {
         return false;
     };
     let keys = sort.expr.iter();
-    let keys = keys.filter_map(|key| same_value(&key.expr, sort.input.schema()));
+    let keys = keys.filter_map(|key| only_column(&key.expr, sort.input.schema()));
     repeat_in_branch(&sort.input, &keys.collect::<Vec<_>>(), false)
 }
