@@ -40,6 +40,12 @@ class CompareTest {
     assertTrue(report.endsWith("\n4 queries, 4 rewritten, 0 differ"), report);
   }
 
+  @Test void aLimitThatCannotRunByItselfHidesNoOtherTie() {
+    final String report = compare(Paths.get("cases/ties.sql"), 0);
+    assertTrue(report.contains("RightJoinCommute"), report);
+    assertTrue(report.endsWith("\n1 queries, 1 rewritten, 0 differ"), report);
+  }
+
   @Test void itReadsKeysViewsAndComputedRows() throws IOException {
     final String report =
         compare("CREATE TABLE p (id INT PRIMARY KEY, \"Na;me\" TEXT NOT NULL UNIQUE);\n"
